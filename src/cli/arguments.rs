@@ -1,0 +1,108 @@
+//! The arguments that several commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use haulproof::{Backend, Instance, Options, ReadOptions, Rounding};
+
+use super::{Result, output};
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// The instance file
+    instance: PathBuf,
+    #[command(flatten)]
+    settings: PtspmSettings,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "PTSPm settings (a Geismar file needs the first three)")]
+struct PtspmSettings {
+    /// A vehicle's capacity
+    #[arg(long)]
+    capacity: Option<f64>,
+    /// The product's lifespan
+    #[arg(long)]
+    lifespan: Option<f64>,
+    /// Units produced per unit of time
+    #[arg(long)]
+    rate: Option<f64>,
+    /// The number of vehicles [Geismar default: 1]
+    #[arg(long)]
+    vehicles: Option<usize>,
+    /// How distances between coordinates are rounded [Geismar default: nearest]
+    #[arg(long)]
+    rounding: Option<Rounding>,
+    /// To how many decimals [Geismar default: 2]
+    #[arg(long)]
+    decimals: Option<u32>,
+}
+
+impl Source {
+    pub fn read(&self) -> Result<Instance> {
+        let mut options = ReadOptions::default();
+        options.capacity = self.settings.capacity;
+        options.lifespan = self.settings.lifespan;
+        options.rate = self.settings.rate;
+        options.vehicles = self.settings.vehicles;
+        options.rounding = self.settings.rounding;
+        options.decimals = self.settings.decimals;
+        let instance = Instance::read(&self.instance, &options)?;
+        for note in instance.notes() {
+            output::warn(&format!("note: {note}"));
+        }
+        Ok(instance)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Effort {
+    /// Wall-clock seconds for the whole command, or `inf`
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = not_negative)]
+    time_limit: f64,
+    /// Stop once the process holds this much memory: megabytes, or with a unit, as in 4G
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    memory_limit: Option<u64>,
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// End a heuristic after this many of its outer iterations
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    iterations: Option<u64>,
+    /// The MILP solver
+    #[arg(long, default_value = "highs")]
+    backend: Backend,
+}
+
+impl Effort {
+    /// The options, with the time that the command has already `spent` taken off.
+    pub fn options(&self, spent: Duration) -> Options {
+        let mut options = Options::default();
+        options.time_limit = Duration::try_from_secs_f64(self.time_limit).ok().map(|time| time.saturating_sub(spent));
+        options.memory_limit = self.memory_limit;
+        options.threads = self.threads.unwrap_or(0) as usize;
+        options.seed = self.seed;
+        options.iterations = self.iterations;
+        options.backend = self.backend;
+        options
+    }
+}
+
+fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|value| *value >= 0.0).ok_or("expected a number that is not negative")
+}
+
+fn bytes(text: &str) -> std::result::Result<u64, &'static str> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[number.len()..].to_lowercase().as_str() {
+        "k" | "kb" | "kib" => 10,
+        "" | "m" | "mb" | "mib" => 20,
+        "g" | "gb" | "gib" => 30,
+        _ => return Err("expected megabytes, or a number with K, M or G"),
+    };
+    Ok((not_negative(number.trim())? * (1u64 << shift) as f64) as u64)
+}

@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use haulproof::{Check, Solution};
+
+use super::arguments::Source;
+use super::output::{self, number};
+use super::{Finding, Result};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The solution file, or a whole result
+    #[arg(help_heading = None)]
+    solution: PathBuf,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let check = arguments.source.read()?.check(&Solution::read(&arguments.solution)?)?;
+    output::report(&check, json, |check| Ok(readable(check)))?;
+    Ok(Finding::fault_if(!check.feasible || check.misreported))
+}
+
+fn readable(check: &Check) -> String {
+    let objective = number(check.objective);
+    if check.misreported {
+        format!("misreported: feasible with objective {objective}, not the claimed {}", number(check.claimed_objective))
+    } else if check.feasible {
+        format!("feasible, objective {objective}")
+    } else {
+        let lines = check.violations.iter().map(|found| format!("\n  {}: {}", found.constraint, found.message));
+        format!("infeasible{}", lines.collect::<String>())
+    }
+}

@@ -1,0 +1,18 @@
+use std::path::PathBuf;
+
+use super::arguments::Source;
+use super::{Finding, Result, store};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    store::write_or_print(arguments.output.as_deref(), &arguments.source.read()?.to_json())?;
+    Ok(Finding::Sound)
+}

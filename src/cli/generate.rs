@@ -1,0 +1,31 @@
+use std::path::PathBuf;
+
+use haulproof::generate::PtspmRecipe;
+
+use super::{Finding, Result, store};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    recipe: Recipe,
+    /// The same seed gives the same instance
+    #[arg(long, value_name = "N", default_value_t = 0, global = true)]
+    seed: u64,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", global = true)]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Subcommand)]
+enum Recipe {
+    /// Production and delivery of a perishable product, to the recipe of the Geismar benchmark
+    Ptspm(PtspmRecipe),
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    let instance = match &arguments.recipe {
+        Recipe::Ptspm(recipe) => recipe.generate(arguments.seed),
+    }?;
+    store::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
+    Ok(Finding::Sound)
+}

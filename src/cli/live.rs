@@ -1,0 +1,41 @@
+//! What surrounds long work: Ctrl-C, and a live line on a terminal.
+
+use std::time::Duration;
+
+use haulproof::Options;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::output::{number, percent};
+
+/// Quick work ends without a flicker.
+const QUIET_START: Duration = Duration::from_millis(200);
+
+pub fn attend<T>(mut options: Options, work: impl FnOnce(&Options) -> T) -> T {
+    let stop = options.stop.clone();
+    // Without a handler the work still runs; Ctrl-C then ends it the hard way, as a second one does here.
+    let _ = ctrlc::set_handler(move || {
+        if stop.is_requested() {
+            std::process::exit(130);
+        }
+        stop.request();
+    });
+    // The target hides itself unless standard error is a terminal.
+    let line = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(10));
+    if !line.is_hidden() {
+        line.set_style(ProgressStyle::with_template("{wide_msg}").expect("a valid template"));
+        let line = line.clone();
+        options.on_progress(move |now| {
+            if now.elapsed >= QUIET_START {
+                let (incumbent, bound, gap) = (number(now.objective), number(now.lower_bound), percent(now.gap));
+                let seconds = now.elapsed.as_secs_f64();
+                line.set_message(format!(
+                    "{}: incumbent {incumbent}  bound {bound}  gap {gap}  {seconds:.1} s",
+                    now.routine
+                ));
+            }
+        });
+    }
+    let result = work(&options);
+    line.finish_and_clear();
+    result
+}

@@ -1,0 +1,62 @@
+use std::path::PathBuf;
+use std::time::Instant;
+
+use haulproof::{Instance, Outcome, Solution};
+
+use super::arguments::{Effort, Source};
+use super::output::{self, number, percent};
+use super::{Finding, Result, live, store};
+
+/// Longer solutions are for `-o` and `--json`.
+const MAX_ROWS: usize = 60;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The method; an unknown name lists those of the instance's problem
+    #[arg(long, default_value = "auto")]
+    method: String,
+    /// A feasible solution to start from
+    #[arg(long, value_name = "SOLUTION")]
+    warm_start: Option<PathBuf>,
+    /// Also write the result, as JSON, to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let began = Instant::now();
+    let instance = arguments.source.read()?;
+    let start = arguments.warm_start.as_ref().map(Solution::read).transpose()?;
+    arguments.output.as_deref().map(store::probe).transpose()?;
+    let outcome = live::attend(arguments.effort.options(began.elapsed()), |options| match &start {
+        Some(start) => instance.solve_from(start, &arguments.method, options),
+        None => instance.solve(&arguments.method, options),
+    })?;
+    // Both are tried, so that a failure of one does not lose the result.
+    let stored = arguments.output.as_deref().map(|path| store::write_json(path, &outcome)).transpose();
+    output::report(&outcome, json, |outcome| readable(&instance, outcome))?;
+    stored?;
+    Ok(Finding::fault_if(outcome.contradiction.is_some()))
+}
+
+fn readable(instance: &Instance, outcome: &Outcome) -> Result<String> {
+    let Outcome { instance: name, problem, status, method, seconds, .. } = outcome;
+    let mut lines = vec![format!("{name} ({problem}): {status}, by {method} in {seconds:.2} s")];
+    if outcome.objective.or(outcome.lower_bound).is_some() {
+        let (objective, bound) = (number(outcome.objective), number(outcome.lower_bound));
+        lines.push(format!("objective {objective}, lower bound {bound}, gap {}", percent(outcome.gap())));
+    }
+    lines.extend(outcome.note.clone());
+    lines.extend(outcome.contradiction.iter().map(|text| format!("CONTRADICTION: {text}")));
+    if let Some(solution) = &outcome.solution {
+        let table = instance.tabulate(&Solution::from_json(&solution.to_string())?)?;
+        let hidden = table.rows.len().saturating_sub(MAX_ROWS);
+        lines.push(format!("\n{}", output::table(&table.header, table.rows.into_iter().take(MAX_ROWS))));
+        lines.extend((hidden > 0).then(|| format!("... and {hidden} more rows; -o FILE keeps them all")));
+    }
+    Ok(lines.join("\n"))
+}

@@ -1,0 +1,65 @@
+//! Writes files so that a failure leaves the earlier one whole.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use tempfile::NamedTempFile;
+
+use super::{Result, output};
+
+/// Fails now, not after a long run, if `path` cannot be written.
+pub fn probe(path: &Path) -> Result<()> {
+    let tried = match target(path) {
+        folder if folder.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        device if is_stream(&device) => Ok(()),
+        file => draft(&file).map(drop),
+    };
+    tried.map_err(|error| failure(path, &error))
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let text = serde_json::to_string(value)? + "\n";
+    replace(&target(path), text.as_bytes()).map_err(|error| failure(path, &error))
+}
+
+/// Writes `value` to the file if there is one, and prints it otherwise.
+pub fn write_or_print(path: Option<&Path>, value: &impl Serialize) -> Result<()> {
+    match path {
+        Some(path) => write_json(path, value),
+        None => output::print(&serde_json::to_string(value)?),
+    }
+}
+
+fn failure(path: &Path, error: &io::Error) -> Box<dyn std::error::Error> {
+    format!("{}: cannot write: {}", path.display(), error.kind()).into()
+}
+
+/// Follows links, so that a link stays one.
+fn target(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Devices and pipes are written to, never replaced.
+fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+fn draft(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened like any file, since a temporary one would be private to its owner.
+    tempfile::Builder::new().prefix(".haulproof-").make_in(folder, |name| std::fs::File::create_new(name))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if is_stream(path) {
+        return std::fs::write(path, bytes);
+    }
+    let mut draft = draft(path)?;
+    if let Ok(earlier) = path.metadata() {
+        draft.as_file().set_permissions(earlier.permissions())?;
+    }
+    draft.write_all(bytes)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,57 @@
+//! The native JSON format.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::ReadOptions;
+use crate::error::{Error, Result, nearest};
+use crate::input::travel::Travel;
+use crate::input::{json, limits};
+use crate::instance::Instance;
+use crate::ptspm;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Ptspm,
+}
+
+#[derive(Deserialize)]
+struct Heading {
+    problem: Kind,
+    version: Option<u64>,
+}
+
+pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Result<Instance> {
+    let Some(fields) = value.as_object_mut() else { return Err(Error::input("an instance is a JSON object")) };
+    if !fields.contains_key("problem") {
+        let typo = nearest("problem", fields.keys().map(String::as_str));
+        return Err(match typo.filter(|typo| strsim::osa_distance(&typo.to_lowercase(), "problem") <= 2) {
+            Some(typo) => Error::at(typo, format!("unknown field `{typo}`; the nearest known one is `problem`")),
+            None => Error::input("missing field `problem`; is this an instance?"),
+        });
+    }
+    if fields.get("name").is_none_or(Value::is_null) {
+        fields.insert("name".into(), name.into());
+    }
+    let heading: Heading = json::typed(&value)?;
+    limits::version(heading.version)?;
+    match heading.problem {
+        Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
+    }
+}
+
+/// A PTSPm instance, with the options in place of the file's values.
+pub(super) fn ptspm_with(mut file: ptspm::File, options: &ReadOptions) -> Result<Instance> {
+    file.capacity = options.capacity.unwrap_or(file.capacity);
+    file.lifespan = options.lifespan.unwrap_or(file.lifespan);
+    file.rate = options.rate.unwrap_or(file.rate);
+    file.vehicles = options.vehicles.unwrap_or(file.vehicles);
+    if let Travel::Plane(plane) = &mut file.travel {
+        plane.rounding = options.rounding.unwrap_or(plane.rounding);
+        plane.decimals = options.decimals.unwrap_or(plane.decimals);
+    } else if options.rounding.is_some() || options.decimals.is_some() {
+        return Err(Error::at("travel", "--rounding and --decimals need coordinates, but this is a matrix"));
+    }
+    ptspm::Ptspm::new(file).map(Instance::new)
+}

@@ -1,0 +1,6 @@
+//! What every reader shares: decoding, JSON, limits and travel values.
+
+pub(crate) mod json;
+pub(crate) mod limits;
+pub(crate) mod text;
+pub(crate) mod travel;

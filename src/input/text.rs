@@ -1,0 +1,67 @@
+//! Turns a file into text, however it was saved.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::limits::MAX_FILE_BYTES;
+use crate::error::{Error, Result};
+
+pub(crate) fn read(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|source| Error::io(path, source))?;
+    decode(&bytes).map_err(|error| error.in_file(path))
+}
+
+/// Decodes UTF-8, UTF-16 or Latin-1, with every line ended by `\n`.
+fn decode(bytes: &[u8]) -> Result<String> {
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(Error::input(format!("the file is over the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    // Every format begins with an ASCII character, whose zero byte gives UTF-16 away.
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if text.contains('\0') {
+        return Err(Error::input("not text in UTF-8, UTF-16 or Latin-1: it holds zero bytes"));
+    }
+    // DOS editors end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(|c: char| c == '\u{1a}' || c.is_whitespace());
+    if text.is_empty() {
+        return Err(Error::input("the file is empty"));
+    }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let wide = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        for bytes in [
+            "aé\nb\n".as_bytes().to_vec(),
+            "\u{feff}aé\r\nb\r\n\u{1a}".as_bytes().to_vec(),
+            b"a\xe9\rb".to_vec(),
+            wide(u16::to_le_bytes, "\u{feff}aé\r\nb"),
+            wide(u16::to_le_bytes, "aé\nb"),
+            wide(u16::to_be_bytes, "aé\nb"),
+        ] {
+            assert_eq!(decode(&bytes).unwrap(), "aé\nb");
+        }
+    }
+
+    #[test]
+    fn empty_and_binary_files_are_named_as_such() {
+        assert!(decode(b" \n").unwrap_err().to_string().contains("empty"));
+        assert!(decode(b"PK\x03\x04\0\0").unwrap_err().to_string().contains("not text"));
+    }
+}

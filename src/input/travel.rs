@@ -1,0 +1,125 @@
+//! Travel values: a matrix, or coordinates with a rounding rule.
+
+use std::fmt;
+
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::limits;
+use crate::error::{Error, Result};
+use crate::matrix::Matrix;
+
+/// How a Euclidean distance is rounded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Rounding {
+    /// To the next larger value.
+    Up,
+    /// To the next smaller value.
+    Down,
+    /// To the nearest value, halves upward.
+    Nearest,
+    /// Not at all.
+    None,
+}
+
+#[derive(Debug, Clone, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Travel {
+    Rows(Vec<Vec<f64>>),
+    Plane(Plane),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Plane {
+    pub coordinates: Vec<[f64; 2]>,
+    pub rounding: Rounding,
+    #[serde(default)]
+    pub decimals: u32,
+}
+
+impl Plane {
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        let ([ax, ay], [bx, by]) = (self.coordinates[from], self.coordinates[to]);
+        let scale = 10f64.powi(self.decimals as i32);
+        let scaled = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt() * scale;
+        // The margins keep an exact distance from being rounded on account of noise.
+        let rounded = match self.rounding {
+            Rounding::Up => (scaled - 1e-9).ceil() + 0.0,
+            Rounding::Down => (scaled + 1e-9).floor(),
+            Rounding::Nearest => (scaled + 0.5).floor(),
+            Rounding::None => scaled,
+        };
+        rounded / scale
+    }
+}
+
+impl Travel {
+    pub fn places(&self) -> usize {
+        match self {
+            Self::Rows(rows) => rows.len(),
+            Self::Plane(plane) => plane.coordinates.len(),
+        }
+    }
+
+    /// The checked matrix over `places` places; `field` names the value in errors.
+    pub fn matrix(&self, field: &str, places: usize) -> Result<Matrix<f64>> {
+        limits::count(field, self.places(), 1)?;
+        if self.places() != places {
+            return Err(Error::at(field, format!("has {} places, but the instance has {places}", self.places())));
+        }
+        match self {
+            Self::Rows(rows) => {
+                for (from, row) in rows.iter().enumerate() {
+                    if row.len() != places {
+                        let cause = format!("has {} entries, but a square matrix needs {places}", row.len());
+                        return Err(Error::at(format!("{field}[{from}]"), cause));
+                    }
+                    for (to, &time) in row.iter().enumerate() {
+                        limits::not_negative(format_args!("{field}[{from}][{to}]"), time)?;
+                    }
+                }
+                Ok(Matrix::from_fn(places, |from, to| rows[from][to]))
+            }
+            Self::Plane(plane) => {
+                if plane.decimals > 9 {
+                    return Err(Error::at(format!("{field}.decimals"), "must be at most 9"));
+                }
+                for (place, point) in plane.coordinates.iter().enumerate() {
+                    for &value in point {
+                        limits::magnitude(format_args!("{field}.coordinates[{place}]"), value)?;
+                    }
+                }
+                Ok(Matrix::from_fn(places, |from, to| plane.distance(from, to)))
+            }
+        }
+    }
+}
+
+// Not `untagged`, which would hide the place and the cause of an error.
+impl<'de> Deserialize<'de> for Travel {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+
+        impl<'de> Visitor<'de> for Either {
+            type Value = Travel;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str("a square matrix, or an object with `coordinates`")
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Travel, A::Error> {
+                Deserialize::deserialize(SeqAccessDeserializer::new(rows)).map(Travel::Rows)
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Travel, A::Error> {
+                Deserialize::deserialize(MapAccessDeserializer::new(fields)).map(Travel::Plane)
+            }
+        }
+
+        deserializer.deserialize_any(Either)
+    }
+}

@@ -1,0 +1,146 @@
+//! A PTSPm instance, as filed and as checked.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::input::limits;
+use crate::input::travel::Travel;
+use crate::matrix::{Direction, Matrix};
+use crate::number::show;
+use crate::search::FEASIBILITY_TOLERANCE;
+
+pub(super) const PLANT: usize = 0;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct File {
+    pub problem: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<u64>,
+    pub name: String,
+    pub rate: f64,
+    pub capacity: f64,
+    pub lifespan: f64,
+    pub vehicles: usize,
+    pub demands: Vec<f64>,
+    pub travel: Travel,
+}
+
+#[derive(Debug)]
+pub(crate) struct Ptspm {
+    pub(super) file: File,
+    pub(super) rate: f64,
+    pub(super) capacity: f64,
+    pub(super) lifespan: f64,
+    pub(super) vehicles: usize,
+    /// By place; the plant's is 0.
+    pub(super) demand: Vec<f64>,
+    pub(super) travel: Matrix<f64>,
+    /// The quickest time from the plant to each place, by any detour.
+    pub(super) outward: Vec<f64>,
+    /// The same back to the plant.
+    pub(super) homeward: Vec<f64>,
+}
+
+impl Ptspm {
+    pub(crate) fn new(file: File) -> Result<Self> {
+        let customers = limits::count("demands", file.demands.len(), 1)?;
+        if limits::magnitude("rate", file.rate)? <= 0.0 {
+            return Err(Error::at("rate", format!("must be positive, but is {}", file.rate)));
+        }
+        for (position, &demand) in file.demands.iter().enumerate() {
+            limits::not_negative(format_args!("demands[{position}]"), demand)?;
+            limits::magnitude(format_args!("demands[{position}] divided by the rate"), demand / file.rate)?;
+        }
+        if file.travel.places() != customers + 1 {
+            let places = file.travel.places();
+            let cause = format!("has {places} places, but the plant and {customers} customers make {}", customers + 1);
+            return Err(Error::at("travel", cause));
+        }
+        let travel = file.travel.matrix("travel", customers + 1)?;
+        Ok(Self {
+            rate: file.rate,
+            capacity: limits::not_negative("capacity", file.capacity)?,
+            lifespan: limits::not_negative("lifespan", file.lifespan)?,
+            vehicles: limits::count("vehicles", file.vehicles, 1)?,
+            demand: [0.0].iter().chain(&file.demands).copied().collect(),
+            outward: travel.quickest(PLANT, Direction::Outward),
+            homeward: travel.quickest(PLANT, Direction::Homeward),
+            travel,
+            file,
+        })
+    }
+
+    pub(super) fn customers(&self) -> Range<usize> {
+        1..self.demand.len()
+    }
+
+    /// The vehicles that can all be used: more than one a customer never helps.
+    pub(super) fn fleet(&self) -> usize {
+        self.vehicles.min(self.customers().len())
+    }
+
+    pub(super) fn load(&self, customers: &[usize]) -> f64 {
+        customers.iter().map(|&customer| self.demand[customer]).sum()
+    }
+
+    pub(super) fn total_production(&self) -> f64 {
+        self.demand.iter().sum::<f64>() / self.rate
+    }
+
+    pub(super) fn max_load(&self) -> f64 {
+        self.capacity + FEASIBILITY_TOLERANCE
+    }
+
+    pub(super) fn max_delivery(&self) -> f64 {
+        self.lifespan + FEASIBILITY_TOLERANCE
+    }
+
+    /// The fewest jobs that can carry `load`.
+    pub(super) fn fewest_jobs(&self, load: f64) -> usize {
+        ((load / self.max_load() - 1e-9).ceil() as usize).max(1)
+    }
+
+    /// The time from the plant to the last of `customers`, visited in order.
+    pub(super) fn delivery_time(&self, customers: &[usize]) -> f64 {
+        customers.iter().fold((PLANT, 0.0), |(here, time), &next| (next, time + self.travel[(here, next)])).1
+    }
+
+    /// No earliest schedule ends later: this runs every job alone, over its longest legs.
+    pub(super) fn horizon(&self) -> f64 {
+        let longest_leg = |from| self.travel.row(from).iter().copied().fold(0.0, f64::max);
+        self.total_production() + self.customers().map(|c| self.travel[(PLANT, c)] + longest_leg(c)).sum::<f64>()
+    }
+
+    /// For each place, the `count` customers that are nearest to it.
+    pub(super) fn neighbours(&self, count: usize) -> Vec<Vec<usize>> {
+        let of = |place: usize| {
+            let mut others: Vec<usize> = self.customers().filter(|&other| other != place).collect();
+            let row = self.travel.row(place);
+            let by_time = |a: &usize, b: &usize| row[*a].total_cmp(&row[*b]).then(a.cmp(b));
+            if others.len() > count {
+                others.select_nth_unstable_by(count, by_time);
+            }
+            let mut nearest = others[..count.min(others.len())].to_vec();
+            nearest.sort_by(by_time);
+            nearest
+        };
+        (0..self.demand.len()).map(of).collect()
+    }
+
+    pub(super) fn unservable_customer(&self) -> Option<String> {
+        self.customers().find_map(|customer| {
+            let (demand, time) = (self.demand[customer], self.outward[customer]);
+            if demand > self.max_load() {
+                Some(format!("customer {customer} asks for {}, more than the capacity {}", show(demand), show(self.capacity)))
+            } else if time > self.max_delivery() {
+                let (lifespan, time) = (show(self.lifespan), show(time));
+                Some(format!("customer {customer} cannot be reached within the lifespan {lifespan}: it takes {time}"))
+            } else {
+                None
+            }
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! The inequalities of the master LP. `models/ptspm.md` proves each.
+
+use bitvec::vec::BitVec;
+
+use crate::ptspm::instance::Ptspm;
+use crate::ptspm::trips::Trip;
+
+/// Each reads `makespan_factor · z + Σ coefficient · x ≥ least`, over the trips' variables `x`.
+#[derive(Clone, PartialEq)]
+pub(super) enum Cut {
+    /// The vehicles drive, and the k-th of them first waits for k productions, here priced at `levels[k - 1]`.
+    Workload { levels: Vec<f64> },
+    /// One vehicle idles until the plant's lead has climbed to `level`.
+    Ramp { level: f64 },
+    /// The deliveries after the plant's last production, seen from `level`.
+    Tail { level: f64 },
+    /// The trips that touch a set of customers must carry its demand.
+    Capacity { members: BitVec, jobs: usize },
+    /// At most one trip serves two or more of three customers.
+    Triple([usize; 3]),
+}
+
+/// The length of `[from, to]` that lies below `level`.
+fn below(level: f64, from: f64, to: f64) -> f64 {
+    (to.min(level) - from).max(0.0)
+}
+
+impl Cut {
+    pub fn makespan_factor(&self, instance: &Ptspm) -> f64 {
+        match self {
+            Self::Workload { .. } => instance.fleet() as f64,
+            Self::Ramp { .. } | Self::Tail { .. } => 1.0,
+            Self::Capacity { .. } | Self::Triple(_) => 0.0,
+        }
+    }
+
+    pub fn least(&self, instance: &Ptspm) -> f64 {
+        match self {
+            Self::Workload { levels } => levels.iter().zip(1..).map(|(level, rank)| level * f64::from(rank)).sum(),
+            Self::Ramp { level } => *level,
+            Self::Tail { level } => instance.total_production() + level,
+            Self::Capacity { jobs, .. } => *jobs as f64,
+            Self::Triple(_) => -1.0,
+        }
+    }
+
+    pub fn coefficient(&self, instance: &Ptspm, trip: &Trip) -> f64 {
+        match self {
+            Self::Workload { levels } => {
+                levels.iter().map(|level| (level - trip.production()).max(0.0)).sum::<f64>() - trip.duration()
+            }
+            Self::Ramp { level } => below(*level, trip.production(), trip.duration()) - trip.duration(),
+            Self::Tail { level } if instance.fleet() == 1 => below(*level, trip.duration(), trip.production()),
+            Self::Tail { level } => below(*level, trip.duration(), trip.duration() + trip.production()),
+            Self::Capacity { members, .. } => f64::from(trip.customers.iter().any(|&customer| members[customer])),
+            Self::Triple(three) => -f64::from(trip.customers.iter().filter(|c| three.contains(c)).count() >= 2),
+        }
+    }
+
+    /// The coefficient of a customer's stand-in column, which keeps the LP feasible.
+    pub fn stand_in_coefficient(&self, customer: usize) -> f64 {
+        f64::from(matches!(self, Self::Capacity { members, .. } if members[customer]))
+    }
+}

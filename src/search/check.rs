@@ -1,0 +1,65 @@
+//! What a checker reports.
+
+use serde::Serialize;
+
+use crate::number::{plain, tidy};
+
+/// A checker's findings on one solution.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// Whether no constraint is violated.
+    pub feasible: bool,
+    /// The objective value of a feasible solution.
+    #[serde(serialize_with = "plain")]
+    pub objective: Option<f64>,
+    /// Every violated constraint.
+    pub violations: Vec<Violation>,
+    /// The objective that the solution's author claims.
+    #[serde(serialize_with = "plain", skip_serializing_if = "Option::is_none")]
+    pub claimed_objective: Option<f64>,
+    /// Whether the solution is feasible, but not worth what its author claims.
+    pub misreported: bool,
+}
+
+/// One violated constraint.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The kind of constraint, such as `lifespan`.
+    pub constraint: &'static str,
+    /// By how much it is missed, in its own unit.
+    pub amount: f64,
+    /// The same in the problem's words.
+    pub message: String,
+}
+
+/// A solution laid out for reading.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Table {
+    /// The column titles.
+    pub header: Vec<&'static str>,
+    /// One cell per title in each row.
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Violation {
+    pub(crate) fn new(constraint: &'static str, amount: f64, message: String) -> Self {
+        Self { constraint, amount: tidy(amount), message }
+    }
+}
+
+impl Check {
+    pub(crate) fn new(objective: f64, violations: Vec<Violation>) -> Self {
+        let feasible = violations.is_empty();
+        let objective = feasible.then_some(tidy(objective));
+        Self { feasible, objective, violations, claimed_objective: None, misreported: false }
+    }
+
+    pub(crate) fn against_claim(mut self, claim: Option<f64>) -> Self {
+        self.claimed_objective = claim;
+        self.misreported = claim.zip(self.objective).is_some_and(|(a, b)| (a - b).abs() > super::PROOF_TOLERANCE);
+        self
+    }
+}

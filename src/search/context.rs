@@ -1,0 +1,140 @@
+//! A running search: the incumbent and the bound that its threads share.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{Grid, Limit, Options, PROOF_TOLERANCE, Problem, Stop};
+
+/// A handle on one search. Clones share the incumbent and the bound.
+pub(crate) struct Search<'a, P: Problem> {
+    pub instance: &'a P,
+    pub options: &'a Options,
+    /// Also reached once the bound meets the incumbent.
+    pub limit: Limit,
+    shared: Arc<Shared<P::Solution>>,
+}
+
+struct Shared<S> {
+    grid: Grid,
+    closed: Stop,
+    /// The bits of an `f64`, so that inner loops read it without the lock.
+    cutoff: AtomicU64,
+    state: Mutex<State<S>>,
+}
+
+struct State<S> {
+    incumbent: Option<S>,
+    upper: f64,
+    lower: f64,
+    stats: BTreeMap<String, u64>,
+    /// An exact method built a solution that the checker refused, so its pruning cannot be trusted.
+    discredited: bool,
+}
+
+impl<'a, P: Problem> Search<'a, P> {
+    pub fn new(instance: &'a P, options: &'a Options, limit: &Limit) -> Self {
+        let closed = Stop::default();
+        let state = Mutex::new(State {
+            incumbent: None,
+            upper: f64::INFINITY,
+            lower: f64::NEG_INFINITY,
+            stats: BTreeMap::new(),
+            discredited: false,
+        });
+        let limit = limit.or_stop(&closed);
+        let cutoff = AtomicU64::new(f64::MAX.to_bits());
+        Self { instance, options, limit, shared: Arc::new(Shared { grid: instance.grid(), closed, cutoff, state }) }
+    }
+
+    /// The same search under a tighter limit, made from `self.limit`.
+    pub fn within(&self, limit: Limit) -> Self {
+        Self { instance: self.instance, options: self.options, limit, shared: Arc::clone(&self.shared) }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<P::Solution>> {
+        self.shared.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn stopped(&self) -> bool {
+        self.limit.reached()
+    }
+
+    /// Whether the bound has met the incumbent, or shown that there is none.
+    pub fn closed(&self) -> bool {
+        self.shared.closed.is_requested()
+    }
+
+    /// Whatever has a bound above this cannot improve on the incumbent. Always finite.
+    pub fn cutoff(&self) -> f64 {
+        f64::from_bits(self.shared.cutoff.load(SeqCst))
+    }
+
+    /// The incumbent's value, or infinity.
+    pub fn upper(&self) -> f64 {
+        self.state().upper
+    }
+
+    /// The proven bound: minus infinity without one, infinity for an infeasible instance.
+    pub fn lower(&self) -> f64 {
+        self.state().lower
+    }
+
+    pub fn incumbent(&self) -> Option<P::Solution> {
+        self.state().incumbent.clone()
+    }
+
+    /// Checks a solution and keeps it if it is the best. Returns its value if it is feasible.
+    pub fn offer(&self, solution: P::Solution) -> Option<f64> {
+        let Some(objective) = self.instance.check(&solution).objective else {
+            self.count("solutions_rejected", 1);
+            return None;
+        };
+        let mut state = self.state();
+        if objective < state.upper {
+            (state.incumbent, state.upper) = (Some(solution), objective);
+            self.shared.cutoff.store(self.shared.grid.cutoff(objective).to_bits(), SeqCst);
+            self.close_if_met(&state);
+        }
+        Some(objective)
+    }
+
+    /// Offers a solution that an exact method values at `expected`, and will not visit again.
+    pub fn offer_exact(&self, solution: P::Solution, expected: f64) {
+        if !self.offer(solution).is_some_and(|objective| objective <= expected + PROOF_TOLERANCE / 2.0) {
+            self.state().discredited = true;
+        }
+    }
+
+    /// Records a bound on every solution. Infinity says that there is none.
+    pub fn prove(&self, bound: f64) {
+        let mut state = self.state();
+        state.lower = state.lower.max(self.shared.grid.round_up(bound));
+        self.close_if_met(&state);
+    }
+
+    /// Records a bound on every solution that the cutoff has not pruned.
+    /// Infinity says that the search is exhausted.
+    pub fn prove_unpruned(&self, bound: f64) {
+        let mut state = self.state();
+        if !state.discredited {
+            state.lower = state.lower.max(self.shared.grid.round_up(bound).min(state.upper));
+            self.close_if_met(&state);
+        }
+    }
+
+    fn close_if_met(&self, state: &State<P::Solution>) {
+        if state.lower >= state.upper - PROOF_TOLERANCE / 2.0 {
+            self.shared.closed.request();
+        }
+    }
+
+    /// Adds to a counter of the result's `stats`.
+    pub fn count(&self, name: &str, amount: u64) {
+        *self.state().stats.entry(name.to_owned()).or_default() += amount;
+    }
+
+    pub fn stats(&self) -> BTreeMap<String, u64> {
+        self.state().stats.clone()
+    }
+}

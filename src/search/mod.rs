@@ -1,0 +1,25 @@
+//! What every method shares: the problem trait, limits, the incumbent and results.
+
+mod check;
+mod context;
+mod driver;
+mod frontier;
+mod grid;
+mod limit;
+mod options;
+mod outcome;
+mod problem;
+mod restarts;
+
+pub use check::{Check, Table, Violation};
+pub(crate) use context::Search;
+pub(crate) use driver::{bound, find_method, solve};
+pub(crate) use grid::{Grid, PROOF_TOLERANCE};
+pub(crate) use limit::Limit;
+pub use limit::Stop;
+pub use options::{Backend, Options, Progress};
+pub use outcome::{Bounds, NamedBound, Outcome, Status};
+pub(crate) use outcome::gap;
+pub(crate) use problem::{FEASIBILITY_TOLERANCE, Problem, Routine};
+pub(crate) use frontier::Frontier;
+pub(crate) use restarts::restart;

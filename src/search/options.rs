@@ -1,0 +1,78 @@
+//! The settings of a call.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::{Limit, Stop};
+
+/// The solver behind the MILP methods and the `lp` bounds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Backend {
+    /// HiGHS, which is always built in.
+    #[default]
+    Highs,
+    /// SCIP, which this build does not include.
+    Scip,
+}
+
+/// The state of a running method or bound.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The name of the method or bound.
+    pub routine: &'static str,
+    /// The best checked solution's value.
+    pub objective: Option<f64>,
+    /// The best proven bound.
+    pub lower_bound: Option<f64>,
+    /// The percentage of the objective that the bound leaves open.
+    pub gap: Option<f64>,
+    /// The time since the routine began.
+    pub elapsed: Duration,
+}
+
+type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// Limits and settings. Start from `Options::default()`, which has no limits and uses every core.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The wall-clock time for the whole call.
+    pub time_limit: Option<Duration>,
+    /// Stop once the process holds this many bytes.
+    pub memory_limit: Option<u64>,
+    /// The number of threads; 0 means one per core.
+    pub threads: usize,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// A heuristic's work limit, in its own outer iterations.
+    pub iterations: Option<u64>,
+    /// The MILP solver.
+    pub backend: Backend,
+    /// Keep a clone of this to stop the call early.
+    pub stop: Stop,
+    pub(crate) observer: Option<Observer>,
+}
+
+impl Options {
+    /// Has `observer` called many times a second while work runs, on the calling thread.
+    pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
+        self.observer = Some(Arc::new(observer));
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            given => given,
+        }
+    }
+
+    /// The limit of a call that begins now.
+    pub(crate) fn limit(&self) -> Limit {
+        Limit::default().or_stop(&self.stop).or_after(self.time_limit)
+    }
+}

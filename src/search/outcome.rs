@@ -1,0 +1,122 @@
+//! The results of `solve` and `bound`.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::Backend;
+use crate::number::plain;
+
+/// What a run established.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// A checked solution that a proven bound meets.
+    Optimal,
+    /// A checked solution.
+    Feasible,
+    /// Proven to have no solution.
+    Infeasible,
+    /// Stopped without a solution.
+    Unknown,
+}
+
+impl Status {
+    /// Whether the instance is closed: optimal or infeasible.
+    pub fn is_proven(self) -> bool {
+        matches!(self, Self::Optimal | Self::Infeasible)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The result of one method on one instance.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The problem, such as `ptspm`.
+    pub problem: &'static str,
+    /// The instance's name.
+    pub instance: String,
+    /// The method.
+    pub method: &'static str,
+    /// What was established.
+    pub status: Status,
+    /// The value of the solution.
+    #[serde(serialize_with = "plain")]
+    pub objective: Option<f64>,
+    /// The best proven bound.
+    #[serde(serialize_with = "plain")]
+    pub lower_bound: Option<f64>,
+    /// The wall-clock time.
+    pub seconds: f64,
+    /// The best solution, in the problem's JSON form. It has passed the checker.
+    pub solution: Option<Value>,
+    /// The method's counters.
+    pub stats: BTreeMap<String, u64>,
+    /// Why the instance is infeasible, or which limit ended the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+    /// Set if the method's bound exceeded a checked solution. The bound is then withheld.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contradiction: Option<String>,
+    /// The version of haulproof.
+    pub version: &'static str,
+    /// The seed.
+    pub seed: u64,
+    /// The number of threads.
+    pub threads: usize,
+    /// The MILP solver.
+    pub backend: Backend,
+}
+
+impl Outcome {
+    /// The percentage of the objective that the bound leaves open.
+    pub fn gap(&self) -> Option<f64> {
+        gap(self.objective, self.lower_bound)
+    }
+}
+
+pub(crate) fn gap(objective: Option<f64>, bound: Option<f64>) -> Option<f64> {
+    let (objective, bound) = objective.zip(bound)?;
+    let open = objective - bound;
+    Some(if open <= super::PROOF_TOLERANCE { 0.0 } else { 100.0 * open / objective.abs().max(open) })
+}
+
+/// Every lower bound of an instance.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The best of them; `None` if there is none, or if the instance is infeasible.
+    #[serde(serialize_with = "plain")]
+    pub lower_bound: Option<f64>,
+    /// Whether some bound proves that there is no solution.
+    pub infeasible: bool,
+    /// Each bound, by name.
+    pub bounds: Vec<NamedBound>,
+}
+
+/// One lower bound.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct NamedBound {
+    /// Its name, such as `jackson`.
+    pub name: &'static str,
+    /// Its value, rounded up to the objective's grid.
+    #[serde(serialize_with = "plain")]
+    pub value: Option<f64>,
+    /// The wall-clock time.
+    pub seconds: f64,
+    /// Whether it proves that there is no solution.
+    pub infeasible: bool,
+    /// Why it has no value, or was cut short.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
+}

@@ -126,7 +126,9 @@ impl<P: Problem> AnyProblem for P {
         let feasible = |start: &Solution| {
             let solution = start.of(self)?;
             match self.check(&solution).violations.first() {
-                Some(first) => Err(start.blame(Error::input(format!("the warm start is infeasible: {}", first.message)))),
+                Some(first) => {
+                    Err(start.blame(Error::input(format!("the warm start is infeasible: {}", first.message))))
+                }
                 None => Ok(solution),
             }
         };
@@ -136,7 +138,11 @@ impl<P: Problem> AnyProblem for P {
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds> {
         let known: Vec<&str> = P::BOUNDS.iter().map(|bound| bound.name).collect();
         if let Some(name) = names.iter().find(|name| !known.contains(name)) {
-            return Err(Error::Usage(format!("{} has no bound `{name}`; its bounds are {}", P::NAME, known.join(", "))));
+            return Err(Error::Usage(format!(
+                "{} has no bound `{name}`; its bounds are {}",
+                P::NAME,
+                known.join(", ")
+            )));
         }
         let chosen: Vec<_> = P::BOUNDS.iter().filter(|bound| names.is_empty() || names.contains(&bound.name)).collect();
         search::bound(self, &chosen, options, &options.limit())

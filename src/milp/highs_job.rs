@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 
 use good_lp::SolverModel;
 use highs::{HighsModelStatus, HighsSolutionStatus};
-use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut, Highs_setCallback, Highs_startCallback};
+use highs_sys::{Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut};
 
 use super::run::{Event, Job};
 use crate::search::Limit;

@@ -36,7 +36,8 @@ pub(crate) struct Model {
 impl Model {
     /// An empty model, or a refusal if the size that the caller expects is too large.
     pub fn sized(variables: f64, nonzeros: f64, options: &Options) -> Result<Self> {
-        let allowed = options.memory_limit.map_or(MAX_NONZEROS, |bytes| MAX_NONZEROS.min(bytes as f64 / BYTES_PER_NONZERO));
+        let allowed =
+            options.memory_limit.map_or(MAX_NONZEROS, |bytes| MAX_NONZEROS.min(bytes as f64 / BYTES_PER_NONZERO));
         if nonzeros > allowed {
             return Err(Error::Refused(format!(
                 "the MILP is too large to build: about {variables:.0} variables and {nonzeros:.0} coefficients, \

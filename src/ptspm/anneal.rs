@@ -71,7 +71,10 @@ struct Annealer<'a> {
 
 #[derive(Clone, Copy)]
 enum Move {
-    Shift { from: usize, to: usize },
+    Shift {
+        from: usize,
+        to: usize,
+    },
     Exchange(usize, usize),
     /// The drafts replace these jobs; the first draft alone if they are the same.
     Redraw(usize, usize),
@@ -81,7 +84,8 @@ impl<'a> Annealer<'a> {
     fn new(search: &'a Search<'a>, trips: Vec<Vec<usize>>) -> Self {
         let instance = search.instance;
         let job = |customers: Vec<usize>| Job { shape: Shape::of(instance, &customers).unwrap_or_default(), customers };
-        let jobs: Vec<Job> = trips.into_iter().chain(vec![Vec::new(); SPARE_JOBS + instance.fleet()]).map(job).collect();
+        let jobs: Vec<Job> =
+            trips.into_iter().chain(vec![Vec::new(); SPARE_JOBS + instance.fleet()]).map(job).collect();
         let mut job_of = vec![0; instance.demand.len()];
         for (number, job) in jobs.iter().enumerate() {
             job.customers.iter().for_each(|&customer| job_of[customer] = number);
@@ -115,7 +119,11 @@ impl<'a> Annealer<'a> {
             if rise <= 1e-9 || (rise < 12.0 * temperature && random.random::<f64>() < (-rise / temperature).exp()) {
                 cost = new_cost;
             } else {
-                self.apply(if let Move::Shift { from, to } = change { Move::Shift { from: to, to: from } } else { change });
+                self.apply(if let Move::Shift { from, to } = change {
+                    Move::Shift { from: to, to: from }
+                } else {
+                    change
+                });
             }
         }
         unoffered.map(|schedule| self.search.offer(schedule));
@@ -126,7 +134,11 @@ impl<'a> Annealer<'a> {
         let kind = random.random_range(0..20);
         if kind < 4 {
             let other = random.random_range(0..self.order.len());
-            return Some(if kind < 2 { Move::Shift { from: position, to: other } } else { Move::Exchange(position, other) });
+            return Some(if kind < 2 {
+                Move::Shift { from: position, to: other }
+            } else {
+                Move::Exchange(position, other)
+            });
         }
         let customer = random.random_range(self.instance.customers());
         let partner = *self.neighbours[customer].choose(random)?;

@@ -26,14 +26,17 @@ pub(super) fn check(instance: &Ptspm, schedule: &Schedule) -> Check {
                 violations.push(Violation::new(constraint, value - limit, message));
             }
         };
-        let (made, arrival, vehicle) = (job.production_start + load / instance.rate, job.departure + driven, job.vehicle);
+        let (made, arrival, vehicle) =
+            (job.production_start + load / instance.rate, job.departure + driven, job.vehicle);
         at_most("capacity", load, instance.capacity, &|excess| {
             format!("carries {}, which is {excess} over the capacity", show(load))
         });
         at_most("plant", plant_free, job.production_start, &|early| {
             format!("starts production {early} before the plant is free, at {}", show(plant_free))
         });
-        at_most("production", made, job.departure, &|early| format!("leaves {early} before it is made, at {}", show(made)));
+        at_most("production", made, job.departure, &|early| {
+            format!("leaves {early} before it is made, at {}", show(made))
+        });
         at_most("vehicle", back[vehicle], job.departure, &|early| {
             format!("leaves {early} before vehicle {vehicle} is at the plant, at {}", show(back[vehicle]))
         });

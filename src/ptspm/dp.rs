@@ -52,8 +52,15 @@ impl<'a> Tables<'a> {
     fn new(search: &Search, pool: &'a [Trip]) -> Option<Self> {
         let served = |trip: &Trip| trip.customers.iter().map(|customer| 1 << (customer - 1)).sum::<Items>();
         let trips: Vec<(Items, &Trip)> = pool.iter().map(|trip| (served(trip), trip)).collect();
-        let compact: Vec<_> = trips.iter().map(|(set, trip)| (*set as usize, trip.production(), trip.duration())).collect();
-        let all = |value| Rest { production: value, shortest_production: value, driving: value, unhindered: value, flow_shop: value };
+        let compact: Vec<_> =
+            trips.iter().map(|(set, trip)| (*set as usize, trip.production(), trip.duration())).collect();
+        let all = |value| Rest {
+            production: value,
+            shortest_production: value,
+            driving: value,
+            unhindered: value,
+            flow_shop: value,
+        };
         let mut rests = vec![all(0.0)];
         for set in 1..1_usize << search.instance.customers().len() {
             if set % 64 == 0 && search.stopped() {

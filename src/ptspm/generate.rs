@@ -42,7 +42,16 @@ pub struct PtspmRecipe {
 impl Default for PtspmRecipe {
     fn default() -> Self {
         let (capacity, lifespan, rate) = (600.0, 300.0, 2.0);
-        Self { customers: 40, side: 300, capacity, lifespan, rate, vehicles: 1, rounding: Rounding::Nearest, decimals: 2 }
+        Self {
+            customers: 40,
+            side: 300,
+            capacity,
+            lifespan,
+            rate,
+            vehicles: 1,
+            rounding: Rounding::Nearest,
+            decimals: 2,
+        }
     }
 }
 

@@ -134,7 +134,11 @@ impl Ptspm {
         self.customers().find_map(|customer| {
             let (demand, time) = (self.demand[customer], self.outward[customer]);
             if demand > self.max_load() {
-                Some(format!("customer {customer} asks for {}, more than the capacity {}", show(demand), show(self.capacity)))
+                Some(format!(
+                    "customer {customer} asks for {}, more than the capacity {}",
+                    show(demand),
+                    show(self.capacity)
+                ))
             } else if time > self.max_delivery() {
                 let (lifespan, time) = (show(self.lifespan), show(time));
                 Some(format!("customer {customer} cannot be reached within the lifespan {lifespan}: it takes {time}"))

@@ -39,7 +39,8 @@ fn arcs(instance: &Ptspm) -> impl Iterator<Item = (usize, usize)> + use<> {
 impl Slot {
     fn new(model: &mut Model, instance: &Ptspm, b: usize, horizon: f64) -> Self {
         let mut time = |name: &str| model.continuous(format!("{name}_{b}"), 0.0, horizon);
-        let [production_start, production, departure, duration, delivery] = ["s1", "p1", "s2", "p2", "d2"].map(&mut time);
+        let [production_start, production, departure, duration, delivery] =
+            ["s1", "p1", "s2", "p2", "d2"].map(&mut time);
         Self {
             used: model.binary(format!("h_{b}")),
             serves: instance.customers().map(|i| model.binary(format!("y_{b}_{i}"))).collect(),
@@ -98,8 +99,10 @@ impl PaperModel {
     /// (12) and (13), and ranks for customers too light for those to stop a subtour.
     fn forbid_subtours(&self, model: &mut Model, instance: &Ptspm) {
         let (capacity, count) = (instance.max_load(), instance.customers().len() as f64);
-        let aboard: Vec<Variable> =
-            instance.customers().map(|i| model.continuous(format!("q_{i}"), 0.0, capacity - instance.demand[i])).collect();
+        let aboard: Vec<Variable> = instance
+            .customers()
+            .map(|i| model.continuous(format!("q_{i}"), 0.0, capacity - instance.demand[i]))
+            .collect();
         for (b, slot) in self.slots.iter().enumerate() {
             for (i, j) in arcs(instance).filter(|&(i, j)| i != PLANT && j != PLANT) {
                 let left_side = aboard[j - 1] - aboard[i - 1] + capacity * slot.drives[&(i, j)];
@@ -137,7 +140,8 @@ impl Formulation<Ptspm> for PaperModel {
         let (n, fleet) = (count as f64, instance.fleet() as f64);
         let mut model = Model::sized(n * n * (n + 2.5), n * n * (8.0 * n + 6.0 * fleet + 18.0), search.options)?;
         let slots = (0..count).map(|b| Slot::new(&mut model, instance, b, horizon)).collect();
-        let before = (0..count).array_combinations().map(|[b, c]| ((b, c), model.binary(format!("z_{b}_{c}")))).collect();
+        let before =
+            (0..count).array_combinations().map(|[b, c]| ((b, c), model.binary(format!("z_{b}_{c}")))).collect();
         let paper = Self { slots, before };
         let makespan = model.continuous("makespan".into(), 0.0, horizon);
         for (b, slot) in paper.slots.iter().enumerate() {
@@ -169,10 +173,12 @@ impl Formulation<Ptspm> for PaperModel {
         // The middles of the productions order them; departures break ties among those that take no time.
         let key = |slot: &Slot| {
             let middle = values.get(slot.production_start) + values.get(slot.production) / 2.0;
-            [middle, values.get(slot.departure) + values.get(slot.duration) / 2.0].map(|time| (time * 1e4).round() as i64)
+            [middle, values.get(slot.departure) + values.get(slot.duration) / 2.0]
+                .map(|time| (time * 1e4).round() as i64)
         };
         let job = |slot: &Slot| {
-            let next = |from: usize| instance.customers().find(|&to| to != from && values.is_set(slot.drives[&(from, to)]));
+            let next =
+                |from: usize| instance.customers().find(|&to| to != from && values.is_set(slot.drives[&(from, to)]));
             let route = std::iter::successors(next(PLANT), |&from| next(from)).take(self.slots.len()).collect();
             Some((route, slot.vehicle.iter().position(|&a| values.is_set(a))?))
         };

@@ -31,13 +31,17 @@ pub(super) fn price(instance: &Ptspm, prices: &[f64], limit: &Limit) -> Priced {
     let from = |first: usize| {
         let extensions_left = if limit.reached() { 0 } else { MAX_EXTENSIONS };
         let (route, found) = (Vec::new(), Vec::new());
-        let mut dive = Dive { instance, prices, completions: &completions, route, found, best: 0.0, open: 0.0, extensions_left };
+        let mut dive =
+            Dive { instance, prices, completions: &completions, route, found, best: 0.0, open: 0.0, extensions_left };
         dive.visit(first, Partial::default());
         let skipped = dive.found.len().saturating_sub(COLUMNS_PER_START);
         (dive.found.split_off(skipped), dive.best.min(dive.open))
     };
     let (columns, least): (Vec<Vec<Column>>, Vec<f64>) = instance.customers().into_par_iter().map(from).unzip();
-    Priced { columns: columns.into_iter().flatten().collect(), least_reduced_cost: least.into_iter().fold(0.0, f64::min) }
+    Priced {
+        columns: columns.into_iter().flatten().collect(),
+        least_reduced_cost: least.into_iter().fold(0.0, f64::min),
+    }
 }
 
 /// The least reduced cost of a way home from each customer, if customers may repeat and the lifespan is ignored.
@@ -67,7 +71,10 @@ impl Completions {
             };
             let onward: Vec<f64> = (0..weight.len()).map(onward).collect();
             let cheapest = |legs: &[f64], onward: &[f64]| {
-                legs.iter().zip(onward).map(|(leg, rest)| leg + rest).fold(f64::INFINITY, |a, b| if b < a { b } else { a })
+                legs.iter()
+                    .zip(onward)
+                    .map(|(leg, rest)| leg + rest)
+                    .fold(f64::INFINITY, |a, b| if b < a { b } else { a })
             };
             let from = |here: usize| {
                 let legs = instance.travel.row(here);

@@ -40,8 +40,7 @@ pub(super) trait Menu {
 /// Offers the search every schedule from `menu` that beats the cutoff, unless a better one was offered.
 /// Returns whether it finished within `max_nodes` and the search's limit.
 pub(super) fn exhaust(search: &Search, menu: &impl Menu, items: Items, max_nodes: u64) -> bool {
-    let mut walk =
-        Walk { search, menu, seen: Map::default(), remembered: 0, path: Vec::new(), nodes: 0, max_nodes };
+    let mut walk = Walk { search, menu, seen: Map::default(), remembered: 0, path: Vec::new(), nodes: 0, max_nodes };
     let finished = walk.extend(items, &vec![0.0; 1 + search.instance.fleet()]);
     search.count("sequence_nodes", walk.nodes);
     finished

@@ -67,7 +67,12 @@ impl Schedule {
             let last = draft.customers.last().copied().unwrap_or(PLANT);
             back[vehicle] = departure + delivery + instance.travel[(last, PLANT)];
             // Tidying moves a time by far less than the tolerance, and does not add up.
-            Job { customers: draft.customers, vehicle, production_start: tidy(production_start), departure: tidy(departure) }
+            Job {
+                customers: draft.customers,
+                vehicle,
+                production_start: tidy(production_start),
+                departure: tidy(departure),
+            }
         };
         Self { jobs: drafts.into_iter().map(time).collect() }
     }

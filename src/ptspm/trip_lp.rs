@@ -49,7 +49,9 @@ fn generate_columns(search: &Search, price: impl Fn(&[f64]) -> Priced) {
     };
     let mut columns: Vec<Column> = instance.customers().map(alone).collect();
     while !columns.is_empty() && !search.stopped() {
-        lp.add_columns(columns.iter().map(|trip| (trip.duration, trip.customers.iter().map(|c| (c - 1, 1.0)).collect())));
+        lp.add_columns(
+            columns.iter().map(|trip| (trip.duration, trip.customers.iter().map(|c| (c - 1, 1.0)).collect())),
+        );
         if lp.solve(&search.limit) != LpStatus::Optimal {
             return;
         }

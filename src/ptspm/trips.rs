@@ -62,7 +62,8 @@ pub(super) fn enumerate(instance: &Ptspm, limit: &Limit) -> Option<Vec<Trip>> {
         load: instance.demand[c],
         paths: vec![Path { delivery: instance.travel[(PLANT, c)], previous: None }],
     };
-    let mut subsets: Vec<Subset> = instance.customers().filter(|&c| Shape::of(instance, &[c]).is_some()).map(alone).collect();
+    let mut subsets: Vec<Subset> =
+        instance.customers().filter(|&c| Shape::of(instance, &[c]).is_some()).map(alone).collect();
     let mut lightest_first: Vec<usize> = instance.customers().collect();
     lightest_first.sort_by(|&a, &b| instance.demand[a].total_cmp(&instance.demand[b]));
     let mut known: Map<Vec<usize>, usize> = Map::default();

@@ -51,7 +51,9 @@ pub(crate) fn run<P: Problem>(
         let start = best_given.filter(|_| method.name == "auto").cloned();
         match search::solve(instance, method, start, options, &share) {
             Ok(outcome) => runs.push(outcome),
-            Err(Error::Refused(reason) | Error::Solver(reason)) => skipped.push(Skipped { method: method.name, reason }),
+            Err(Error::Refused(reason) | Error::Solver(reason)) => {
+                skipped.push(Skipped { method: method.name, reason })
+            }
             Err(other) => return Err(other),
         }
         if second_opinion.is_none() && runs.iter().any(|run| run.status.is_proven()) {

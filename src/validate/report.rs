@@ -111,8 +111,11 @@ impl Validation {
         let of_bounds = bounds.iter().map(|b| claim(format!("bound {}", b.name), or_infinite(b.infeasible, b.value)));
         let mut proven: Vec<Claim> = of_runs.chain(of_bounds).flatten().collect();
         // A user's bound is tested, and never relied on.
-        let claimed: Vec<Claim> =
-            files.iter().zip(given).filter_map(|(file, solution)| claim(file.clone(), solution.claimed_bound)).collect();
+        let claimed: Vec<Claim> = files
+            .iter()
+            .zip(given)
+            .filter_map(|(file, solution)| claim(file.clone(), solution.claimed_bound))
+            .collect();
 
         let mut contradictions: Vec<String> = runs.iter().filter_map(|run| run.contradiction.clone()).collect();
         if let Some(best) = &best {
@@ -128,7 +131,8 @@ impl Validation {
             None if highest == Some(f64::INFINITY) => Status::Infeasible,
             None => Status::Unknown,
         };
-        let solutions = files.into_iter().zip(checks).map(|(f, check)| judge(f, check, objective, lower_bound)).collect();
+        let solutions =
+            files.into_iter().zip(checks).map(|(f, check)| judge(f, check, objective, lower_bound)).collect();
         Self { lower_bound, objective, status, runs, skipped, bounds, contradictions, solutions }
     }
 

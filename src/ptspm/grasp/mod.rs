@@ -93,7 +93,11 @@ fn decode(search: &Search, neighbours: &[Vec<usize>], tour: &[usize], random: &m
     let as_split = split::split(instance, tour)?;
     let rerouted = graph::improve(instance, routing::improve(instance, neighbours, as_split.clone(), random));
     // Less driving can cost makespan where the plant is the bottleneck, so the split itself competes too.
-    let plan = if graph::makespan(instance, &as_split) < rerouted.makespan { graph::improve(instance, as_split) } else { rerouted };
+    let plan = if graph::makespan(instance, &as_split) < rerouted.makespan {
+        graph::improve(instance, as_split)
+    } else {
+        rerouted
+    };
     if plan.makespan <= search.cutoff() {
         search.offer(Schedule::earliest(instance, plan.jobs.iter().map(|job| (job.customers.clone(), job.vehicle))));
     }

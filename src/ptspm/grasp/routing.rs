@@ -20,7 +20,12 @@ enum Move {
     TwoOpt,
 }
 
-pub(super) fn improve(instance: &Ptspm, neighbours: &[Vec<usize>], mut jobs: Vec<Job>, random: &mut Random) -> Vec<Job> {
+pub(super) fn improve(
+    instance: &Ptspm,
+    neighbours: &[Vec<usize>],
+    mut jobs: Vec<Job>,
+    random: &mut Random,
+) -> Vec<Job> {
     let mut spot = vec![(0, 0); instance.demand.len()];
     let locate = |spot: &mut [(usize, usize)], jobs: &[Job], job: usize| {
         jobs[job].customers.iter().enumerate().for_each(|(position, &customer)| spot[customer] = (job, position));
@@ -43,7 +48,8 @@ pub(super) fn improve(instance: &Ptspm, neighbours: &[Vec<usize>], mut jobs: Vec
                 let Some(first) = Shape::of(instance, &drafts[0]) else { continue };
                 let Some(second) = Shape::of(instance, &drafts[1]) else { continue };
                 if first.duration + second.duration < driving - 1e-6 {
-                    for (job, draft, shape) in [(a, 0, first), (b, 1, second)].into_iter().take(1 + usize::from(a != b)) {
+                    for (job, draft, shape) in [(a, 0, first), (b, 1, second)].into_iter().take(1 + usize::from(a != b))
+                    {
                         std::mem::swap(&mut jobs[job].customers, &mut drafts[draft]);
                         jobs[job].shape = shape;
                         locate(&mut spot, &jobs, job);
@@ -73,7 +79,13 @@ fn within(kind: Move, route: &[usize], i: usize, j: usize, [draft, unused]: &mut
 }
 
 /// Returns false, to save the work, if the load plainly does not fit.
-fn between(instance: &Ptspm, kind: Move, (a, i): (&Job, usize), (b, j): (&Job, usize), drafts: &mut [Vec<usize>; 2]) -> bool {
+fn between(
+    instance: &Ptspm,
+    kind: Move,
+    (a, i): (&Job, usize),
+    (b, j): (&Job, usize),
+    drafts: &mut [Vec<usize>; 2],
+) -> bool {
     let room = |job: &Job| instance.max_load() - job.shape.production * instance.rate;
     let (ours, theirs) = (&a.customers[..], &b.customers[..]);
     let (moved, other) = (instance.demand[ours[i]], instance.demand[theirs[j]]);

@@ -53,7 +53,9 @@ pub(super) fn split(instance: &Ptspm, tour: &[usize]) -> Option<Vec<Job>> {
 /// Keeps the cheapest labels that none dominates. Returns whether `new` is among them.
 fn insert(labels: &mut Vec<Label>, new: Label, clocks: &[f64], width: usize) -> bool {
     let dominates = |a: &Label, b: &Label| (0..width).all(|clock| clocks[a.clocks + clock] <= clocks[b.clocks + clock]);
-    if labels.get(LABELS_PER_NODE - 1).is_some_and(|last| last.cost <= new.cost) || labels.iter().any(|old| dominates(old, &new)) {
+    if labels.get(LABELS_PER_NODE - 1).is_some_and(|last| last.cost <= new.cost)
+        || labels.iter().any(|old| dominates(old, &new))
+    {
         return false;
     }
     labels.retain(|old| !dominates(&new, old));

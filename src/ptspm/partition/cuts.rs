@@ -62,3 +62,42 @@ impl Cut {
         f64::from(matches!(self, Self::Capacity { members, .. } if members[customer]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+    use rand::RngExt;
+
+    use super::Cut;
+    use crate::ptspm::partition::separate::top_level;
+    use crate::ptspm::tests::{each_schedule, random_instance};
+    use crate::ptspm::{bounds, trips};
+    use crate::search::{Limit, Problem};
+    use crate::testing::cases;
+
+    #[test]
+    fn no_schedule_violates_a_cut() {
+        for mut random in cases(200) {
+            let instance = random_instance(&mut random, 5);
+            let pool = trips::enumerate(&instance, &Limit::default()).unwrap();
+            let top = top_level(&instance, &pool);
+            let mut cuts = vec![Cut::Triple([1, 2, 4])];
+            for level in [top, top * random.random::<f64>(), top / 2.0] {
+                let levels = (0..bounds::sure_starters(&instance)).map(|_| random.random_range(0.0..60.0)).collect();
+                let members: bitvec::vec::BitVec = (0..6).map(|c| c == 1 || (c > 1 && random.random())).collect();
+                let jobs = instance.fewest_jobs(instance.load(&members.iter_ones().collect_vec()));
+                cuts.extend([Cut::Tail { level }, Cut::Workload { levels }, Cut::Capacity { members, jobs }]);
+                cuts.extend((instance.fleet() == 1).then_some(Cut::Ramp { level }));
+            }
+            each_schedule(&instance, |routes, makespan| {
+                let listed = |route: &&[usize]| pool.iter().find(|trip| route.iter().sorted().eq(&trip.customers));
+                let trips: Vec<_> = routes.iter().map(|route| listed(route).expect("every trip is listed")).collect();
+                for cut in &cuts {
+                    let activity: f64 = trips.iter().map(|trip| cut.coefficient(&instance, trip)).sum();
+                    let slack = activity + cut.makespan_factor(&instance) * makespan - cut.least(&instance);
+                    assert!(slack > -1e-6, "{routes:?} is cut off in {}", instance.to_json());
+                }
+            });
+        }
+    }
+}

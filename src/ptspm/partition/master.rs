@@ -85,7 +85,8 @@ impl<'a> Master<'a> {
         let (instance, customers) = (self.instance, self.customers());
         self.lp.add_columns(trips.iter().map(|&trip| {
             let trip = &self.pool[trip];
-            let cuts = self.rows.iter().enumerate().map(|(at, row)| (customers + at, row.cut.coefficient(instance, trip)));
+            let cuts =
+                self.rows.iter().enumerate().map(|(at, row)| (customers + at, row.cut.coefficient(instance, trip)));
             (0.0, trip.customers.iter().map(|customer| (customer - 1, 1.0)).chain(cuts).collect())
         }));
         trips.iter().for_each(|&trip| self.is_working.set(trip, true));
@@ -114,7 +115,8 @@ impl<'a> Master<'a> {
                 let values = self.working.iter().copied().zip(self.lp.values[first_trip..].iter().copied());
                 let support = values.filter(|&(trip, value)| value > 1e-6 && allowed[trip]).collect();
                 let relaxed = Relaxed { bound, makespan: self.lp.values[0], support };
-                let hopeless: Vec<usize> = allowed.iter_ones().filter(|&t| bound + self.reduced_costs[t] > cutoff).collect();
+                let hopeless: Vec<usize> =
+                    allowed.iter_ones().filter(|&t| bound + self.reduced_costs[t] > cutoff).collect();
                 hopeless.into_iter().for_each(|trip| allowed.set(trip, false));
                 self.prune(allowed);
                 return Some(relaxed);
@@ -141,7 +143,8 @@ impl<'a> Master<'a> {
             row.entries.iter().for_each(|&(trip, factor)| self.reduced_costs[trip as usize] -= multiplier * factor);
         }
         let per_customer = |trip: usize| self.reduced_costs[trip] / self.pool[trip].customers.len() as f64;
-        let deficit = allowed.iter_ones().filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
+        let deficit =
+            allowed.iter_ones().filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
         bound + prices.len() as f64 * deficit + self.ceiling * makespan_cost.min(0.0)
     }
 
@@ -149,7 +152,8 @@ impl<'a> Master<'a> {
     fn prune(&mut self, allowed: &BitVec) {
         let (customers, first_trip) = (self.customers(), 1 + self.customers());
         if self.working.len() > self.lp.rows() + SPARE_COLUMNS {
-            let mut costs: Vec<f64> = self.working.iter().filter(|&&t| allowed[t]).map(|&t| self.reduced_costs[t]).collect();
+            let mut costs: Vec<f64> =
+                self.working.iter().filter(|&&t| allowed[t]).map(|&t| self.reduced_costs[t]).collect();
             costs.sort_by(f64::total_cmp);
             let dearest = costs.get(self.lp.rows() + SPARE_COLUMNS / 4).map_or(f64::INFINITY, |cost| cost.max(1e-7));
             for (&trip, &value) in self.working.iter().zip(&self.lp.values[first_trip..]) {

@@ -142,7 +142,8 @@ impl<'a> Tree<'a> {
         while let Some(trip) = preferred.find(|&trip| free[trip]).or_else(|| free.first_one()) {
             self.pool[trip].customers.iter().for_each(|&customer| served.set(customer, true));
             free.set(trip, false);
-            let rivals: Vec<usize> = free.iter_ones().filter(|&t| self.pool[t].customers.iter().any(|&c| served[c])).collect();
+            let rivals: Vec<usize> =
+                free.iter_ones().filter(|&t| self.pool[t].customers.iter().any(|&c| served[c])).collect();
             // Without a rival, its customers cannot do without this trip.
             if !rivals.is_empty() {
                 let mut without = allowed.clone();

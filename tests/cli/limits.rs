@@ -1,0 +1,36 @@
+use std::process::{Command, Stdio};
+
+use crate::support::*;
+
+const HARD: &str = "ptspm --customers 200 --vehicles 2 --rate 9";
+
+#[test]
+fn each_limit_keeps_the_solution_and_the_bound() {
+    let folder = Folder::new();
+    let instance = folder.generate(HARD);
+    for (flag, value, note) in [("--time-limit", "1", "time limit"), ("--memory-limit", "1", "memory limit")] {
+        let result = json(0, &["solve", &instance, flag, value]);
+        assert!(result["lower_bound"].as_f64().unwrap() < result["objective"].as_f64().unwrap());
+        assert!(result["note"].as_str().unwrap().contains(note));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_solution_and_the_bound() {
+    let folder = Folder::new();
+    let mut solve = command(&["solve", &folder.generate(HARD), "--json", "--time-limit", "inf"]);
+    let child = solve.stdout(Stdio::piped()).spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(output.status.success() && result["lower_bound"].is_number());
+    assert_eq!([&result["status"], &result["note"]], ["feasible", "interrupted"]);
+}
+
+#[test]
+fn a_model_too_large_is_refused_with_its_size() {
+    let folder = Folder::new();
+    refuses(&["solve", &folder.generate(HARD), "--method", "milp"], &["too large", "8100000 variables"]);
+}

@@ -1,0 +1,69 @@
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const FIGURE: &str = "instances/ptspm/paper-figure-1.json";
+pub const FIGURE_SOLUTION: &str = "instances/solutions/paper-figure-1.json";
+
+pub struct Ended {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_haulproof"));
+    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+}
+
+pub fn run(arguments: &[&str]) -> Ended {
+    let output = command(arguments).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ended { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+/// The JSON that a command prints, which must end with `code`.
+#[track_caller]
+pub fn json(code: i32, arguments: &[&str]) -> Value {
+    let ended = run(&[arguments, &["--json"]].concat());
+    assert_eq!(ended.code, Some(code), "{arguments:?}: {}{}", ended.out, ended.err);
+    serde_json::from_str(&ended.out).unwrap()
+}
+
+/// Asserts exit 2, and a message that holds all `words`.
+#[track_caller]
+pub fn refuses(arguments: &[&str], words: &[&str]) {
+    let ended = run(arguments);
+    assert_eq!((ended.code, &*ended.out), (Some(2), ""), "{arguments:?}: {}", ended.err);
+    assert!(words.iter().all(|word| ended.err.contains(word)), "expected {words:?} in: {}", ended.err);
+}
+
+pub fn shipped(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+
+    /// Generates an instance from arguments separated by spaces.
+    pub fn generate(&self, recipe: &str) -> String {
+        let ended = run(&["generate"].into_iter().chain(recipe.split(' ')).collect::<Vec<_>>());
+        assert_eq!(ended.code, Some(0), "{}", ended.err);
+        self.file("generated.json", ended.out)
+    }
+}

@@ -17,6 +17,7 @@
 
 mod error;
 mod formats;
+mod graph;
 mod hash;
 mod input;
 mod instance;
@@ -25,6 +26,7 @@ mod milp;
 mod number;
 mod ptspm;
 mod random;
+mod rcpspr;
 mod search;
 mod solution;
 #[cfg(test)]
@@ -42,4 +44,5 @@ pub use validate::{Judgement, Skipped, Validation, Verdict};
 /// Seeded instance generators.
 pub mod generate {
     pub use crate::ptspm::PtspmRecipe;
+    pub use crate::rcpspr::RcpsprRecipe;
 }

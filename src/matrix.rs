@@ -18,6 +18,10 @@ impl<T: Copy> Matrix<T> {
         Self { size, cells }
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn row(&self, from: usize) -> &[T] {
         &self.cells[from * self.size..][..self.size]
     }
@@ -47,6 +51,22 @@ impl<T: Copy + PartialOrd + Add<Output = T> + Default> Matrix<T> {
             }
         }
         times
+    }
+}
+
+impl Matrix<i32> {
+    /// The quickest times between all places (Floyd and Warshall). No entry may exceed half of the type's range.
+    pub fn closure(mut self) -> Self {
+        let size = self.size;
+        (0..size).for_each(|place| self[(place, place)] = 0);
+        for via in 0..size {
+            let onward = self.row(via).to_vec();
+            for row in self.cells.chunks_exact_mut(size) {
+                let first_leg = row[via];
+                row.iter_mut().zip(&onward).for_each(|(direct, rest)| *direct = (*direct).min(first_leg + rest));
+            }
+        }
+        self
     }
 }
 

@@ -62,6 +62,7 @@ pub struct Effort {
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = not_negative)]
     time_limit: f64,
     /// Stop once the process holds this much memory: megabytes, or with a unit, as in 4G
+    /// [default on Linux: three quarters of what is available]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     memory_limit: Option<u64>,
     /// The number of threads [default: one per core]
@@ -73,6 +74,9 @@ pub struct Effort {
     /// End a heuristic after this many of its outer iterations
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     iterations: Option<u64>,
+    /// RCPSPR: keep at most this many labels a layer, which makes `labeling` and `dp` heuristics
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    label_limit: Option<u32>,
     /// The MILP solver
     #[arg(long, default_value = "highs")]
     backend: Backend,
@@ -83,13 +87,23 @@ impl Effort {
     pub fn options(&self, spent: Duration) -> Options {
         let mut options = Options::default();
         options.time_limit = Duration::try_from_secs_f64(self.time_limit).ok().map(|time| time.saturating_sub(spent));
-        options.memory_limit = self.memory_limit;
+        options.memory_limit = self.memory_limit.or_else(|| available_memory().map(|bytes| bytes / 4 * 3));
         options.threads = self.threads.unwrap_or(0) as usize;
         options.seed = self.seed;
         options.iterations = self.iterations;
+        options.label_limit = self.label_limit.map(|limit| limit as usize);
         options.backend = self.backend;
         options
     }
+}
+
+/// What the system, and a container around this process, can still give.
+fn available_memory() -> Option<u64> {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let system = read("/proc/meminfo")?;
+    let kilobytes: u64 = system.split_once("MemAvailable:")?.1.split_whitespace().next()?.parse().ok()?;
+    let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
+    Some((kilobytes << 10).min(container.unwrap_or(u64::MAX)))
 }
 
 fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use haulproof::generate::PtspmRecipe;
+use haulproof::generate::{PtspmRecipe, RcpsprRecipe};
 
 use super::{Finding, Result, store};
 
@@ -20,11 +20,14 @@ pub struct Arguments {
 enum Recipe {
     /// Production and delivery of a perishable product, to the recipe of the Geismar benchmark
     Ptspm(PtspmRecipe),
+    /// Project scheduling with routed resources
+    Rcpspr(RcpsprRecipe),
 }
 
 pub fn run(arguments: &Arguments) -> Result {
     let instance = match &arguments.recipe {
         Recipe::Ptspm(recipe) => recipe.generate(arguments.seed),
+        Recipe::Rcpspr(recipe) => recipe.generate(arguments.seed),
     }?;
     store::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
     Ok(Finding::Sound)

@@ -5,7 +5,7 @@ mod native;
 
 use std::path::Path;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::json;
 use crate::input::travel::Rounding;
 use crate::instance::Instance;
@@ -26,6 +26,19 @@ pub struct ReadOptions {
     pub rounding: Option<Rounding>,
     /// PTSPm: to how many decimals.
     pub decimals: Option<u32>,
+}
+
+impl ReadOptions {
+    /// Refuses settings that another problem would silently ignore.
+    fn without_ptspm_settings(&self) -> Result<()> {
+        let Self { capacity, lifespan, rate, vehicles, rounding, decimals, .. } = self;
+        if capacity.or(*lifespan).or(*rate).is_some() || vehicles.is_some() || rounding.is_some() || decimals.is_some()
+        {
+            let flags = "--capacity, --lifespan, --rate, --vehicles, --rounding and --decimals";
+            return Err(Error::input(format!("{flags} are for PTSPm, and this is another problem")));
+        }
+        Ok(())
+    }
 }
 
 /// Reads `text`. The path gives the instance its default name.

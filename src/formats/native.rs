@@ -9,11 +9,13 @@ use crate::input::travel::Travel;
 use crate::input::{json, limits};
 use crate::instance::Instance;
 use crate::ptspm;
+use crate::rcpspr::Rcpspr;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Kind {
     Ptspm,
+    Rcpspr,
 }
 
 #[derive(Deserialize)]
@@ -38,6 +40,9 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
     limits::version(heading.version)?;
     match heading.problem {
         Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
+        Kind::Rcpspr => {
+            options.without_ptspm_settings().and_then(|()| Rcpspr::new(json::typed(&value)?)).map(Instance::new)
+        }
     }
 }
 

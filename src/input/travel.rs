@@ -65,6 +65,18 @@ impl Travel {
         }
     }
 
+    /// The checked matrix of a problem whose times are integers.
+    pub fn whole_matrix(&self, field: &str, places: usize) -> Result<Matrix<i32>> {
+        let matrix = self.matrix(field, places)?;
+        for (cell, &time) in matrix.cells().iter().enumerate() {
+            let place = format_args!("{field}[{}][{}]", cell / places, cell % places);
+            if limits::magnitude(place, time)?.fract() != 0.0 {
+                return Err(Error::at(place, format!("this problem's times are whole numbers, but this is {time}")));
+            }
+        }
+        Ok(Matrix::from_fn(places, |from, to| matrix[(from, to)] as i32))
+    }
+
     /// The checked matrix over `places` places; `field` names the value in errors.
     pub fn matrix(&self, field: &str, places: usize) -> Result<Matrix<f64>> {
         limits::count(field, self.places(), 1)?;

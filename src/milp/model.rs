@@ -51,6 +51,10 @@ impl Model {
         self.variables.add(variable().binary().name(name))
     }
 
+    pub fn integer(&mut self, name: String, least: f64, most: f64) -> Variable {
+        self.bounded(variable().integer().name(name), least, most)
+    }
+
     pub fn continuous(&mut self, name: String, least: f64, most: f64) -> Variable {
         self.bounded(variable().name(name), least, most)
     }

@@ -117,6 +117,14 @@ impl PaperModel {
         }
     }
 
+    /// Not in the paper: a job takes the slot of its lowest customer, so that slots are not interchangeable.
+    fn name_slots(&self, model: &mut Model) {
+        for (b, slot) in self.slots.iter().enumerate() {
+            model.add(format!("lowest_{b}"), constraint!(slot.used == slot.serves[b]));
+            model.add(format!("lower_{b}"), slot.serves[..b].iter().sum::<Expression>().eq(0));
+        }
+    }
+
     /// (16) to (19).
     fn separate_jobs(&self, model: &mut Model, horizon: f64) {
         for [b, c] in (0..self.slots.len()).array_combinations() {
@@ -150,16 +158,22 @@ impl Formulation<Ptspm> for PaperModel {
         }
         paper.serve_each_customer(&mut model, instance);
         paper.forbid_subtours(&mut model, instance);
+        paper.name_slots(&mut model);
         paper.separate_jobs(&mut model, horizon);
         model.minimise(makespan);
         Ok((paper, model))
     }
 
     fn encode(&self, _: &Ptspm, schedule: &Schedule) -> Vec<(Variable, f64)> {
-        let mut ones: Vec<Variable> = self.before.values().copied().collect();
+        let lowest = schedule.jobs.iter().filter_map(|job| job.customers.iter().min());
+        let numbers: Vec<usize> = lowest.map(|customer| customer - 1).collect();
+        // Unused slots count as made first, at time 0.
+        let turn = |slot: usize| numbers.iter().position(|&number| number == slot);
+        let in_order = self.before.iter().filter(|((b, c), _)| turn(*b) <= turn(*c));
+        let mut ones: Vec<Variable> = in_order.map(|(_, &before)| before).collect();
         // Renumbered, since the model has no more vehicles than customers.
         let vehicles: Vec<usize> = schedule.jobs.iter().map(|job| job.vehicle).unique().collect();
-        for (job, slot) in schedule.jobs.iter().zip(&self.slots) {
+        for (job, slot) in schedule.jobs.iter().zip(numbers.iter().map(|&number| &self.slots[number])) {
             let stops = [PLANT].iter().chain(&job.customers).chain(&[PLANT]).copied();
             ones.extend(stops.tuple_windows().map(|arc: (usize, usize)| slot.drives[&arc]));
             ones.extend(job.customers.iter().map(|i| slot.serves[i - 1]).chain([slot.used]));

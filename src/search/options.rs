@@ -51,6 +51,8 @@ pub struct Options {
     pub seed: u64,
     /// A heuristic's work limit, in its own outer iterations.
     pub iterations: Option<u64>,
+    /// RCPSPR: the labels that a layer of `labeling` or `dp` may keep, which makes them heuristics.
+    pub label_limit: Option<usize>,
     /// The MILP solver.
     pub backend: Backend,
     /// Keep a clone of this to stop the call early.

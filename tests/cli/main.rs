@@ -4,5 +4,6 @@ mod bad_input;
 mod commands;
 mod limits;
 mod ptspm;
+mod rcpspr;
 mod support;
 mod verdicts;

@@ -1,0 +1,42 @@
+//! The method `auto`: annealing, the transfer-time bound and the labeling, around one incumbent.
+
+use super::{Search, anneal, bounds, labels, transfer};
+use crate::error::Result;
+use crate::random;
+
+/// Up to this many activities the labeling's bound soon passes the transfer-time one.
+const SMALL: usize = 13;
+
+pub(super) fn solve(search: &Search) -> Result<()> {
+    bounds::quick(search)?;
+    anneal::first_solution(search);
+    let size = search.instance.inner().len();
+    if search.instance.flow.is_some() {
+        labels::deepen(search);
+    } else if size <= SMALL {
+        bound_and_anneal(&search.within(search.limit.share(0.1)), 0..2, size.pow(4) * 10);
+        labels::deepen(&search.within(search.limit.share(0.93)));
+        bound_and_anneal(search, 2..u64::MAX, 300_000);
+    } else if search.limit.remaining().is_some() {
+        bound_and_anneal(search, 0..u64::MAX, 100_000);
+    } else {
+        bound_and_anneal(search, 0..8, 100_000);
+        labels::deepen(search);
+    }
+    Ok(())
+}
+
+/// One thread raises the bound for as long as that lasts; all anneal, for longer in each round.
+fn bound_and_anneal(search: &Search, rounds: std::ops::Range<u64>, moves: usize) {
+    let is_alone = rayon::current_num_threads() == 1;
+    rayon::broadcast(|thread| {
+        if thread.index() == 0 && rounds.start == 0 {
+            transfer::raise(&search.within(search.limit.share(if is_alone { 0.5 } else { 0.7 })));
+        }
+        let most = search.options.iterations.unwrap_or(u64::MAX) as usize;
+        for (number, round) in rounds.clone().take(most).take_while(|_| !search.stopped()).enumerate() {
+            let mut random = random::stream(search.options.seed, 1 + (round << 10) + thread.index() as u64);
+            anneal::improve(search, moves << number.min(5), &mut random);
+        }
+    });
+}

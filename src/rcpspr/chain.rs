@@ -1,0 +1,63 @@
+//! Activities that cannot overlap, and the least time to get through any subset of them.
+
+use itertools::Itertools;
+
+use super::bounds;
+use super::instance::{NEVER, Rcpspr, Time};
+
+/// The table has an entry for each member of each subset.
+const MAX_MEMBERS: usize = 16;
+
+/// A subset of the members, one bit each.
+pub(super) type Members = usize;
+
+pub(super) struct Chain {
+    pub members: Vec<usize>,
+    /// By subset and its first member: the time from that member's start to the project's end.
+    table: Vec<Time>,
+}
+
+impl Chain {
+    /// Takes the largest demands, and then whatever else excludes all members so far.
+    pub fn new(instance: &Rcpspr, tails: &[Time]) -> Self {
+        let mut members: Vec<usize> = Vec::new();
+        for a in instance.inner().sorted_by_key(|&a| (-instance.demand[a], -instance.duration[a])) {
+            let shares = |&b: &usize| instance.demand[a] + instance.demand[b] > instance.resource;
+            if members.len() < MAX_MEMBERS && members.iter().all(shares) {
+                members.push(a);
+            }
+        }
+        let size = members.len();
+        let mut table = vec![NEVER; size << size];
+        let must_precede =
+            |first: usize| (0..size).filter(|&m| instance.later[members[m]][first]).map(|m| 1 << m).sum();
+        let blockers: Vec<Members> = members.iter().map(|&first| must_precede(first)).collect();
+        for subset in 1..1_usize << size {
+            for slot in ones(subset).filter(|&slot| subset & blockers[slot] == 0) {
+                let (first, rest) = (members[slot], subset & !(1 << slot));
+                let via = |next: usize| bounds::separation(instance, first, members[next]) + table[rest * size + next];
+                let onward = ones(rest).map(via).min().unwrap_or(0) + instance.duration[first];
+                table[subset * size + slot] = onward.max(tails[first]).min(NEVER);
+            }
+        }
+        Self { members, table }
+    }
+
+    pub fn subset(&self, is_left: impl Fn(usize) -> bool) -> Members {
+        self.members.iter().enumerate().map(|(slot, &member)| usize::from(is_left(member)) << slot).sum()
+    }
+
+    /// A bound on the makespan, given the earliest start of each member that is `left`.
+    pub fn bound(&self, left: Members, head: impl Fn(usize) -> Time) -> Time {
+        let row = &self.table[left * self.members.len()..];
+        ones(left).filter(|&slot| row[slot] < NEVER).map(|slot| head(self.members[slot]) + row[slot]).min().unwrap_or(0)
+    }
+}
+
+fn ones(mut bits: usize) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}

@@ -1,0 +1,125 @@
+//! An RCPSPR instance as filed, and the checks that its parts fit together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::hash::Set;
+use crate::input::limits;
+use crate::input::travel::Travel;
+
+/// The closure of the travel times takes cubic time.
+pub(super) const MAX_ACTIVITIES: usize = 1_002;
+/// The demands and the resource together, which bound the number of trips.
+const MAX_UNITS: f64 = 1e6;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct File {
+    pub problem: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<u64>,
+    pub name: String,
+    pub resource: u64,
+    pub vehicles: Vec<u64>,
+    pub activities: Vec<Activity>,
+    pub travel: Travel,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub empty_travel: Option<Travel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flow: Option<Vec<FlowEntry>>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Activity {
+    pub duration: u64,
+    pub demand: u64,
+    #[serde(default)]
+    pub successors: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FlowEntry {
+    pub from: usize,
+    pub to: usize,
+    pub units: u64,
+}
+
+impl File {
+    /// The units that pass through an activity: all of them for the first and the last.
+    pub(super) fn throughput(&self, activity: usize) -> u64 {
+        if activity == 0 || activity + 1 == self.activities.len() {
+            self.resource
+        } else {
+            self.activities[activity].demand
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let count = limits::count("activities", self.activities.len(), 2)?;
+        if count > MAX_ACTIVITIES {
+            return Err(Error::at("activities", format!("{count} is more than the limit of {MAX_ACTIVITIES}")));
+        }
+        limits::count("vehicles", self.vehicles.len(), 0)?;
+        let units: f64 = (1..count).map(|activity| self.throughput(activity) as f64).sum();
+        if units > MAX_UNITS {
+            let cause = format!("with the demands it makes {units} units, more than the limit of {MAX_UNITS}");
+            return Err(Error::at("resource", cause));
+        }
+        (0..count).try_for_each(|activity| self.check_activity(activity))?;
+        self.flow.as_deref().map_or(Ok(()), |flow| self.check_flow(flow))
+    }
+
+    fn check_activity(&self, number: usize) -> Result<()> {
+        let (activity, end) = (&self.activities[number], self.activities.len() - 1);
+        let place = |field: &str| format!("activities[{number}].{field}");
+        limits::magnitude(place("duration"), activity.duration as f64)?;
+        if number == end && activity.duration > 0 {
+            return Err(Error::at(place("duration"), "the last activity is the project's end, and must take no time"));
+        }
+        if activity.demand != 0 && activity.demand != self.throughput(number) {
+            let cause = "the first and last activities hold the whole resource; write 0";
+            return Err(Error::at(place("demand"), cause));
+        }
+        for &successor in &activity.successors {
+            limits::index(place("successors"), successor, end + 1, "activity")?;
+            if successor == 0 || number == end {
+                let cause =
+                    format!("{number} -> {successor} is a precedence cycle: activity 0 is first and {end} last");
+                return Err(Error::at(place("successors"), cause));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_flow(&self, flow: &[FlowEntry]) -> Result<()> {
+        let count = self.activities.len();
+        let (mut sent, mut received, mut pairs) = (vec![0; count], vec![0; count], Set::default());
+        for (position, &FlowEntry { from, to, units }) in flow.iter().enumerate() {
+            let place = format!("flow[{position}]");
+            limits::index(&place, from.max(to), count, "activity")?;
+            limits::magnitude(&place, units as f64)?;
+            if from == to || to == 0 || from == count - 1 {
+                return Err(Error::at(place, format!("no units can go from activity {from} to activity {to}")));
+            }
+            if !pairs.insert((from, to)) {
+                return Err(Error::at(place, format!("the flow from {from} to {to} is given twice")));
+            }
+            sent[from] += units;
+            received[to] += units;
+        }
+        let sides =
+            (0..count - 1).map(|a| (a, "sends", sent[a])).chain((1..count).map(|a| (a, "receives", received[a])));
+        for (activity, verb, units) in sides {
+            if units != self.throughput(activity) {
+                let cause = format!(
+                    "is unbalanced: activity {activity} {verb} {units} units, not {}",
+                    self.throughput(activity)
+                );
+                return Err(Error::at("flow", cause));
+            }
+        }
+        Ok(())
+    }
+}

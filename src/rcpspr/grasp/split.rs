@@ -1,0 +1,99 @@
+//! Split: cuts each transfer of a giant tour into trips and gives them to vehicles, by a shortest path with labels.
+
+use std::collections::BTreeMap;
+
+use crate::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
+use crate::rcpspr::timeline::Haul;
+use crate::search::Limit;
+
+const LABELS_PER_NODE: usize = 20;
+
+struct Label {
+    /// Each activity's start so far, or 0 once it no longer matters; then each vehicle's time, then its place.
+    state: Vec<Time>,
+    /// The latest vehicle, and then all vehicles together.
+    rank: (Time, i64),
+    /// The entry of the trail that ends here.
+    last: Option<usize>,
+}
+
+/// Returns `None` if the limit is reached.
+pub(super) fn split(instance: &Rcpspr, tour: &[Transfer], limit: &Limit) -> Option<Vec<Haul>> {
+    let (count, fleet) = (instance.count(), instance.capacity.len());
+    let mut trail: Vec<(Option<usize>, Haul)> = Vec::new();
+    let mut labels =
+        vec![Label { state: [vec![0; count + fleet], vec![START as Time; fleet]].concat(), rank: (0, 0), last: None }];
+    let mut settled = vec![false; count];
+    let mut unsent = vec![0; count];
+    tour.iter().for_each(|transfer| unsent[transfer.from] += transfer.units);
+    for (number, &Transfer { from, to, units }) in tour.iter().enumerate() {
+        if number % 32 == 31 && limit.reached() {
+            return None;
+        }
+        settle(instance, from, &mut settled, &mut labels);
+        // The nodes are the cut-off points of the paper's batch: the totals that the vehicles' loads add up to.
+        let mut nodes: BTreeMap<Units, Vec<Label>> = BTreeMap::from([(0, labels)]);
+        labels = loop {
+            let (carried, labels) = nodes.pop_first()?;
+            if carried == units {
+                break labels;
+            }
+            for (label, vehicle) in itertools::iproduct!(&labels, instance.carriers()) {
+                let load = instance.capacity[vehicle].min(units - carried);
+                let mut state = label.state.clone();
+                let at_pickup =
+                    state[count + vehicle] + instance.empty[(state[count + fleet + vehicle] as usize, from)];
+                let arrival = at_pickup.max(state[from] + instance.duration[from]) + instance.loaded[(from, to)];
+                (state[count + vehicle], state[count + fleet + vehicle], state[to]) =
+                    (arrival, to as Time, state[to].max(arrival));
+                if unsent[from] == carried + load {
+                    state[from] = 0;
+                }
+                let clocks = &state[count..count + fleet];
+                let rank = (label.rank.0.max(arrival), clocks.iter().map(|&time| i64::from(time)).sum());
+                if insert(
+                    nodes.entry(carried + load).or_default(),
+                    Label { state, rank, last: Some(trail.len()) },
+                    count + fleet,
+                ) {
+                    trail.push((label.last, Haul { vehicle, transfer: Transfer { from, to, units: load } }));
+                }
+            }
+        };
+        unsent[from] -= units;
+    }
+    settle(instance, instance.end(), &mut settled, &mut labels);
+    let best = labels.iter().min_by_key(|label| label.state[instance.end()])?;
+    let mut hauls: Vec<Haul> = std::iter::successors(best.last, |&at| trail[at].0).map(|at| trail[at].1).collect();
+    hauls.reverse();
+    Some(hauls)
+}
+
+/// Fixes the start of an activity that has all its units, and passes its end on to its successors.
+fn settle(instance: &Rcpspr, activity: usize, settled: &mut [bool], labels: &mut [Label]) {
+    if std::mem::replace(&mut settled[activity], true) {
+        return;
+    }
+    instance.predecessors[activity].iter().for_each(|&before| settle(instance, before, settled, labels));
+    for Label { state, .. } in labels {
+        let finish = state[activity] + instance.duration[activity];
+        instance.successors[activity].iter().for_each(|&next| state[next] = state[next].max(finish));
+    }
+}
+
+/// Keeps the best labels that none dominates, and returns whether `new` is among them. Unlike the paper's rule,
+/// this compares the activities' times too, which are the first `times` entries with the vehicles'.
+fn insert(labels: &mut Vec<Label>, new: Label, times: usize) -> bool {
+    let dominates = |a: &Label, b: &Label| {
+        a.state[times..] == b.state[times..] && a.state[..times].iter().zip(&b.state).all(|(a, b)| a <= b)
+    };
+    if labels.get(LABELS_PER_NODE - 1).is_some_and(|last| last.rank <= new.rank)
+        || labels.iter().any(|old| dominates(old, &new))
+    {
+        return false;
+    }
+    labels.retain(|old| !dominates(&new, old));
+    labels.insert(labels.partition_point(|old| old.rank <= new.rank), new);
+    labels.truncate(LABELS_PER_NODE);
+    true
+}

@@ -1,0 +1,223 @@
+//! Every method, bound and pruning rule against naive enumeration.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::json;
+
+use super::instance::{Time, Transfer};
+use super::labels::Rules;
+use super::*;
+use crate::hash::Set;
+use crate::random::Random;
+use crate::search::Options;
+use crate::testing::{assert_brackets, assert_proves, cases, reach, reach_with, rough_matrix, routine};
+
+/// With zero durations, demands and times, unequal vehicles, rough matrices, and every other time a flow.
+fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr {
+    let (count, resource) = (inner + 2, random.random_range(1..=most_units));
+    let activity = |number: usize| {
+        let successors: Vec<usize> = (number + 1..count).filter(|_| random.random_bool(0.25)).collect();
+        let is_inner = (1..=inner).contains(&number);
+        let duration =
+            if is_inner || (number == 0 && random.random_bool(0.1)) { random.random_range(-2..9).max(0) } else { 0 };
+        json!({"duration": duration, "demand": if is_inner { random.random_range(0..=resource) } else { 0 }, "successors": successors})
+    };
+    let activities: Vec<_> = (0..count).map(activity).collect();
+    let longest = *[1, 4, 12].choose(random).unwrap();
+    let mut travel = rough_matrix(random, count, longest);
+    travel[0][count - 1] *= u32::from(random.random_bool(0.3));
+    let vehicles: Vec<i32> =
+        (0..*[1, 2, 2, 2, 3].choose(random).unwrap()).map(|_| random.random_range(1..=3)).collect();
+    let empty = random.random_bool(0.3).then(|| rough_matrix(random, count, longest));
+    let file = json!({"problem": "rcpspr", "name": "random", "resource": resource, "vehicles": vehicles,
+        "activities": activities, "travel": travel, "empty_travel": empty});
+    let instance = Rcpspr::new(json::typed(&file).unwrap()).unwrap();
+    if random.random_bool(0.6) {
+        return instance;
+    }
+    let list = activity_list::by_levels(&instance, random);
+    instance.with_flow(&flows::along(&instance, &list, resource, |_, _| random.random_range(0..9))).unwrap()
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Naive {
+    received: Vec<i32>,
+    sent: Vec<i32>,
+    last_arrival: Vec<Time>,
+    vehicles: Vec<(usize, Time)>,
+    flow_left: Option<Vec<Transfer>>,
+}
+
+impl Naive {
+    fn finish(&self, instance: &Rcpspr, activity: usize) -> Option<Time> {
+        let mut start = self.last_arrival[activity];
+        for &before in &instance.predecessors[activity] {
+            start = start.max(self.finish(instance, before)?);
+        }
+        let is_supplied = !instance.inner().contains(&activity) || self.received[activity] == instance.demand[activity];
+        is_supplied.then_some(start + instance.duration[activity])
+    }
+
+    /// Tries every next trip with every load. Only states that are the same in all respects are merged.
+    fn explore(self, instance: &Rcpspr, seen: &mut Set<Self>, best: &mut Time) {
+        if self.last_arrival.iter().any(|time| time >= best) || !seen.insert(self.clone()) {
+            return;
+        }
+        let end = instance.end();
+        let is_empty = |a: usize| self.sent[a] == instance.demand[a] || (a == 0 && instance.loaded[(0, end)] == 0);
+        if let Some(makespan) = self.finish(instance, end).filter(|_| (0..end).all(is_empty)) {
+            *best = makespan.min(*best);
+        }
+        for (from, to, vehicle) in itertools::iproduct!(0..end, 1..=end, 0..self.vehicles.len()) {
+            let Some(ready) = self.finish(instance, from) else { continue };
+            let room = (instance.demand[from] - self.sent[from]).min(instance.demand[to] - self.received[to]);
+            for units in 1..=room.min(instance.capacity[vehicle]) {
+                let mut next = self.clone();
+                if let Some(flow) = &mut next.flow_left {
+                    let Some(left) = flow.iter_mut().find(|t| (t.from, t.to) == (from, to) && t.units >= units) else {
+                        break;
+                    };
+                    left.units -= units;
+                }
+                let (place, free) = self.vehicles[vehicle];
+                let arrival = ready.max(free + instance.empty[(place, from)]) + instance.loaded[(from, to)];
+                next.vehicles[vehicle] = (to, arrival);
+                next.last_arrival[to] = next.last_arrival[to].max(arrival);
+                next.sent[from] += units;
+                next.received[to] += units;
+                next.explore(instance, seen, best);
+            }
+        }
+    }
+}
+
+fn tiny(count: u64, most_inner: usize, most_units: i32) -> impl Iterator<Item = (Rcpspr, f64)> {
+    cases(count).map(move |mut random| {
+        let inner = random.random_range(0..=most_inner + 2).min(most_inner);
+        let instance = random_instance(&mut random, inner, most_units);
+        let (zeros, vehicles) = (vec![0; inner + 2], vec![(0, 0); instance.capacity.len()]);
+        let root = Naive {
+            received: zeros.clone(),
+            sent: zeros.clone(),
+            last_arrival: zeros,
+            vehicles,
+            flow_left: instance.flow.clone(),
+        };
+        let mut best = Time::MAX;
+        root.explore(&instance, &mut Set::default(), &mut best);
+        (instance, f64::from(best))
+    })
+}
+
+/// One exact pass, with no heuristic to hide a lost optimum.
+fn bare(rules: Rules) -> impl Fn(&Search) -> Result<()> {
+    move |search| {
+        labels::single_pass(search, rules, usize::MAX);
+        Ok(())
+    }
+}
+
+const SWITCHES: [fn(&mut Rules) -> &mut bool; 9] = [
+    |rules| &mut rules.dominance,
+    |rules| &mut rules.relocation,
+    |rules| &mut rules.symmetry,
+    |rules| &mut rules.chronology,
+    |rules| &mut rules.full_loads,
+    |rules| &mut rules.deadlock,
+    |rules| &mut rules.paths,
+    |rules| &mut rules.chain,
+    |rules| &mut rules.workload,
+];
+
+fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
+    let mut rules = Rules::ALL;
+    *switch(&mut rules) = false;
+    rules
+}
+
+#[test]
+fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
+    for (instance, optimum) in tiny(300, 3, 3) {
+        assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
+        for method in ["auto", "dp"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling")) {
+            assert_proves(&instance, optimum, method, routine(method));
+        }
+        for name in ["critical-path", "energy", "workload", "transfer", "grasp", "sequential"] {
+            assert_brackets(&instance, optimum, name, routine(name));
+        }
+    }
+}
+
+#[test]
+fn the_optimum_stays_without_each_rule() {
+    for (instance, optimum) in tiny(100, 3, 2) {
+        for (number, switch) in SWITCHES.into_iter().enumerate() {
+            assert_proves(&instance, optimum, &format!("without rule {number}"), bare(without(switch)));
+        }
+    }
+}
+
+/// Too large to enumerate, but dominance alone, which the tests above cover, can say what is optimal.
+#[test]
+fn rules_and_bounds_keep_the_optimum_of_larger_instances() {
+    let plain = SWITCHES[1..].iter().fold(Rules::ALL, |mut rules, switch| {
+        *switch(&mut rules) = false;
+        rules
+    });
+    for mut random in cases(60) {
+        let instance = random_instance(&mut random, 4, 4);
+        let known = |search: &Search| {
+            anneal::first_solution(search);
+            bare(plain)(search)
+        };
+        let (_, optimum) = reach(&instance, known).unwrap();
+        assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
+        assert_brackets(&instance, optimum, "transfer", transfer::bound);
+    }
+}
+
+/// With a vehicle per unit that returns at once, the relaxation is the problem itself.
+#[test]
+fn the_transfer_bound_is_exact_with_vehicles_in_plenty() {
+    for mut random in cases(60) {
+        let mut file = random_instance(&mut random, 4, 4).file;
+        let points: Vec<_> =
+            (0..6).map(|place| [(); 2].map(|()| random.random_range(0..9) * (place % 5).min(1))).collect();
+        file.travel = json::typed(&json!({"coordinates": points, "rounding": "up"})).unwrap();
+        file.empty_travel = json::typed(&json!(vec![vec![0; 6]; 6])).unwrap();
+        (file.flow, file.vehicles, file.activities[0].duration) = (None, vec![1; file.resource as usize], 0);
+        file.activities[1..5].iter_mut().for_each(|activity| activity.duration += 1);
+        let instance = Rcpspr::new(file).unwrap();
+        let ((bound, _), (_, optimum)) =
+            (reach(&instance, transfer::bound).unwrap(), reach(&instance, routine("dp")).unwrap());
+        assert_eq!(bound, optimum, "{}", instance.to_json());
+    }
+}
+
+#[test]
+fn both_milps_equal_enumeration() {
+    for (instance, optimum) in tiny(40, 2, 2) {
+        for method in ["milp", "milp-strong"] {
+            assert_proves(&instance, optimum, method, routine(method));
+        }
+        assert_proves(
+            &instance,
+            optimum,
+            "the strong form, unaided",
+            crate::milp::solve::<Rcpspr, milp::Appendix<true>>,
+        );
+        assert_brackets(&instance, optimum, "lp", routine("lp"));
+    }
+}
+
+#[test]
+fn a_label_limit_never_gives_a_false_bound() {
+    let options = Options { threads: 1, label_limit: Some(1), ..Options::default() };
+    let mut unproven = 0;
+    for (instance, optimum) in tiny(150, 3, 3) {
+        let (lower, upper) = reach_with(&instance, &options, labels::over_any_flow).unwrap();
+        assert!(lower <= optimum && optimum <= upper, "[{lower}, {upper}] on {}", instance.to_json());
+        unproven += usize::from(lower < upper);
+    }
+    assert!(unproven > 0);
+}

@@ -27,6 +27,7 @@ mod number;
 mod ptspm;
 mod random;
 mod rcpspr;
+pub mod rtp;
 mod search;
 mod solution;
 #[cfg(test)]
@@ -34,7 +35,7 @@ mod testing;
 mod validate;
 
 pub use error::Error;
-pub use formats::ReadOptions;
+pub use formats::{Format, ReadOptions};
 pub use input::travel::Rounding;
 pub use instance::Instance;
 pub use search::{Backend, Bounds, Check, NamedBound, Options, Outcome, Progress, Status, Stop, Table, Violation};
@@ -45,4 +46,5 @@ pub use validate::{Judgement, Skipped, Validation, Verdict};
 pub mod generate {
     pub use crate::ptspm::PtspmRecipe;
     pub use crate::rcpspr::RcpsprRecipe;
+    pub use crate::rtp::generate::RtpRecipe;
 }

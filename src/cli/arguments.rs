@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use haulproof::{Backend, Instance, Options, ReadOptions, Rounding};
+use clap::ValueEnum;
+use haulproof::rtp::ConsistencyTest;
+use haulproof::{Backend, Format, Instance, Options, ReadOptions, Rounding};
 
 use super::{Result, output};
 
@@ -11,6 +13,12 @@ use super::{Result, output};
 pub struct Source {
     /// The instance file
     instance: PathBuf,
+    /// The instance's format [default: by its content or extension]
+    #[arg(long)]
+    format: Option<Format>,
+    /// 1-PDTSP files: the time spent at each node [default: 1]
+    #[arg(long, value_name = "TIME")]
+    service_time: Option<u32>,
     #[command(flatten)]
     settings: PtspmSettings,
 }
@@ -41,6 +49,8 @@ struct PtspmSettings {
 impl Source {
     pub fn read(&self) -> Result<Instance> {
         let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.service_time = self.service_time;
         options.capacity = self.settings.capacity;
         options.lifespan = self.settings.lifespan;
         options.rate = self.settings.rate;
@@ -77,6 +87,10 @@ pub struct Effort {
     /// RCPSPR: keep at most this many labels a layer, which makes `labeling` and `dp` heuristics
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     label_limit: Option<u32>,
+    /// RTP: the consistency tests of `bnb`, separated by commas, or `none` or `all`: lags, disjunctive, time-table,
+    /// edge-finding, shaving, balance, profile, tours, dominance
+    #[arg(long, value_name = "LIST", value_parser = tests)]
+    tests: Option<Tests>,
     /// The MILP solver
     #[arg(long, default_value = "highs")]
     backend: Backend,
@@ -92,6 +106,7 @@ impl Effort {
         options.seed = self.seed;
         options.iterations = self.iterations;
         options.label_limit = self.label_limit.map(|limit| limit as usize);
+        options.tests = self.tests.clone();
         options.backend = self.backend;
         options
     }
@@ -104,6 +119,30 @@ fn available_memory() -> Option<u64> {
     let kilobytes: u64 = system.split_once("MemAvailable:")?.1.split_whitespace().next()?.parse().ok()?;
     let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
     Some((kilobytes << 10).min(container.unwrap_or(u64::MAX)))
+}
+
+/// An alias, so that clap takes the list as one value.
+type Tests = Vec<ConsistencyTest>;
+
+fn tests(list: &str) -> std::result::Result<Tests, String> {
+    let all = ConsistencyTest::value_variants();
+    let names = all
+        .iter()
+        .filter_map(ValueEnum::to_possible_value)
+        .map(|value| value.get_name().to_owned())
+        .collect::<Vec<_>>();
+    let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+    let named = |name: &str| {
+        let position = names.iter().position(|known| letters(known) == letters(name));
+        position
+            .map(|position| all[position])
+            .ok_or_else(|| format!("there is no test `{name}`; the tests are {}", names.join(", ")))
+    };
+    match list {
+        "none" => Ok(Vec::new()),
+        "all" => Ok(all.to_vec()),
+        _ => list.split(',').map(named).collect(),
+    }
 }
 
 fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use haulproof::generate::{PtspmRecipe, RcpsprRecipe};
+use haulproof::generate::{PtspmRecipe, RcpsprRecipe, RtpRecipe};
 
 use super::{Finding, Result, store};
 
@@ -22,12 +22,15 @@ enum Recipe {
     Ptspm(PtspmRecipe),
     /// Project scheduling with routed resources
     Rcpspr(RcpsprRecipe),
+    /// Pickup and delivery of one commodity with time windows, as a resource transfer problem
+    Rtp(RtpRecipe),
 }
 
 pub fn run(arguments: &Arguments) -> Result {
     let instance = match &arguments.recipe {
         Recipe::Ptspm(recipe) => recipe.generate(arguments.seed),
         Recipe::Rcpspr(recipe) => recipe.generate(arguments.seed),
+        Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
     }?;
     store::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
     Ok(Finding::Sound)

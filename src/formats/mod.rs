@@ -1,7 +1,14 @@
 //! Tells the file formats apart, and reads other people's.
 
 mod geismar;
+mod jobshop;
 mod native;
+mod patterson;
+mod pdtsp;
+mod progen;
+mod project;
+mod psplib;
+mod words;
 
 use std::path::Path;
 
@@ -10,10 +17,38 @@ use crate::input::json;
 use crate::input::travel::Rounding;
 use crate::instance::Instance;
 
+/// A format of instance files.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// Native JSON, or a Geismar list of places.
+    #[value(aliases = ["native", "geismar"])]
+    Json,
+    /// PSPLIB `.sm` or `.mm`, with or without transfer times.
+    #[value(aliases = ["sm", "mm"])]
+    Psplib,
+    /// ProGen/max `.sch`.
+    #[value(alias = "sch")]
+    Progen,
+    /// Patterson `.rcp`.
+    #[value(alias = "rcp")]
+    Patterson,
+    /// OR-Library job shop `.jss`.
+    #[value(alias = "jss")]
+    Jobshop,
+    /// 1-PDTSP `.tsp`.
+    #[value(alias = "tsp")]
+    Pdtsp,
+}
+
 /// What a file does not say itself. On a native file, these replace its own values.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
+    /// The format, where neither the extension nor the content should decide.
+    pub format: Option<Format>,
+    /// 1-PDTSP: the time spent at each node; 1 by default.
+    pub service_time: Option<u32>,
     /// PTSPm: a vehicle's capacity.
     pub capacity: Option<f64>,
     /// PTSPm: the product's lifespan.
@@ -41,9 +76,52 @@ impl ReadOptions {
     }
 }
 
-/// Reads `text`. The path gives the instance its default name.
+/// Reads `text`. The path gives the instance its default name, and may tell its format.
 pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Instance> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let value = json::parse(text)?;
-    if value.is_array() { geismar::read(&value, &name, options) } else { native::read(value, &name, options) }
+    let format = options.format.map_or_else(|| detect(text, path), Ok)?;
+    if options.service_time.is_some() && format != Format::Pdtsp {
+        return Err(Error::input("--service-time is for 1-PDTSP files, and this is another format"));
+    }
+    let instance = match format {
+        Format::Json => {
+            let value = json::parse(text)?;
+            return if value.is_array() {
+                geismar::read(&value, &name, options)
+            } else {
+                native::read(value, &name, options)
+            };
+        }
+        Format::Psplib => psplib::read(text, &name),
+        Format::Progen => progen::read(text, &name),
+        Format::Patterson => patterson::read(text, &name),
+        Format::Jobshop => jobshop::read(text, &name),
+        Format::Pdtsp => pdtsp::read(text, &name, options.service_time.unwrap_or(1)),
+    };
+    options.without_ptspm_settings().and(instance).map(Instance::new)
+}
+
+/// By a mark in the content, else by the extension, else by which of the formats of bare numbers fits.
+fn detect(text: &str, path: &Path) -> Result<Format> {
+    let has = |heading: &str| text.lines().any(|line| words::has_heading(line, heading));
+    if text.trim_start().starts_with(['{', '[']) {
+        return Ok(Format::Json);
+    } else if has("PRECEDENCE RELATIONS") {
+        return Ok(Format::Psplib);
+    } else if has("NODE_COORD_SECTION") {
+        return Ok(Format::Pdtsp);
+    }
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    if let Ok(format) = clap::ValueEnum::from_str(&extension, true) {
+        return Ok(format);
+    }
+    let readings = [
+        (Format::Progen, progen::read(text, "")),
+        (Format::Patterson, patterson::read(text, "")),
+        (Format::Jobshop, jobshop::read(text, "")),
+    ];
+    match readings.into_iter().filter(|(_, reading)| reading.is_ok()).collect::<Vec<_>>()[..] {
+        [(format, _)] => Ok(format),
+        _ => Err(Error::input("neither its extension nor its content tells the format; name it with --format")),
+    }
 }

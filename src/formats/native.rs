@@ -10,12 +10,14 @@ use crate::input::{json, limits};
 use crate::instance::Instance;
 use crate::ptspm;
 use crate::rcpspr::Rcpspr;
+use crate::rtp::Rtp;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Kind {
     Ptspm,
     Rcpspr,
+    Rtp,
 }
 
 #[derive(Deserialize)]
@@ -38,11 +40,13 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
     }
     let heading: Heading = json::typed(&value)?;
     limits::version(heading.version)?;
+    if !matches!(heading.problem, Kind::Ptspm) {
+        options.without_ptspm_settings()?;
+    }
     match heading.problem {
         Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
-        Kind::Rcpspr => {
-            options.without_ptspm_settings().and_then(|()| Rcpspr::new(json::typed(&value)?)).map(Instance::new)
-        }
+        Kind::Rcpspr => Rcpspr::new(json::typed(&value)?).map(Instance::new),
+        Kind::Rtp => Rtp::new(json::typed(&value)?).map(Instance::new),
     }
 }
 

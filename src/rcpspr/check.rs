@@ -5,19 +5,7 @@ use std::collections::BTreeMap;
 use super::instance::Rcpspr;
 use super::solution::Schedule;
 use crate::graph;
-use crate::search::{Check, Violation};
-
-#[derive(Default)]
-struct Findings(Vec<Violation>);
-
-impl Findings {
-    /// Records a violation if `amount` is positive.
-    fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
-        if amount > 0 {
-            self.0.push(Violation::new(constraint, amount as f64, message(amount)));
-        }
-    }
-}
+use crate::search::{Check, Findings};
 
 pub(super) fn check(instance: &Rcpspr, schedule: &Schedule) -> Check {
     let mut findings = Findings::default();
@@ -25,10 +13,10 @@ pub(super) fn check(instance: &Rcpspr, schedule: &Schedule) -> Check {
     routes(instance, schedule, &mut findings);
     balance(instance, schedule, &mut findings);
     // Where times are wrong a cycle is their symptom, and would only repeat them.
-    if findings.0.is_empty() {
+    if findings.is_empty() {
         cycles(instance, schedule, &mut findings);
     }
-    Check::new(schedule.starts[instance.end()] as f64, findings.0)
+    findings.conclude(schedule.starts[instance.end()] as f64)
 }
 
 fn activities(instance: &Rcpspr, Schedule { starts, .. }: &Schedule, findings: &mut Findings) {

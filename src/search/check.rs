@@ -63,3 +63,24 @@ impl Check {
         self
     }
 }
+
+/// The violations that a checker has found so far.
+#[derive(Default)]
+pub(crate) struct Findings(Vec<Violation>);
+
+impl Findings {
+    /// Records a violation if `amount` is positive.
+    pub fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
+        if amount > 0 {
+            self.0.push(Violation::new(constraint, amount as f64, message(amount)));
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn conclude(self, objective: f64) -> Check {
+        Check::new(objective, self.0)
+    }
+}

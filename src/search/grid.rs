@@ -29,6 +29,11 @@ impl Grid {
         Self { divisions: Some(divisions) }
     }
 
+    /// The distance between neighbouring values, or the least one worth telling apart.
+    pub fn step(self) -> f64 {
+        self.divisions.map_or(PROOF_TOLERANCE, |divisions| 1.0 / f64::from(divisions))
+    }
+
     /// How far floating-point noise may have lifted a computed bound.
     fn noise(value: f64) -> f64 {
         1e-5 + 1e-12 * value.abs()

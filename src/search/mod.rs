@@ -11,6 +11,7 @@ mod outcome;
 mod problem;
 mod restarts;
 
+pub(crate) use check::Findings;
 pub use check::{Check, Table, Violation};
 pub(crate) use context::Search;
 pub(crate) use driver::{bound, find_method, solve};
@@ -18,7 +19,7 @@ pub(crate) use frontier::Frontier;
 pub(crate) use grid::{Grid, PROOF_TOLERANCE};
 pub(crate) use limit::Limit;
 pub use limit::Stop;
-pub use options::{Backend, Options, Progress};
+pub use options::{Backend, ConsistencyTest, Options, Progress};
 pub(crate) use outcome::gap;
 pub use outcome::{Bounds, NamedBound, Outcome, Status};
 pub(crate) use problem::{FEASIBILITY_TOLERANCE, Problem, Routine};

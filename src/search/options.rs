@@ -53,6 +53,8 @@ pub struct Options {
     pub iterations: Option<u64>,
     /// RCPSPR: the labels that a layer of `labeling` or `dp` may keep, which makes them heuristics.
     pub label_limit: Option<usize>,
+    /// RTP: the consistency tests of `bnb`; all by default.
+    pub tests: Option<Vec<ConsistencyTest>>,
     /// The MILP solver.
     pub backend: Backend,
     /// Keep a clone of this to stop the call early.
@@ -77,4 +79,28 @@ impl Options {
     pub(crate) fn limit(&self) -> Limit {
         Limit::default().or_stop(&self.stop).or_after(self.time_limit)
     }
+}
+
+/// A way in which RTP's method `bnb` prunes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum ConsistencyTest {
+    /// Minimum and maximum lags, and the deadline that the incumbent sets.
+    Lags,
+    /// Pairs of events that must share a unit.
+    Disjunctive,
+    /// The units that are surely taken at each time.
+    TimeTable,
+    /// The transfer times of a tree through the events that a fleet must still visit.
+    Tours,
+    /// Storage levels over time.
+    Profile,
+    /// Events that must come after or before a whole set of others.
+    EdgeFinding,
+    /// Storage levels at each event.
+    Balance,
+    /// Trial of the ends of each window with the other tests, at the root.
+    Shaving,
+    /// Partial schedules that an earlier one dominates.
+    Dominance,
 }

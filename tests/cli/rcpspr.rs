@@ -34,7 +34,7 @@ fn sequential_does_not_pass_on_its_flows_proof() {
 fn the_memory_limit_stops_the_labeling_cleanly() {
     let folder = Folder::new();
     let instance = folder.generate("rcpspr --activities 25");
-    let result = json(0, &["solve", &instance, "--method", "dp", "--memory-limit", "30M", "--time-limit", "inf"]);
+    let result = json(0, &["solve", &instance, "--method", "dp", "--memory-limit", "10M", "--time-limit", "inf"]);
     assert_eq!([&result["status"], &result["note"]], ["feasible", "stopped at the memory limit"]);
     assert!(result["lower_bound"].is_number());
 }

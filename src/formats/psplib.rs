@@ -1,0 +1,125 @@
+//! PSPLIB's `.sm` and `.mm` files (Kolisch and Sprecher), with the transfer times of Poppenborg and Knust.
+
+use itertools::iproduct;
+
+use super::project;
+use super::words::{self, Words};
+use crate::error::Result;
+use crate::rtp::{Mode, Rtp, RtpBuilder};
+
+/// The duration, and then the renewable, non-renewable and doubly constrained demands.
+type Row = Vec<u32>;
+
+pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
+    let count = |heading: &str, least: usize| {
+        Words::of([words::field(text, heading)?]).count(format_args!("the count of `{heading}`"), least)
+    };
+    let jobs = count("jobs", 1)?;
+    let [renewable, consumable, double] =
+        [count("- renewable", 0)?, count("- nonrenewable", 0)?, count("- doubly constrained", 0)?];
+    let kinds = renewable + consumable + double;
+    let (mode_counts, successors) = precedences(words::section(text, "PRECEDENCE RELATIONS")?, jobs)?;
+    let rows = requests(words::section(text, "REQUESTS/DURATIONS")?, &mode_counts, kinds)?;
+    let mut availabilities = words::section(text, "RESOURCEAVAILABILITIES")?;
+    let capacities = availabilities.wholes("a resource's availability", kinds)?;
+    availabilities.end()?;
+    if double > 0 {
+        return Err(Words::of([words::field(text, "- doubly constrained")?]).error(
+            "doubly constrained resources are not supported; split each into a renewable and a non-renewable one",
+        ));
+    }
+    let has_transfers = text.lines().any(|line| words::has_heading(line, "TRANSFERTIMES"));
+    let blocks = (1..=renewable)
+        .filter(|_| has_transfers)
+        .map(|k| transfer_times(words::section(text, &format!("TRANSFERTIMES R {k}:"))?, jobs));
+    let transfers: Vec<Vec<Row>> = blocks.collect::<Result<_>>()?;
+
+    let mut plan = RtpBuilder::new(name);
+    let resources = project::resources(&mut plan, &capacities[..renewable]);
+    let budgets: Vec<_> =
+        (1..=consumable).map(|l| plan.budget(format!("N {l}"), capacities[renewable + l - 1])).collect();
+    let mut tasks = Vec::new();
+    for (job, modes) in rows.iter().enumerate() {
+        let mode = |row: &Row| {
+            let mut mode = project::mode(row[0], &resources, &row[1..]);
+            for (k, times) in transfers.iter().enumerate().filter(|_| row[0] == 0) {
+                // Units begin at the first activity and finish at the last, which matters if that takes time.
+                let is_depot = (job == 0 && times[0].iter().any(|&time| time > 0))
+                    || (job + 1 == jobs && times.iter().any(|to| to[job] > 0));
+                mode = mode.holding(resources[k], if is_depot { capacities[k] } else { row[1 + k] });
+            }
+            budgets
+                .iter()
+                .zip(&row[1 + renewable..])
+                .fold(mode, |mode: Mode, (&budget, &amount)| mode.spending(budget, amount))
+        };
+        tasks.push(plan.activity(format!("activity {}", job + 1), modes.iter().map(mode)));
+    }
+    project::precede(&mut plan, &tasks, &successors)?;
+    for ((times, &resource), from, to) in iproduct!(transfers.iter().zip(&resources), 0..jobs, 0..jobs) {
+        // No unit goes back to the first activity or on from the last, not even at the same moment.
+        let is_backwards = to == 0 || from + 1 == jobs;
+        plan.setup(resource, tasks[from], tasks[to], times[from][to].max(is_backwards.into()));
+    }
+    let mut instance = plan.finish()?;
+    instance.notes.extend(detour(&transfers, &rows));
+    Ok(instance)
+}
+
+fn precedences(mut table: Words, jobs: usize) -> Result<(Vec<usize>, Vec<Vec<usize>>)> {
+    let (mut modes, mut successors) = (Vec::new(), Vec::new());
+    for job in 1..=jobs {
+        let mut row = table.line(format_args!("the precedences of job {job}"))?;
+        row.within("the job's number", job, job)?;
+        modes.push(row.count("the number of modes", 1)?);
+        let count = row.count("the number of successors", 0)?;
+        successors.push((0..count).map(|_| Ok(row.within("a successor", 1, jobs)? - 1)).collect::<Result<_>>()?);
+        row.end()?;
+    }
+    table.end().map(|()| (modes, successors))
+}
+
+fn requests(mut table: Words, mode_counts: &[usize], kinds: usize) -> Result<Vec<Vec<Row>>> {
+    let mut row = |job: usize, mode: usize| {
+        let mut row = table.line(format_args!("mode {mode} of job {job}"))?;
+        // Only a job's first mode needs the job's number.
+        if mode == 1 || row.left_on_line() == kinds + 3 {
+            row.within("the job's number", job, job)?;
+        }
+        row.within("the mode's number", mode, mode)?;
+        let values = row.wholes("a duration or a request", 1 + kinds)?;
+        row.end().map(|()| values)
+    };
+    let rows = (1..)
+        .zip(mode_counts)
+        .map(|(job, &modes)| (1..=modes).map(|mode| row(job, mode)).collect())
+        .collect::<Result<_>>()?;
+    table.end().map(|()| rows)
+}
+
+fn transfer_times(mut table: Words, jobs: usize) -> Result<Vec<Row>> {
+    let row = |job: usize| {
+        let mut row = table.line(format_args!("the transfer times of job {job}"))?;
+        row.within("the job's number", job, job)?;
+        let times = row.wholes("a transfer time", jobs)?;
+        row.end().map(|()| times)
+    };
+    let rows = (1..=jobs).map(row).collect::<Result<_>>()?;
+    table.end().map(|()| rows)
+}
+
+/// Says so if some transfer is slower than a detour, since the literature's flow model would then allow more.
+fn detour(transfers: &[Vec<Row>], rows: &[Vec<Row>]) -> Option<String> {
+    let inner = || 1..rows.len().saturating_sub(1);
+    let (k, from, via, to) =
+        iproduct!(0..transfers.len(), 0..rows.len(), inner(), 0..rows.len()).find(|&(k, from, via, to)| {
+            let (times, quickest) =
+                (&transfers[k], rows[via].iter().filter(|row| row[1 + k] > 0).map(|row| u64::from(row[0])).min());
+            from != to
+                && quickest.is_some_and(|stay| {
+                    u64::from(times[from][to]) > u64::from(times[from][via]) + stay + u64::from(times[via][to])
+                })
+        })?;
+    let [k, from, via, to] = [k, from, via, to].map(|index| index + 1);
+    Some(format!("R {k} gets from activity {from} to {to} sooner by way of {via}; the direct time binds all the same"))
+}

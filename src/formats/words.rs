@@ -1,0 +1,132 @@
+//! Reads a text format word by word, and knows each word's line.
+
+use std::fmt::Display;
+
+use crate::error::{Error, Result};
+use crate::input::limits;
+
+#[derive(Clone)]
+pub(super) struct Words<'a> {
+    /// Each with its line's number, the next one last.
+    left: Vec<(usize, &'a str)>,
+    line: usize,
+}
+
+impl<'a> Words<'a> {
+    /// The words of numbered lines, without what follows a `#`.
+    pub fn of(lines: impl IntoIterator<Item = (usize, &'a str)>) -> Self {
+        let words = |(number, line): (usize, &'a str)| {
+            let content = line.split('#').next().unwrap_or_default();
+            content
+                .split(|c: char| c.is_whitespace() || "[]".contains(c))
+                .filter(|word| !word.is_empty())
+                .map(move |word| (number, word))
+        };
+        let mut left: Vec<_> = lines.into_iter().flat_map(words).collect();
+        left.reverse();
+        Self { line: left.last().map_or(1, |(line, _)| *line), left }
+    }
+
+    /// An error at the word read last.
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::at(format!("line {}", self.line), cause)
+    }
+
+    /// How many words are left on the next word's line.
+    pub fn left_on_line(&self) -> usize {
+        self.left.iter().rev().take_while(|(line, _)| Some(line) == self.left.last().map(|(next, _)| next)).count()
+    }
+
+    /// Splits off the next line, so that a short or long one is noticed where it is.
+    pub fn line(&mut self, what: impl Display) -> Result<Self> {
+        let &(line, _) = self
+            .left
+            .last()
+            .ok_or_else(|| self.error(format!("{what} is missing after this line; is the file cut short?")))?;
+        self.line = line;
+        Ok(Self { left: self.left.split_off(self.left.len() - self.left_on_line()), line })
+    }
+
+    pub fn decimal(&mut self, what: impl Display) -> Result<f64> {
+        let (line, word) =
+            self.left.pop().ok_or_else(|| self.error(format!("{what} is missing; is the file cut short?")))?;
+        self.line = line;
+        let value = word.parse().map_err(|_| self.error(format!("expected {what}, but found `{word}`")))?;
+        limits::magnitude(format_args!("line {line}"), value)
+    }
+
+    pub fn signed(&mut self, what: impl Display) -> Result<i32> {
+        let value = self.decimal(&what)?;
+        if value.fract() == 0.0 {
+            Ok(value as i32)
+        } else {
+            Err(self.error(format!("{what} must be a whole number, but is {value}")))
+        }
+    }
+
+    pub fn whole(&mut self, what: impl Display) -> Result<u32> {
+        let value = self.signed(&what)?;
+        u32::try_from(value).map_err(|_| self.error(format!("{what} must not be negative, but is {value}")))
+    }
+
+    pub fn within(&mut self, what: impl Display, least: usize, most: usize) -> Result<usize> {
+        match self.whole(&what)? as usize {
+            value if (least..=most).contains(&value) => Ok(value),
+            value if least == most => Err(self.error(format!("{what} must be {least}, but is {value}"))),
+            value => Err(self.error(format!("{what} must be from {least} to {most}, but is {value}"))),
+        }
+    }
+
+    pub fn count(&mut self, what: impl Display, least: usize) -> Result<usize> {
+        self.within(what, least, limits::MAX_COUNT)
+    }
+
+    pub fn wholes(&mut self, what: impl Display, count: usize) -> Result<Vec<u32>> {
+        (0..count).map(|_| self.whole(&what)).collect()
+    }
+
+    /// Fails if anything is left.
+    pub fn end(self) -> Result<()> {
+        match self.left.last() {
+            Some((line, word)) => {
+                Err(Error::at(format!("line {line}"), format!("`{word}` is one entry more than the counts allow")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+pub(super) fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.lines())
+}
+
+/// Whether a line begins with `heading`, whatever the letter case and the spacing.
+pub(super) fn has_heading(line: &str, heading: &str) -> bool {
+    let mut letters = line.chars().filter(|c| !c.is_whitespace());
+    heading
+        .chars()
+        .filter(|c| !c.is_whitespace())
+        .all(|wanted| letters.next().is_some_and(|found| found.eq_ignore_ascii_case(&wanted)))
+}
+
+/// What follows the colon on the line with this heading.
+pub(super) fn field<'a>(text: &'a str, heading: &str) -> Result<(usize, &'a str)> {
+    let found = numbered(text)
+        .filter(|(_, line)| has_heading(line, heading))
+        .find_map(|(n, line)| Some((n, line.split_once(':')?.1.trim())));
+    found.ok_or_else(|| Error::input(format!("the line `{heading} :` is missing")))
+}
+
+/// The rows of numbers between this heading and the next, without the column titles above them.
+pub(super) fn section<'a>(text: &'a str, heading: &str) -> Result<Words<'a>> {
+    let mut lines = numbered(text).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
+    let (first, _) = (lines.find(|(_, line)| has_heading(line, heading)))
+        .ok_or_else(|| Error::input(format!("the section {heading} is missing; is the file cut short?")))?;
+    let is_row = |(_, line): &(usize, &str)| {
+        line.trim_start().trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
+    };
+    let is_title = |line: &(usize, &str)| {
+        !is_row(line) && !line.1.trim_start().starts_with('*') && !line.1.to_uppercase().contains("SECTION")
+    };
+    Ok(Words { line: first, ..Words::of(lines.skip_while(is_title).take_while(is_row)) })
+}

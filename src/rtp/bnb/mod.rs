@@ -1,0 +1,146 @@
+//! The method `bnb`: the time-oriented branch and bound of Dorndorf, Pesch and Phan-Huy, extended to events,
+//! modes, transfer times and storage after Weiss and Schwindt.
+
+mod guide;
+mod memory;
+mod partial;
+mod walker;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use guide::Guide;
+use memory::Memory;
+use partial::{Partial, Setting};
+use walker::Walker;
+
+use super::consistency::{self, ConsistencyTest, Propagator, Tests};
+use super::domains::Domains;
+use super::model::Model;
+use super::solution::Draft;
+use super::{Search, bounds};
+use crate::error::Result;
+
+/// A first search on one thread finds an incumbent, and is all that an easy instance needs.
+const FIRST_NODES: u64 = 2_000;
+const TASKS_PER_THREAD: usize = 200;
+
+pub(super) fn solve(search: &Search) -> Result<()> {
+    if let Some(model) = Model::new(search.instance, &[], &search.limit) {
+        let tests = Tests::new(&model, search.options.tests.as_deref(), &search.limit);
+        Tree::new(search, &tests).solve(FIRST_NODES);
+    }
+    Ok(())
+}
+
+/// Finds the best schedule with the drafts' times and modes, on this thread. Its bound is not the instance's.
+pub(super) fn pinned(search: &Search, drafts: &[Draft]) {
+    if let Some(model) = Model::new(search.instance, drafts, &search.limit) {
+        Tree::new(search, &Tests::new(&model, None, &search.limit)).solve(u64::MAX);
+    }
+}
+
+/// The parallel search alone, which tiny instances would never reach.
+#[cfg(test)]
+pub(super) fn split_at_once(search: &Search) -> Result<()> {
+    let model = Model::new(search.instance, &[], &search.limit).expect("there is no limit");
+    Tree::new(search, &Tests::new(&model, search.options.tests.as_deref(), &search.limit)).solve(0);
+    Ok(())
+}
+
+struct Tree<'a> {
+    search: &'a Search<'a>,
+    tests: &'a Tests<'a>,
+    guide: Guide,
+}
+
+impl<'a> Tree<'a> {
+    fn new(search: &'a Search<'a>, tests: &'a Tests<'a>) -> Self {
+        Self { search, tests, guide: Guide::new(tests.model, &tests.conflicts) }
+    }
+
+    fn solve(&self, first_nodes: u64) {
+        let (search, model) = (self.search, self.tests.model);
+        let Ok(domains) = Domains::new(model) else { return search.prove(f64::INFINITY) };
+        search.prove(consistency::lower_bound(model, &domains));
+        let is_finished = self.with_walker(&Memory::new(search.options), |walker| {
+            let mut root = Partial::new(model, domains.clone());
+            walker.budget = first_nodes;
+            walker.refine(&mut root).is_err() || {
+                search.prove_unpruned(consistency::lower_bound(model, &root.domains));
+                walker.explore(&mut root).is_ok()
+            }
+        });
+        if is_finished {
+            return search.prove_unpruned(f64::INFINITY);
+        }
+        bounds::refute_targets(&search.within(search.limit.share(0.1)), self.tests, &domains);
+        let memory = Memory::new(search.options);
+        if let Some(tasks) = self.with_walker(&memory, |walker| self.split(walker, domains)) {
+            self.share_out(&memory, &tasks);
+        }
+        // Freeing millions of entries would take time that the limit may no longer have.
+        drop(std::thread::Builder::new().spawn(move || drop(memory)));
+    }
+
+    fn with_walker<T>(&self, memory: &Memory, work: impl FnOnce(&mut Walker) -> T) -> T {
+        let (search, tests) = (self.search, self.tests);
+        let mut walker = Walker {
+            search,
+            setting: Setting { model: tests.model, guide: &self.guide, conflicts: &tests.conflicts },
+            propagator: Propagator::new(tests, &search.limit),
+            memory: Some(memory).filter(|_| self.guide.is_comparable && tests.has(ConsistencyTest::Dominance)),
+            task: 0,
+            budget: u64::MAX,
+            children: None,
+            nodes: 0,
+            dominated: 0,
+            scratch: Default::default(),
+        };
+        // Tests that the user asked for by name run at every node.
+        walker.propagator.is_thrifty = search.options.tests.is_none();
+        let result = work(&mut walker);
+        walker.propagator.report(search);
+        search.count("nodes", walker.nodes);
+        walker.memory.inspect(|_| search.count("dominance_failed", walker.dominated));
+        result
+    }
+
+    /// The nodes of the first level that has enough of them, in the order of the search.
+    fn split(&self, walker: &mut Walker, mut domains: Domains) -> Option<Vec<Partial>> {
+        let search = self.search;
+        let is_open = walker.propagator.shave(&mut domains, search.cutoff(), &search.limit.share(0.05)).is_ok();
+        let mut root = Partial::new(self.tests.model, domains);
+        let mut level = if is_open && walker.refine(&mut root).is_ok() { vec![root] } else { Vec::new() };
+        let enough = (TASKS_PER_THREAD * rayon::current_num_threads()).min(1_000_000 / self.tests.model.choices.len());
+        while !level.is_empty() && level.len() < enough {
+            walker.children = Some(Vec::new());
+            level.iter_mut().try_for_each(|partial| walker.explore(partial)).ok()?;
+            level = walker.children.take()?;
+        }
+        Some(level)
+    }
+
+    /// Threads take the tasks in order. The least bound of those not finished is a bound of the whole.
+    fn share_out(&self, memory: &Memory, tasks: &[Partial]) {
+        let bounds: Vec<f64> =
+            tasks.iter().map(|task| consistency::lower_bound(self.tests.model, &task.domains)).collect();
+        let least = |bounds: &[f64]| bounds.iter().copied().fold(f64::INFINITY, f64::min);
+        self.search.prove_unpruned(least(&bounds));
+        let (next, bounds) = (AtomicUsize::new(0), Mutex::new(bounds));
+        rayon::broadcast(|_| {
+            self.with_walker(memory, |walker| {
+                loop {
+                    walker.task = next.fetch_add(1, Relaxed);
+                    let Some(mut partial) = tasks.get(walker.task).cloned() else { break };
+                    if walker.refine(&mut partial).is_ok() && walker.explore(&mut partial).is_err() {
+                        break;
+                    }
+                    let mut bounds = bounds.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+                    bounds[walker.task] = f64::INFINITY;
+                    self.search.prove_unpruned(least(&bounds));
+                }
+            });
+        });
+    }
+}

@@ -1,0 +1,195 @@
+//! A partial schedule: the events that are placed, and the exact tests of one more against them.
+
+use smallvec::SmallVec;
+
+use super::guide::Guide;
+use crate::rtp::consistency::{Conflicts, Past};
+use crate::rtp::domains::{Domains, Narrowed, Wipeout};
+use crate::rtp::instance::Time;
+use crate::rtp::model::{Kind, Model, Renewable};
+
+/// More simultaneous users than this are left to the assignment of units.
+const MAX_CLIQUE_SEARCH: usize = 14;
+
+/// What placing an event needs to know.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub model: &'a Model<'a>,
+    pub guide: &'a Guide,
+    pub conflicts: &'a Conflicts,
+}
+
+#[derive(Clone)]
+pub(super) struct Partial {
+    pub domains: Domains,
+    /// Choices with their times, in the order of placing.
+    pub placed: Vec<(usize, Time)>,
+    /// Choices with times that an earlier branch has covered.
+    pub refuted: Vec<(usize, Time)>,
+    pub is_placed: Vec<bool>,
+    /// By choice; negative unless it is placed.
+    times: Vec<Time>,
+    /// `is_placed` if the search is orderly, and all false otherwise.
+    is_settled: Vec<bool>,
+    /// For each depth in turn, by choice: the earliest time that its window and the placed events allow.
+    releases: Vec<Time>,
+    /// For each depth in turn, by storage: the least and the most that it may hold.
+    levels: Vec<(i64, i64)>,
+}
+
+pub(super) struct Mark {
+    domains: usize,
+    placed: usize,
+    refuted: usize,
+}
+
+impl Partial {
+    pub fn new(model: &Model, domains: Domains) -> Self {
+        let unplaced = vec![false; model.choices_of.len()];
+        Self {
+            domains,
+            placed: Vec::new(),
+            refuted: Vec::new(),
+            is_placed: unplaced.clone(),
+            is_settled: unplaced,
+            times: vec![-1; model.choices.len()],
+            releases: model.choices.iter().map(|choice| choice.window.0).collect(),
+            levels: model.storages.iter().map(|storage| (0, storage.opening.map_or(0, |(_, spare)| spare))).collect(),
+        }
+    }
+
+    pub fn snapshot(&self) -> Self {
+        Self { domains: self.domains.snapshot(), ..self.clone() }
+    }
+
+    pub fn releases(&self, model: &Model) -> &[Time] {
+        &self.releases[self.releases.len() - model.choices.len()..]
+    }
+
+    pub fn levels(&self, model: &Model) -> &[(i64, i64)] {
+        &self.levels[self.levels.len() - model.storages.len()..]
+    }
+
+    pub fn time_of(&self, choice: usize) -> Option<Time> {
+        Some(self.times[choice]).filter(|&time| time >= 0)
+    }
+
+    pub fn now(&self, model: &Model) -> Time {
+        self.placed.last().filter(|_| model.is_forward).map_or(0, |&(_, time)| time)
+    }
+
+    /// The domains, and what the tests may skip.
+    pub fn for_tests(&mut self, setting: Setting) -> (&mut Domains, Past<'_>) {
+        let now = if setting.guide.is_orderly { self.now(setting.model) } else { 0 };
+        (&mut self.domains, Past { now, is_settled: &self.is_settled })
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { domains: self.domains.mark(), placed: self.placed.len(), refuted: self.refuted.len() }
+    }
+
+    pub fn undo(&mut self, model: &Model, mark: &Mark) {
+        self.domains.undo(mark.domains);
+        self.refuted.truncate(mark.refuted);
+        for (choice, _) in self.placed.drain(mark.placed..) {
+            let event = model.choices[choice].event;
+            (self.is_placed[event], self.is_settled[event]) = (false, false);
+            self.times[choice] = -1;
+            self.releases.truncate(self.releases.len() - model.choices.len());
+            self.levels.truncate(self.levels.len() - model.storages.len());
+        }
+    }
+
+    /// Whether the storage has the stock or the room for this choice to come next.
+    pub fn has_stock_for(&self, setting: Setting, choice: usize) -> bool {
+        setting.model.choices[choice].changes.iter().all(|&(l, change)| {
+            let (storage, (least, most)) = (&setting.model.storages[l], self.levels(setting.model)[l]);
+            !(setting.guide.is_orderly || storage.is_budget)
+                || (most + change >= 0 && least + change <= storage.capacity)
+        })
+    }
+
+    /// Adds an event that `has_stock_for` and `has_units_for` accept, without touching the domains.
+    pub fn place(&mut self, Setting { model, guide, conflicts }: Setting, choice: usize, time: Time) {
+        let event = model.choices[choice].event;
+        self.placed.push((choice, time));
+        self.times[choice] = time;
+        (self.is_placed[event], self.is_settled[event]) = (true, guide.is_orderly);
+        let (first_release, first_level) = (self.releases.len(), self.levels.len());
+        self.releases.extend_from_within(first_release - model.choices.len()..);
+        self.levels.extend_from_within(first_level - model.storages.len()..);
+        let releases = &mut self.releases[first_release..];
+        let mut delay = |other: u32, by: Time| releases[other as usize] = releases[other as usize].max(time + by);
+        guide.lags_out[choice].iter().for_each(|&(other, lag)| delay(other, lag));
+        if guide.is_orderly {
+            conflicts.0[choice].iter().for_each(|conflict| delay(conflict.other, conflict.after));
+        }
+        for &(storage, change) in &model.choices[choice].changes {
+            let (least, most) = &mut self.levels[first_level + storage];
+            (*least, *most) = ((*least + change).max(0), (*most + change).min(model.storages[storage].capacity));
+        }
+    }
+
+    /// Narrows the domains to what the event placed last allows.
+    pub fn restrict(&mut self, Setting { model, guide, .. }: Setting) -> Narrowed {
+        let Some(&(choice, time)) = self.placed.last() else { return Ok(()) };
+        self.domains.select(model, choice)?;
+        self.domains.narrow(choice, time, time)?;
+        let (now, releases) = (self.now(model), &self.releases[self.releases.len() - model.choices.len()..]);
+        for (other, &release) in
+            releases.iter().enumerate().filter(|&(other, _)| !self.is_placed[model.choices[other].event])
+        {
+            self.domains.raise(other, release.max(now))?;
+        }
+        guide.lags_in[choice].iter().try_for_each(|&(other, lag)| self.domains.lower(other as usize, time - lag))?;
+        if self.domains.is_alive(choice) { Ok(()) } else { Err(Wipeout) }
+    }
+
+    /// Whether the placed events leave enough units. Exact, except for resources of the general kind.
+    pub fn has_units_for(&self, Setting { model, guide, .. }: Setting, choice: usize, time: Time) -> bool {
+        let is_last = self.placed.last().is_none_or(|&(_, last)| last <= time) && guide.is_orderly;
+        model.choices[choice].uses.iter().all(|&(k, user)| {
+            let resource = &model.renewables[k];
+            // In an orderly search the releases have seen to this.
+            if is_last && resource.kind == Kind::Single && time >= self.releases(model)[choice] {
+                return true;
+            }
+            let mut rivals: SmallVec<[(usize, Time); 16]> = SmallVec::new();
+            for &(other, at) in self.placed.iter().filter(|&&(other, at)| at + guide.reach[other] > time || at >= time)
+            {
+                let theirs = model.choices[other].uses.iter().find(|(used, _)| *used == k);
+                rivals.extend(
+                    theirs.map(|&(_, theirs)| (theirs, at)).filter(|&rival| clash(resource, rival, (user, time))),
+                );
+            }
+            let room = resource.capacity - resource.users[user].demand;
+            let demand = |&(rival, _): &(usize, Time)| resource.users[rival].demand;
+            match resource.kind {
+                _ if rivals.iter().map(demand).sum::<i64>() <= room => true,
+                Kind::Single => false,
+                Kind::Cumulative => rivals.iter().map(|&(_, at)| at.max(time)).all(|moment| {
+                    let running =
+                        rivals.iter().filter(|&&(rival, at)| at <= moment && moment < at + resource.users[rival].hold);
+                    running.map(demand).sum::<i64>() <= room
+                }),
+                Kind::General => !outweighs(resource, &rivals[rivals.len().saturating_sub(MAX_CLIQUE_SEARCH)..], room),
+            }
+        })
+    }
+}
+
+/// Whether two users are too close in time to share a unit.
+fn clash(resource: &Renewable, (a, at_a): (usize, Time), (b, at_b): (usize, Time)) -> bool {
+    at_b - at_a < resource.transfer[(a, b)] && at_a - at_b < resource.transfer[(b, a)]
+}
+
+/// Whether some users that all clash with each other need more than `room` together.
+fn outweighs(resource: &Renewable, users: &[(usize, Time)], room: i64) -> bool {
+    let Some((&first, rest)) = users.split_first() else { return room < 0 };
+    if users.iter().map(|&(user, _)| resource.users[user].demand).sum::<i64>() <= room {
+        return false;
+    }
+    let clashing: SmallVec<[(usize, Time); 16]> =
+        rest.iter().copied().filter(|&other| clash(resource, first, other)).collect();
+    outweighs(resource, &clashing, room - resource.users[first.0].demand) || outweighs(resource, rest, room)
+}

@@ -1,0 +1,251 @@
+//! One thread's depth-first search: an event takes the earliest time at which it can hang, or it does not.
+
+use super::memory::{Footprint, Memory};
+use super::partial::{Partial, Setting};
+use crate::rtp::Search;
+use crate::rtp::consistency::{self, Propagator};
+use crate::rtp::domains::{Narrowed, Wipeout};
+use crate::rtp::instance::{NEVER, Time};
+use crate::rtp::solution::Schedule;
+
+pub(super) struct Walker<'a> {
+    pub search: &'a Search<'a>,
+    pub setting: Setting<'a>,
+    pub propagator: Propagator<'a>,
+    /// Set if the dominance rules are on.
+    pub memory: Option<&'a Memory>,
+    pub task: usize,
+    /// The search gives up after this many more nodes.
+    pub budget: u64,
+    /// If set, the children of the first node are collected here, not searched.
+    pub children: Option<Vec<Partial>>,
+    pub nodes: u64,
+    pub dominated: u64,
+    pub scratch: Scratch,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    footprint: Footprint,
+    /// By choice: the first time at which it can hang on the placed events, and on any event.
+    offers: Vec<Time>,
+    reached: Vec<Time>,
+    queue: Vec<usize>,
+}
+
+/// The search ran out of time or of nodes.
+pub(super) struct Unfinished;
+
+impl Walker<'_> {
+    /// Searches below a node that has been through `refine`.
+    pub fn explore(&mut self, partial: &mut Partial) -> Result<(), Unfinished> {
+        let model = self.setting.model;
+        if partial.placed.len() == model.choices_of.len() {
+            return self.finish(partial);
+        }
+        self.nodes += 1;
+        self.budget = self.budget.checked_sub(1).ok_or(Unfinished)?;
+        if self.search.stopped() {
+            return Err(Unfinished);
+        }
+        let mut offers = self.offers(partial);
+        while let Some((time, _, choice)) = offers.pop() {
+            let mark = partial.mark();
+            let entered = self.enter(partial, choice, time).is_ok();
+            let finished = match &mut self.children {
+                Some(children) if entered => {
+                    children.push(partial.snapshot());
+                    Ok(())
+                }
+                None if entered => self.explore(partial),
+                _ => Ok(()),
+            };
+            partial.undo(model, &mark);
+            finished?;
+            partial.refuted.push((choice, time));
+            let is_first = model.is_forward || time == partial.domains.earliest(choice);
+            if is_first && partial.domains.raise(choice, time + 1).is_err() {
+                break;
+            }
+            // A child that fell at once is cheaper than the tests would be here.
+            if entered {
+                if self.refine(partial).is_err() {
+                    break;
+                }
+                offers = self.offers(partial);
+            } else if let Some(next) = self.next_offer(partial, choice) {
+                let offer = (next, self.setting.guide.rank[choice], choice);
+                offers.insert(offers.partition_point(|other| *other > offer), offer);
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, partial: &mut Partial, choice: usize, time: Time) -> Narrowed {
+        if !partial.has_stock_for(self.setting, choice) || !partial.has_units_for(self.setting, choice, time) {
+            return Err(Wipeout);
+        }
+        partial.place(self.setting, choice, time);
+        if let Some(memory) = self.memory {
+            self.scratch.footprint.take(self.setting, partial, self.task);
+            if memory.dominates(&self.scratch.footprint) {
+                self.dominated += 1;
+                return Err(Wipeout);
+            }
+        }
+        partial.restrict(self.setting)?;
+        if self.memory.is_some() {
+            self.drop_shiftable(partial)?;
+        }
+        self.refine(partial)?;
+        self.memory.inspect(|memory| memory.remember(&self.scratch.footprint));
+        Ok(())
+    }
+
+    /// Rules out a choice that would have fitted, whole, at a time that an earlier branch has covered.
+    fn drop_shiftable(&self, partial: &mut Partial) -> Narrowed {
+        let Setting { model, guide, .. } = self.setting;
+        let now = partial.now(model);
+        let before = partial.placed.iter().rev().nth(1).map_or(-1, |&(_, time)| time);
+        for slot in 0..partial.refuted.len() {
+            let (choice, time) = partial.refuted[slot];
+            if (before + 1..=now).contains(&(time + guide.reach[choice].max(1)))
+                && !partial.is_placed[model.choices[choice].event]
+                && partial.has_units_for(self.setting, choice, time)
+            {
+                partial.domains.remove(choice)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The consistency tests, and the delay of each choice to the first time at which it could hang on anything.
+    pub fn refine(&mut self, partial: &mut Partial) -> Narrowed {
+        let mut is_tested = false;
+        loop {
+            let before = partial.domains.mark();
+            self.delay_to_anchors(partial)?;
+            if is_tested && partial.domains.mark() == before {
+                return Ok(());
+            }
+            let before = partial.domains.mark();
+            let (domains, past) = partial.for_tests(self.setting);
+            self.propagator.propagate(domains, past, self.search.cutoff())?;
+            // A second round finds most of what any number would.
+            if std::mem::replace(&mut is_tested, true) || partial.domains.mark() == before {
+                return Ok(());
+            }
+        }
+    }
+
+    fn is_offer(&self, partial: &Partial, choice: usize, time: Time) -> bool {
+        (partial.domains.earliest(choice)..=partial.domains.latest(choice)).contains(&time)
+            && (self.setting.model.is_forward || !partial.refuted.contains(&(choice, time)))
+    }
+
+    /// Whether the choice may be the next to be placed.
+    fn is_eligible(&self, partial: &Partial, choice: usize) -> bool {
+        let Setting { model, guide, .. } = self.setting;
+        let event = model.choices[choice].event;
+        !partial.is_placed[event]
+            && (!guide.is_orderly || guide.predecessors[event].iter().all(|&before| partial.is_placed[before]))
+            && partial.has_stock_for(self.setting, choice)
+    }
+
+    fn next_offer(&self, partial: &Partial, choice: usize) -> Option<Time> {
+        let Setting { model, guide, .. } = self.setting;
+        let hangs = partial.placed.iter().flat_map(|&(anchor, at)| {
+            let links = &guide.anchored[anchor];
+            let from = links.partition_point(|&(other, _)| (other as usize) < choice);
+            links[from..]
+                .iter()
+                .take_while(move |&&(other, _)| other as usize == choice)
+                .map(move |&(_, delay)| at + delay)
+        });
+        hangs.chain([model.choices[choice].window.0]).filter(|&time| self.is_offer(partial, choice, time)).min()
+    }
+
+    /// Fills `scratch.offers`.
+    fn find_offers(&mut self, partial: &Partial) {
+        let Setting { model, guide, .. } = self.setting;
+        let mut offers = std::mem::take(&mut self.scratch.offers);
+        offers.clear();
+        let openings = model.choices.iter().enumerate();
+        offers.extend(
+            openings
+                .map(|(c, choice)| if self.is_offer(partial, c, choice.window.0) { choice.window.0 } else { NEVER }),
+        );
+        let now = partial.now(model);
+        for &(anchor, at) in
+            partial.placed.iter().filter(|&&(anchor, at)| !model.is_forward || at + guide.longest_link[anchor] >= now)
+        {
+            for &(choice, delay) in &guide.anchored[anchor] {
+                let (choice, time) = (choice as usize, at + delay);
+                if time < offers[choice] && self.is_offer(partial, choice, time) {
+                    offers[choice] = time;
+                }
+            }
+        }
+        for (choice, offer) in offers.iter_mut().enumerate() {
+            if *offer < NEVER && !self.is_eligible(partial, choice) {
+                *offer = NEVER;
+            }
+        }
+        self.scratch.offers = offers;
+    }
+
+    /// Time, rank and choice, the first to try last.
+    fn offers(&mut self, partial: &Partial) -> Vec<(Time, u32, usize)> {
+        self.find_offers(partial);
+        let found = self.scratch.offers.iter().enumerate().filter(|(_, time)| **time < NEVER);
+        let mut offers: Vec<_> = found.map(|(choice, &time)| (time, self.setting.guide.rank[choice], choice)).collect();
+        offers.sort_unstable_by(|a, b| b.cmp(a));
+        offers
+    }
+
+    /// Every open event hangs on a chain that begins at an offer, so it is no earlier than the shortest such chain.
+    fn delay_to_anchors(&mut self, partial: &mut Partial) -> Narrowed {
+        let Setting { model, guide, .. } = self.setting;
+        self.find_offers(partial);
+        let (Scratch { offers, reached, queue, .. }, domains) = (&mut self.scratch, &mut partial.domains);
+        reached.clone_from(offers);
+        queue.clear();
+        // Only choices that are not yet at their earliest time can come down.
+        let is_open = |choice: usize| domains.is_alive(choice) && !partial.is_placed[model.choices[choice].event];
+        let mut waiting =
+            (0..reached.len()).filter(|&choice| is_open(choice) && reached[choice] > domains.earliest(choice)).count();
+        (0..reached.len()).filter(|&choice| !is_open(choice)).for_each(|choice| reached[choice] = -NEVER);
+        queue.extend((0..reached.len()).filter(|&choice| is_open(choice)));
+        while waiting > 0
+            && let Some(slot) =
+                (0..queue.len()).min_by_key(|&slot| reached[queue[slot]]).filter(|&slot| reached[queue[slot]] < NEVER)
+        {
+            let anchor = queue.swap_remove(slot);
+            for &(choice, delay) in &guide.anchored[anchor] {
+                let (choice, earliest) = (choice as usize, domains.earliest(choice as usize));
+                // Going straight to the earliest time keeps a cycle of negative lags from creeping there.
+                let time = if delay < 0 { earliest } else { earliest.max(reached[anchor] + delay) };
+                if time < reached[choice] && time <= domains.latest(choice) {
+                    waiting -= usize::from(time == earliest);
+                    reached[choice] = time;
+                    queue.extend((!model.is_forward && !queue.contains(&choice)).then_some(choice));
+                }
+            }
+        }
+        (0..reached.len()).try_for_each(|choice| domains.raise(choice, reached[choice]))
+    }
+
+    /// All events have times, but it is a solution only if the storage holds and units can be found.
+    fn finish(&mut self, partial: &Partial) -> Result<(), Unfinished> {
+        let (model, search) = (self.setting.model, self.search);
+        let mut by_event = partial.placed.clone();
+        by_event.sort_unstable();
+        let timing = model.timing(|event| by_event[event]);
+        match timing.and_then(|timing| Schedule::with_units(model.instance, &timing, &search.limit)) {
+            Some(schedule) => search.offer_exact(schedule, consistency::lower_bound(model, &partial.domains)),
+            None if search.stopped() => return Err(Unfinished),
+            None => {}
+        }
+        Ok(())
+    }
+}

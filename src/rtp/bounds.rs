@@ -1,0 +1,83 @@
+//! The bounds that need no branching.
+
+use super::Search;
+use super::consistency::{self, ConsistencyTest, Propagator, Tests};
+use super::domains::Domains;
+use super::model::Model;
+use crate::error::Result;
+use crate::search::Problem;
+
+/// The windows after the lag test alone, or a proof that there are none.
+fn along_lags(search: &Search, model: &Model) -> Option<Domains> {
+    let tests = Tests::new(model, Some(&[ConsistencyTest::Lags]), &search.limit);
+    let narrowed = Domains::new(model).and_then(|mut domains| {
+        Propagator::new(&tests, &search.limit).shave(&mut domains, f64::MAX, &search.limit).map(|()| domains)
+    });
+    search.prove(narrowed.as_ref().map_or(f64::INFINITY, |domains| consistency::lower_bound(model, domains)));
+    narrowed.ok()
+}
+
+/// The objective with each event at the end of its longest chain of lags.
+pub(super) fn critical_path(search: &Search) -> Result<()> {
+    Model::new(search.instance, &[], &search.limit).map(|model| along_lags(search, &model));
+    Ok(())
+}
+
+/// The time for which events hold a resource's units, shared among those units.
+pub(super) fn energy(search: &Search) -> Result<()> {
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    let (tails, events) = (model.tails(), search.instance.events());
+    let mut makespan = 0.0_f64;
+    for (k, resource) in model.renewables.iter().enumerate().filter(|(_, resource)| resource.capacity > 0) {
+        let user_of = |choice: usize| {
+            model.choices[choice].uses.iter().find(|(used, _)| *used == k).map(|&(_, user)| &resource.users[user])
+        };
+        let energy_of = |choice: usize| user_of(choice).map_or(0, |user| user.demand * i64::from(user.hold));
+        let energy: i64 = model.choices_of.iter().filter_map(|choices| choices.clone().map(energy_of).min()).sum();
+        // A unit's last event holds it beyond the makespan, unless lags lead on from there.
+        let overhang = resource.users.iter().map(|user| user.hold - tails[user.choice]).max().unwrap_or(0);
+        let first = resource.users.iter().map(|user| model.choices[user.choice].window.0).min().unwrap_or(0);
+        if energy > 0 {
+            makespan = makespan
+                .max(f64::from(first) + (energy as f64 / resource.capacity as f64).ceil() - f64::from(overhang));
+        }
+    }
+    let cheapest = |event: usize| events[event].modes.iter().map(|mode| mode.cost).fold(f64::INFINITY, f64::min);
+    let shares =
+        model.events().map(|event| cheapest(event) + events[event].weight * f64::from(search.instance.window(event).0));
+    search.prove(search.instance.file.makespan_weight * makespan + shares.sum::<f64>());
+    Ok(())
+}
+
+/// The least target that the consistency tests, shaving included, cannot refute.
+pub(super) fn destructive(search: &Search) -> Result<()> {
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    if let Some(domains) = along_lags(search, &model) {
+        refute_targets(search, &Tests::new(&model, search.options.tests.as_deref(), &search.limit), &domains);
+    }
+    Ok(())
+}
+
+/// Raises the search's bound in steps that double while targets are refuted, and then halve.
+pub(super) fn refute_targets(search: &Search, tests: &Tests, domains: &Domains) {
+    let mut propagator = Propagator::new(tests, &search.limit);
+    let (grid, mut domains) = (search.instance.grid(), domains.clone());
+    let no_shaving = search.limit.or_after(Some(std::time::Duration::ZERO));
+    for limit in [&no_shaving, &search.limit] {
+        if propagator.shave(&mut domains, search.cutoff(), &no_shaving).is_err() {
+            return search.prove_unpruned(f64::INFINITY);
+        }
+        let (mut step, mut is_growing) = (grid.step(), true);
+        while step >= grid.step() && !search.stopped() {
+            let (target, mark) = (search.lower() + step - grid.step() / 2.0, domains.mark());
+            let is_refuted = propagator.shave(&mut domains, target, limit).is_err();
+            domains.undo(mark);
+            if is_refuted {
+                search.prove_unpruned(if target > 1e30 { f64::INFINITY } else { target });
+            }
+            is_growing &= is_refuted;
+            step *= if is_growing { 2.0 } else { 0.5 };
+        }
+    }
+    propagator.report(search);
+}

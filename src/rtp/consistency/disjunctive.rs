@@ -1,0 +1,73 @@
+//! The disjunctive test: pairs of choices that must share a unit.
+
+use super::Past;
+use crate::hash::Set;
+use crate::rtp::domains::{Domains, Narrowed};
+use crate::rtp::instance::{NEVER, Time};
+use crate::rtp::model::Model;
+
+/// The other choice is at least `after` later than this one, or at least `before` earlier.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::rtp) struct Conflict {
+    pub other: u32,
+    pub after: Time,
+    pub before: Time,
+}
+
+/// By choice.
+pub(in crate::rtp) struct Conflicts(pub Vec<Vec<Conflict>>);
+
+impl Conflicts {
+    pub fn new(model: &Model) -> Self {
+        let mut conflicts = vec![Vec::new(); model.choices.len()];
+        for (k, resource) in model.renewables.iter().enumerate() {
+            let both_ways = |[a, b]: [usize; 2]| [[a, b], [b, a]];
+            let included: Set<[usize; 2]> = model.instance.inclusions(k).flat_map(both_ways).collect();
+            let excluded: Set<[usize; 2]> = model.instance.incompatibilities(k).flat_map(both_ways).collect();
+            for (a, b) in model.user_pairs(resource) {
+                let (ours, theirs) = (&resource.users[a], &resource.users[b]);
+                let events = [model.choices[ours.choice].event, model.choices[theirs.choice].event];
+                let (after, before) = match excluded.contains(&events) {
+                    true => (NEVER, NEVER),
+                    false => (resource.transfer[(a, b)], resource.transfer[(b, a)]),
+                };
+                if (ours.demand + theirs.demand > resource.capacity || included.contains(&events)) && after + before > 0
+                {
+                    conflicts[ours.choice].push(Conflict { other: theirs.choice as u32, after, before });
+                }
+            }
+        }
+        for list in &mut conflicts {
+            list.sort_unstable();
+            // Two conflicts merge only if both forbid the same moment; a zero leaves it open.
+            list.dedup_by(|next, kept| {
+                let merges = next.other == kept.other
+                    && [next.after, next.before, kept.after, kept.before].iter().all(|&time| time > 0);
+                if merges {
+                    (kept.after, kept.before) = (kept.after.max(next.after), kept.before.max(next.before));
+                }
+                merges
+            });
+        }
+        Self(conflicts)
+    }
+
+    /// Where one order is impossible, imposes the other.
+    pub(super) fn apply(&self, model: &Model, domains: &mut Domains, past: Past) -> Narrowed {
+        for (choice, conflicts) in self.0.iter().enumerate() {
+            if !domains.is_certain(choice) || past.is_settled[model.choices[choice].event] {
+                continue;
+            }
+            let (earliest, latest) = (domains.earliest(choice), domains.latest(choice));
+            for &Conflict { other, after, before } in conflicts {
+                let other = other as usize;
+                if domains.earliest(other) > latest - before {
+                    domains.raise(other, earliest + after)?;
+                } else if domains.latest(other) < earliest + after {
+                    domains.lower(other, latest - before)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -60,12 +60,16 @@ impl Domains {
             .fold((NEVER, -NEVER), |span, window| (span.0.min(window.0), span.1.max(window.1)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn narrow(&mut self, choice: usize, earliest: Time, latest: Time) -> Narrowed {
         let old = self.windows[choice];
         if (earliest <= old.0 && latest >= old.1) || old.0 >= NEVER {
             return Ok(());
         }
+        self.change(choice, old, earliest, latest)
+    }
+
+    fn change(&mut self, choice: usize, old: (Time, Time), earliest: Time, latest: Time) -> Narrowed {
         self.trail.push((choice as u32, old));
         self.windows[choice] = (old.0.max(earliest), old.1.min(latest));
         if self.windows[choice].0 <= self.windows[choice].1 && earliest < NEVER {

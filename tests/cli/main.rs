@@ -5,5 +5,6 @@ mod commands;
 mod limits;
 mod ptspm;
 mod rcpspr;
+mod rtp;
 mod support;
 mod verdicts;

@@ -121,21 +121,16 @@ impl Walker<'_> {
 
     /// The consistency tests, and the delay of each choice to the first time at which it could hang on anything.
     pub fn refine(&mut self, partial: &mut Partial) -> Narrowed {
-        let mut is_tested = false;
-        loop {
-            let before = partial.domains.mark();
-            self.delay_to_anchors(partial)?;
-            if is_tested && partial.domains.mark() == before {
-                return Ok(());
-            }
-            let before = partial.domains.mark();
-            let (domains, past) = partial.for_tests(self.setting);
-            self.propagator.propagate(domains, past, self.search.cutoff())?;
-            // A second round finds most of what any number would.
-            if std::mem::replace(&mut is_tested, true) || partial.domains.mark() == before {
-                return Ok(());
-            }
-        }
+        // Most nodes fall to the tests alone, which cost less than the delays.
+        self.propagate(partial)?;
+        let before = partial.domains.mark();
+        self.delay_to_anchors(partial)?;
+        if partial.domains.mark() == before { Ok(()) } else { self.propagate(partial) }
+    }
+
+    fn propagate(&mut self, partial: &mut Partial) -> Narrowed {
+        let (domains, past) = partial.for_tests(self.setting);
+        self.propagator.propagate(domains, past, self.search.cutoff())
     }
 
     fn is_offer(&self, partial: &Partial, choice: usize, time: Time) -> bool {

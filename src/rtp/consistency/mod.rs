@@ -99,7 +99,7 @@ pub(super) struct Propagator<'a> {
 }
 
 /// A cut node is worth this many idle runs, and credit is kept within this many.
-const CREDIT: (i32, i32) = (12, 500);
+const CREDIT: (i32, i32) = (6, 500);
 const RETRY_EVERY: u32 = 64;
 
 impl<'a> Propagator<'a> {

@@ -1,0 +1,112 @@
+use serde_json::json;
+
+use crate::support::*;
+
+fn sample(name: &str) -> String {
+    format!("instances/formats/{name}")
+}
+
+/// Each optimum is small enough to confirm on paper.
+const SAMPLES: [(&str, i64); 7] = [
+    ("project.sm", 7),
+    ("project.rcp", 7),
+    ("transfers.sm", 9),
+    ("modes.mm", 5),
+    ("lags.sch", 9),
+    ("shop.jss", 8),
+    ("tour.tsp", 171),
+];
+
+#[test]
+fn each_format_is_solved_as_filed_and_as_converted() {
+    let folder = Folder::new();
+    for (name, optimum) in SAMPLES {
+        let converted = folder.file("converted.json", run(&["convert", &sample(name)]).out);
+        for (file, method) in [(&sample(name), "bnb"), (&converted, "milp")] {
+            let result = json(0, &["solve", file, "--method", method]);
+            assert_eq!(
+                (&result["status"], &result["objective"]),
+                (&json!("optimal"), &json!(optimum)),
+                "{name} by {method}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_format_is_told_without_its_extension_and_as_windows_saves_it() {
+    let folder = Folder::new();
+    for (name, _) in SAMPLES {
+        let text =
+            format!("\u{feff}{}", shipped(&sample(name)).to_lowercase().replace('\n', "\r\n\r\n").replace("  ", "\t"));
+        let saved = folder.file(&format!("{}.txt", name.split('.').next().unwrap()), text);
+        assert_eq!(json(0, &["convert", &saved]), json(0, &["convert", &sample(name)]), "{name}");
+    }
+    refuses(&["convert", &sample("shop.jss"), "--format", "progen"], &["shop.jss", "line 3"]);
+}
+
+#[test]
+fn a_file_cut_short_anywhere_is_refused_or_loses_nothing() {
+    let folder = Folder::new();
+    for (name, _) in SAMPLES.into_iter().filter(|(name, _)| *name != "transfers.sm") {
+        let (text, whole) = (shipped(&sample(name)), run(&["convert", &sample(name)]).out);
+        for (end, _) in text.match_indices('\n') {
+            let ended = run(&["convert", &folder.file(name, &text[..end])]);
+            assert!(ended.out == whole || (ended.code == Some(2) && ended.err.contains(name)), "{name} cut at {end}");
+        }
+    }
+}
+
+#[test]
+fn bad_files_are_refused_with_their_place_and_cause() {
+    let folder = Folder::new();
+    for (name, from, to, words) in [
+        ("formats/shop.jss", "0 1 1 4", "0 1 2 4", ["line 4", "from 0 to 1"]),
+        ("formats/shop.jss", "0 1 1 4", "0 -1 1 4", ["line 4", "negative"]),
+        ("formats/lags.sch", "[-3]", "[NaN]", ["line 4", "NaN"]),
+        ("formats/project.rcp", "2 1 1 6", "2 1 1 2", ["precedence cycle", "5 -> 2"]),
+        ("formats/tour.tsp", "EUC_2D", "GEO", ["line 4", "GEO"]),
+        ("rtp/two-events.json", "[[3, 6]]", "[[3]]", ["transfers[0]", "1 by 2"]),
+        (
+            "rtp/two-events.json",
+            "\"from\": 1, \"to\": 0, \"time\"",
+            "\"from\": 0, \"to\": 1, \"time\"",
+            ["transfers[1]", "already"],
+        ),
+        ("rtp/two-events.json", "\"weight\": 1,", "\"weight\": -1,", ["events[1].weight", "negative"]),
+    ] {
+        let file =
+            folder.file(name.rsplit('/').next().unwrap(), shipped(&format!("instances/{name}")).replace(from, to));
+        refuses(&["solve", &file], &words);
+    }
+}
+
+#[test]
+fn start_times_alone_are_checked_in_the_files_own_words() {
+    let folder = Folder::new();
+    let check = |code, name, starts: &str| json(code, &["check", &sample(name), &folder.file("starts.json", starts)]);
+    assert_eq!(check(0, "shop.jss", r#"{"starts": [1, 6, 0, 2, 0, 4]}"#)["objective"], 8);
+    assert_eq!(check(0, "modes.mm", r#"{"starts": [0, 0, 3, 0, 3, 7], "modes": [0, 1, 1, 0, 0, 0]}"#)["objective"], 7);
+    assert_eq!(check(0, "tour.tsp", "[0, 31, 113, 82, 150]")["objective"], 171);
+    let message = check(1, "project.sm", "[0, 0, 0, 4, 4, 6]")["violations"][0]["message"].to_string();
+    assert!(message.contains("no choice of units of R 1") && message.contains("activity 3"), "{message}");
+    let message = check(1, "tour.tsp", "[0, 31, 72, 103, 124]")["violations"][0]["message"].to_string();
+    assert!(message.contains("the load of the vehicle") && message.contains("stop 3"), "{message}");
+}
+
+#[test]
+fn stats_show_what_each_chosen_test_removed() {
+    let instance = "instances/rtp/10-customers.json";
+    let stats = |tests| json(0, &["solve", instance, "--method", "bnb", "--tests", tests])["stats"].take();
+    let (some, none) = (stats("lags,tours"), stats("none"));
+    assert!(some["tours_failed"].as_u64() > Some(0) && some["nodes"].as_u64() < none["nodes"].as_u64());
+    assert!(none["tours_failed"].is_null() && some["disjunctive_failed"].is_null());
+    refuses(&["solve", instance, "--tests", "magic"], &["magic", "edge-finding"]);
+}
+
+#[test]
+fn a_plainly_infeasible_instance_says_why() {
+    let folder = Folder::new();
+    let cycle = folder.file("lags.sch", shipped(&sample("lags.sch")).replace("[-3]", "[0]"));
+    assert!(json(0, &["solve", &cycle])["note"].as_str().unwrap().contains("cycle of positive length"));
+}

@@ -17,6 +17,7 @@
 
 mod error;
 mod formats;
+mod ftpdprs;
 mod graph;
 mod hash;
 mod input;
@@ -44,6 +45,7 @@ pub use validate::{Judgement, Skipped, Validation, Verdict};
 
 /// Seeded instance generators.
 pub mod generate {
+    pub use crate::ftpdprs::FtpdprsRecipe;
     pub use crate::ptspm::PtspmRecipe;
     pub use crate::rcpspr::RcpsprRecipe;
     pub use crate::rtp::generate::RtpRecipe;

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use haulproof::generate::{PtspmRecipe, RcpsprRecipe, RtpRecipe};
+use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
 
 use super::{Finding, Result, store};
 
@@ -24,6 +24,8 @@ enum Recipe {
     Rcpspr(RcpsprRecipe),
     /// Pickup and delivery of one commodity with time windows, as a resource transfer problem
     Rtp(RtpRecipe),
+    /// Full truckloads with shared loaders, like a day of public works
+    Ftpdprs(FtpdprsRecipe),
 }
 
 pub fn run(arguments: &Arguments) -> Result {
@@ -31,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Result {
         Recipe::Ptspm(recipe) => recipe.generate(arguments.seed),
         Recipe::Rcpspr(recipe) => recipe.generate(arguments.seed),
         Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
+        Recipe::Ftpdprs(recipe) => recipe.generate(arguments.seed),
     }?;
     store::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
     Ok(Finding::Sound)

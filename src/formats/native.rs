@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::ReadOptions;
 use crate::error::{Error, Result, nearest};
+use crate::ftpdprs::Ftpdprs;
 use crate::input::travel::Travel;
 use crate::input::{json, limits};
 use crate::instance::Instance;
@@ -18,6 +19,7 @@ enum Kind {
     Ptspm,
     Rcpspr,
     Rtp,
+    Ftpdprs,
 }
 
 #[derive(Deserialize)]
@@ -46,6 +48,7 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
     match heading.problem {
         Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
         Kind::Rcpspr => Rcpspr::new(json::typed(&value)?).map(Instance::new),
+        Kind::Ftpdprs => Ftpdprs::new(json::typed(&value)?).map(Instance::new),
         Kind::Rtp => Rtp::new(json::typed(&value)?).map(Instance::new),
     }
 }

@@ -60,3 +60,7 @@ pub(crate) fn version(version: Option<u64>) -> Result<()> {
         Some(other) => Err(Error::at("version", format!("this release reads version 1, not {other}"))),
     }
 }
+
+pub(crate) fn at_most(place: impl Display, value: u64, most: u64) -> Result<()> {
+    if value <= most { Ok(()) } else { Err(Error::at(place, format!("{value} is more than the limit of {most}"))) }
+}

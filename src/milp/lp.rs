@@ -98,6 +98,14 @@ impl Lp {
         unsafe { ffi::Highs_changeColsBoundsByRange(self.model.as_mut_ptr(), 0, last, least.as_ptr(), most.as_ptr()) };
     }
 
+    /// Sets the range of every row.
+    pub fn set_row_ranges(&mut self, ranges: &[std::ops::RangeInclusive<f64>]) {
+        assert_eq!(ranges.len(), self.rows());
+        let (least, most): (Vec<f64>, Vec<f64>) = ranges.iter().map(|range| (range.start(), range.end())).unzip();
+        let last = ranges.len() as HighsInt - 1;
+        unsafe { ffi::Highs_changeRowsBoundsByRange(self.model.as_mut_ptr(), 0, last, least.as_ptr(), most.as_ptr()) };
+    }
+
     pub fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
         let mut mask: Vec<HighsInt> = (0..self.columns()).map(|column| HighsInt::from(!keep(column))).collect();
         unsafe { ffi::Highs_deleteColsByMask(self.model.as_mut_ptr(), mask.as_mut_ptr()) };

@@ -7,5 +7,5 @@ mod model;
 mod run;
 
 pub(crate) use lp::{Lp, LpStatus};
-pub(crate) use model::{Formulation, Model, Values};
-pub(crate) use run::{relax, solve};
+pub(crate) use model::{Formulation, Model, Moment, Values};
+pub(crate) use run::{bound_by, relax, solve};

@@ -25,6 +25,14 @@ pub(crate) trait Formulation<P: Problem>: Sized {
     fn decode(&self, instance: &P, values: &Values) -> Option<P::Solution>;
 }
 
+/// A variable with the bounds that its big-M values come from.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment {
+    pub variable: Variable,
+    pub least: f64,
+    pub most: f64,
+}
+
 #[derive(Default)]
 pub(crate) struct Model {
     pub(super) variables: ProblemVariables,
@@ -57,6 +65,27 @@ impl Model {
 
     pub fn continuous(&mut self, name: String, least: f64, most: f64) -> Variable {
         self.bounded(variable().name(name), least, most)
+    }
+
+    pub fn moment(&mut self, name: String, least: impl Into<f64>, most: impl Into<f64>) -> Moment {
+        let least = least.into();
+        let most = most.into().max(least);
+        Moment { variable: self.continuous(name, least, most), least, most }
+    }
+
+    /// `later` is at least `gap` after `earlier`, unless `excuse` is 1 or more. The big-M is as small as can be.
+    pub fn separate(
+        &mut self,
+        name: String,
+        (earlier, later): (Moment, Moment),
+        gap: impl Into<f64>,
+        excuse: Expression,
+    ) {
+        let gap = gap.into();
+        let big_m = earlier.most + gap - later.least;
+        if big_m > 0.0 {
+            self.add(name, (later.variable - earlier.variable + big_m * excuse).geq(gap));
+        }
     }
 
     fn bounded(&mut self, definition: VariableDefinition, least: f64, most: f64) -> Variable {

@@ -51,7 +51,11 @@ pub(crate) fn solve<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result
 
 /// The bound `lp`: the formulation's linear relaxation.
 pub(crate) fn relax<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result<()> {
-    let (_, model) = F::build(search)?;
+    bound_by(search, F::build(search)?.1)
+}
+
+/// Proves the value of a model's linear relaxation.
+pub(crate) fn bound_by<P: Problem>(search: &Search<P>, model: Model) -> Result<()> {
     if !model.is_numerically_safe() {
         return Err(Error::Refused("the numbers are too large for an LP solver's tolerances".into()));
     }

@@ -12,20 +12,12 @@ use super::timeline::Haul;
 use super::{Search, anneal, bounds};
 use crate::error::Result;
 use crate::hash::Map;
-use crate::milp::{self, Formulation, Model, Values};
+use crate::milp::{self, Formulation, Model, Moment, Values};
 
 pub(super) fn solve_strong(search: &Search) -> Result<()> {
     // Tight big-M values need a short horizon, which only a solution gives.
     anneal::first_solution(search);
     milp::solve::<Rcpspr, Appendix<true>>(search)
-}
-
-/// A variable with the bounds that its big-M values come from.
-#[derive(Clone, Copy)]
-struct Moment {
-    variable: Variable,
-    least: f64,
-    most: f64,
 }
 
 /// One of a vehicle's possible trips between two activities.
@@ -51,19 +43,6 @@ pub(super) struct Appendix<const STRONG: bool> {
     pairs: Map<(usize, usize), (Variable, Variable)>,
     slots: Vec<Slot>,
     sequence: Map<(usize, usize), Variable>,
-}
-
-fn moment(model: &mut Model, name: String, least: Time, most: Time) -> Moment {
-    let (least, most) = (f64::from(least), f64::from(most.max(least)));
-    Moment { variable: model.continuous(name, least, most), least, most }
-}
-
-/// `later` is at least `gap` after `earlier`, unless `excuse` is 1 or more.
-fn separate(model: &mut Model, name: String, (earlier, later): (Moment, Moment), gap: Time, excuse: Expression) {
-    let big_m = earlier.most + f64::from(gap) - later.least;
-    if big_m > 0.0 {
-        model.add(name, constraint!(later.variable >= earlier.variable + gap - big_m * excuse));
-    }
 }
 
 /// The pairs that units may go between, with the most that can.
@@ -97,8 +76,7 @@ impl<const STRONG: bool> Appendix<STRONG> {
             }
             // In the strong form, an order that no precedence asks for means that units travel.
             let travel = if STRONG && !is_precedence { instance.loaded[(i, j)] } else { 0 };
-            separate(
-                model,
+            model.separate(
                 format!("c3_{i}_{j}"),
                 (self.starts[i], self.starts[j]),
                 instance.duration[i] + travel,
@@ -106,7 +84,7 @@ impl<const STRONG: bool> Appendix<STRONG> {
             );
             model.add(format!("c4_{i}_{j}"), constraint!(flow <= most * before));
             if let Some(ranks) = self.ranks.as_ref().filter(|_| is_precedence) {
-                separate(model, format!("rank_{i}_{j}"), (ranks[i], ranks[j]), 1, 0.into());
+                model.separate(format!("rank_{i}_{j}"), (ranks[i], ranks[j]), 1, 0.into());
             }
             sent[i] += flow;
             received[j] += flow;
@@ -140,13 +118,13 @@ impl<const STRONG: bool> Appendix<STRONG> {
                 let (made, load) =
                     (model.binary(format!("x_{name}")), model.integer(format!("y_{name}"), 0.0, most.into()));
                 let least = if STRONG { earliest } else { 0 };
-                let departure = moment(model, format!("B_{name}"), least, latest);
-                let arrival = moment(model, format!("A_{name}"), least, latest);
+                let departure = model.moment(format!("B_{name}"), least, latest);
+                let arrival = model.moment(format!("A_{name}"), least, latest);
                 model.add(format!("c11_{name}"), constraint!(load <= most * made));
                 model.add(format!("c12_{name}"), constraint!(made <= load));
                 model.add(format!("c13_{name}"), constraint!(arrival.variable >= departure.variable + time * made));
-                separate(model, format!("c14_{name}"), (arrival, destination), 0, 1 - made);
-                separate(model, format!("c15_{name}"), (origin, departure), instance.duration[from], 1 - made);
+                model.separate(format!("c14_{name}"), (arrival, destination), 0, 1 - made);
+                model.separate(format!("c15_{name}"), (origin, departure), instance.duration[from], 1 - made);
                 model.add(
                     format!("depot_{name}"),
                     constraint!(departure.variable >= instance.empty[(START, from)] * made),
@@ -156,9 +134,9 @@ impl<const STRONG: bool> Appendix<STRONG> {
                     model.add(format!("c20_{name}"), constraint!(full <= previous.load));
                 }
                 let rank = self.ranks.as_ref().map(|ranks| {
-                    let rank = moment(model, format!("r_{name}"), 0, ranks[from].most as Time);
-                    separate(model, format!("rank_out_{name}"), (ranks[from], rank), 1, 1 - made);
-                    separate(model, format!("rank_in_{name}"), (rank, ranks[to]), 1, 1 - made);
+                    let rank = model.moment(format!("r_{name}"), 0, ranks[from].most as Time);
+                    model.separate(format!("rank_out_{name}"), (ranks[from], rank), 1, 1 - made);
+                    model.separate(format!("rank_in_{name}"), (rank, ranks[to]), 1, 1 - made);
                     rank
                 });
                 carried += load;
@@ -176,9 +154,9 @@ impl<const STRONG: bool> Appendix<STRONG> {
         };
         let follow = |model: &mut Model, a: &Slot, b: &Slot, excuse: Expression| {
             let (name, gap) = (format!("{}_{}", a.name, b.name), instance.empty[(a.to, b.from)]);
-            separate(model, format!("c19_{name}"), (a.arrival, b.departure), gap, excuse.clone());
+            model.separate(format!("c19_{name}"), (a.arrival, b.departure), gap, excuse.clone());
             if let Some(ranks) = a.rank.zip(b.rank) {
-                separate(model, format!("rank_{name}"), ranks, 1, excuse);
+                model.separate(format!("rank_{name}"), ranks, 1, excuse);
             }
         };
         for [first, second] in
@@ -239,12 +217,11 @@ impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
 
         let (heads, tails) =
             if STRONG { (bounds::heads(instance), bounds::tails(instance)) } else { (vec![0; count], vec![0; count]) };
-        let starts = (0..count).map(|i| moment(&mut model, format!("S_{i}"), heads[i], horizon - tails[i])).collect();
+        let starts = (0..count).map(|i| model.moment(format!("S_{i}"), heads[i], horizon - tails[i])).collect();
         let has_instant = instance.inner().any(|i| instance.duration[i] == 0)
             || channels.iter().any(|c| instance.loaded[(c.from, c.to)] == 0);
         let vertices = count as Time + instance.demand[1..].iter().sum::<Units>();
-        let ranks =
-            has_instant.then(|| (0..count).map(|i| moment(&mut model, format!("r_{i}"), 0, vertices)).collect());
+        let ranks = has_instant.then(|| (0..count).map(|i| model.moment(format!("r_{i}"), 0, vertices)).collect());
         let makespan = model.integer("makespan".into(), 0.0, horizon.into());
         let mut appendix =
             Self { makespan, starts, ranks, pairs: Map::default(), slots: Vec::new(), sequence: Map::default() };

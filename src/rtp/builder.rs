@@ -6,6 +6,7 @@ use super::file::{self, ByModes, Capacity, Event, File, Lag, MAX_EVENTS, Transfe
 use super::instance::Rtp;
 use crate::error::{Error, Result};
 use crate::hash::Map;
+use crate::input::limits;
 use crate::instance::Instance;
 
 /// An activity or a visit of an [`RtpBuilder`].
@@ -228,7 +229,7 @@ impl RtpBuilder {
     }
 
     fn check(&self) -> Result<()> {
-        file::at_most(
+        limits::at_most(
             "the number of activities and visits",
             (self.jobs.len() + self.vehicles.len()) as u64,
             MAX_EVENTS as u64 - 1,
@@ -238,11 +239,7 @@ impl RtpBuilder {
             return Err(Error::at("travel", "vehicles need a square matrix of travel times"));
         }
         for &(_, load) in &self.vehicles {
-            file::at_most(
-                "a vehicle's capacity",
-                self.storage[load].capacity,
-                crate::input::limits::MAX_COUNT as u64 - 1,
-            )?;
+            limits::at_most("a vehicle's capacity", self.storage[load].capacity, limits::MAX_COUNT as u64 - 1)?;
         }
         for job in &self.jobs {
             let is_foreign = |mode: &Mode| {

@@ -192,19 +192,19 @@ impl<'de> Deserialize<'de> for ByModes {
     }
 }
 
-pub(super) fn at_most(place: impl fmt::Display, value: u64, most: u64) -> Result<()> {
-    if value <= most { Ok(()) } else { Err(Error::at(place, format!("{value} is more than the limit of {most}"))) }
-}
-
 impl File {
     pub(super) fn check(&self) -> Result<()> {
-        at_most("events", limits::count("events", self.events.len(), 1)? as u64, MAX_EVENTS as u64)?;
-        at_most("the modes of all events", self.events.iter().map(|e| e.modes.len() as u64).sum(), MAX_MODES as u64)?;
+        limits::at_most("events", limits::count("events", self.events.len(), 1)? as u64, MAX_EVENTS as u64)?;
+        limits::at_most(
+            "the modes of all events",
+            self.events.iter().map(|e| e.modes.len() as u64).sum(),
+            MAX_MODES as u64,
+        )?;
         limits::count("renewable", self.renewable.len(), 0)?;
         limits::count("storage", self.storage.len(), 0)?;
         limits::not_negative("makespan_weight", self.makespan_weight)?;
         for (k, resource) in self.renewable.iter().enumerate() {
-            at_most(format_args!("renewable[{k}].capacity"), resource.capacity, MAX_UNITS)?;
+            limits::at_most(format_args!("renewable[{k}].capacity"), resource.capacity, MAX_UNITS)?;
         }
         for (l, resource) in self.storage.iter().enumerate() {
             limits::magnitude(format_args!("storage[{l}].capacity"), resource.capacity as f64)?;

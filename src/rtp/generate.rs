@@ -3,8 +3,9 @@
 use rand::RngExt;
 
 use super::RtpBuilder;
-use super::file::{MAX_EVENTS, at_most};
+use super::file::MAX_EVENTS;
 use crate::error::{Error, Result};
+use crate::input::limits::at_most;
 use crate::input::travel::{Plane, Rounding};
 use crate::instance::Instance;
 use crate::random;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::number::{plain, tidy};
+use crate::number::{plain, show, tidy};
 
 /// A checker's findings on one solution.
 #[derive(Debug, Clone, Serialize)]
@@ -73,6 +73,13 @@ impl Findings {
     pub fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
         if amount > 0 {
             self.0.push(Violation::new(constraint, amount as f64, message(amount)));
+        }
+    }
+
+    /// Records a violation if a decimal `amount` is beyond the tolerance.
+    pub fn overrun(&mut self, constraint: &'static str, amount: f64, message: impl FnOnce(String) -> String) {
+        if amount > super::FEASIBILITY_TOLERANCE {
+            self.0.push(Violation::new(constraint, amount, message(show(amount))));
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod ftpdprs;
 mod limits;
 mod ptspm;
 mod rcpspr;

@@ -1,0 +1,45 @@
+//! The bound `assignment`: each request gets a predecessor and a successor on one type of truck.
+//! Nothing ties these links into routes, and each type's trucks pool their time.
+
+use good_lp::Expression;
+use itertools::iproduct;
+
+use super::Search;
+use crate::error::Result;
+use crate::milp::{self, Model};
+
+pub(super) fn bound(search: &Search) -> Result<()> {
+    let (instance, depot) = (search.instance, search.instance.depot());
+    if depot == 0 {
+        search.prove(0.0);
+        return Ok(());
+    }
+    let arcs = (instance.trucks.len() * (depot + 1).pow(2)) as f64;
+    let mut model = Model::sized(arcs, 4.0 * arcs, search.options)?;
+    let (mut cost, mut served) = (Expression::default(), vec![Expression::default(); depot + 1]);
+    for (k, truck) in instance.trucks.iter().enumerate() {
+        let (mut balance, mut time, mut used) =
+            (vec![Expression::default(); depot + 1], Expression::default(), Expression::default());
+        for (from, to) in iproduct!(0..=depot, 0..=depot).filter(|&(from, to)| instance.may_follow(truck, from, to)) {
+            let links = model.continuous(format!("y_{k}_{from}_{to}"), 0.0, instance.group_of.len() as f64);
+            cost += instance.arc_cost(truck, from, to) * links;
+            time += instance.arc_time(truck, from, to) * links;
+            served[to] += links;
+            balance[to] += links;
+            balance[from] -= links;
+            used += f64::from(from == depot) * links;
+        }
+        balance
+            .into_iter()
+            .take(depot)
+            .enumerate()
+            .for_each(|(group, net)| model.add(format!("balance_{k}_{group}"), net.eq(0)));
+        model.add(format!("time_{k}"), time.leq((truck.closes - truck.opens) * used.clone()));
+        model.add(format!("fleet_{k}"), used.leq(truck.count as f64));
+    }
+    for (number, (group, served)) in instance.groups.iter().zip(served).enumerate() {
+        model.add(format!("serve_{number}"), served.eq(group.requests.len() as f64));
+    }
+    model.minimise(cost);
+    milp::bound_by(search, model)
+}

@@ -1,0 +1,110 @@
+//! Random instances with the fleet and the day of the public-works study of Grimault, Bostel and Lehuédé.
+
+use rand::RngExt;
+
+use super::file::{File, MAX_REQUESTS, PaidService, Request, Stop, TruckType};
+use super::instance::Ftpdprs;
+use crate::error::{Error, Result};
+use crate::input::limits;
+use crate::input::travel::{Plane, Rounding, Travel};
+use crate::instance::Instance;
+use crate::random::{self, Random};
+
+const DAY: [f64; 2] = [0.0, 720.0];
+/// The study's counts of each type, with made-up fixed, distance and time costs, and minutes per unit of distance.
+const FLEET: [(usize, [f64; 4]); 4] = [
+    (18, [175.0, 0.6, 0.46, 1.3]),
+    (9, [155.0, 0.54, 0.44, 1.2]),
+    (13, [125.0, 0.46, 0.42, 1.15]),
+    (5, [105.0, 0.4, 0.4, 1.1]),
+];
+
+/// A day of 720 minutes, four types of truck, and demands of up to seven identical truckloads.
+#[derive(Debug, Clone, clap::Args)]
+#[non_exhaustive]
+pub struct FtpdprsRecipe {
+    /// The number of truckloads; the fleet grows with each 85
+    #[arg(long, default_value_t = Self::default().requests)]
+    pub requests: usize,
+    /// How many of them are delivered at set times, one after another
+    #[arg(long, default_value_t = Self::default().scheduled)]
+    pub scheduled: usize,
+    /// The number of sites, the depot included; each has one loader
+    #[arg(long, default_value_t = Self::default().sites)]
+    pub sites: usize,
+    /// The minutes of each loading and unloading
+    #[arg(long, default_value_t = Self::default().service)]
+    pub service: f64,
+}
+
+impl Default for FtpdprsRecipe {
+    fn default() -> Self {
+        Self { requests: 22, scheduled: 0, sites: 20, service: 10.0 }
+    }
+}
+
+impl FtpdprsRecipe {
+    /// The instance of this seed.
+    pub fn generate(&self, seed: u64) -> Result<Instance, Error> {
+        limits::at_most("requests", self.requests as u64, MAX_REQUESTS as u64)?;
+        let (mut random, sites) = (random::stream(seed, 0), limits::count("sites", self.sites, 3)?);
+        let point =
+            |site: usize| [(); 2].map(|()| if site == 0 { 0.0 } else { f64::from(random.random_range(-22..=22)) });
+        let plane = Plane { coordinates: (0..sites).map(point).collect(), rounding: Rounding::Up, decimals: 0 };
+        let truck = |(count, [fixed_cost, cost_per_distance, cost_per_time, pace]): (usize, [f64; 4])| {
+            let coordinates = plane
+                .coordinates
+                .iter()
+                .map(|point| point.map(|value| (value * pace * 100.0).round() / 100.0))
+                .collect();
+            let (count, travel) = (count * self.requests.div_ceil(85), Travel::Plane(Plane { coordinates, ..plane }));
+            TruckType {
+                count,
+                fixed_cost,
+                cost_per_distance,
+                cost_per_time,
+                start: 0,
+                end: 0,
+                window: DAY,
+                travel,
+                distance: None,
+            }
+        };
+        let mut requests = Vec::new();
+        while requests.len() < self.requests {
+            self.add_demand(&mut requests, &mut random);
+        }
+        let (name, truck_types) = (format!("ftpdprs-{}-seed{seed}", self.requests), FLEET.map(truck).into());
+        let (paid_service, distance) = (PaidService::Pickup, Travel::Plane(plane));
+        Ftpdprs::new(File {
+            problem: "ftpdprs".into(),
+            version: None,
+            name,
+            paid_service,
+            distance,
+            truck_types,
+            requests,
+        })
+        .map(Instance::new)
+    }
+
+    fn add_demand(&self, requests: &mut Vec<Request>, random: &mut Random) {
+        // Quarries and plants are the first third of the sites.
+        let from = random.random_range(1..=self.sites / 3);
+        let to = 1 + (from + random.random_range(0..self.sites - 2)) % (self.sites - 1);
+        let stop = |site: usize, window| Stop { site, window, service: self.service, resource: Some(site as u64) };
+        let allowed = random.random_range(1..1 << FLEET.len());
+        let truck_types = Some((0..FLEET.len()).filter(|k| allowed >> k & 1 == 1).collect());
+        let (is_scheduled, opening) = (requests.len() < self.scheduled, f64::from(random.random_range(0..3) * 120));
+        let left = self.requests.min(if is_scheduled { self.scheduled } else { usize::MAX }) - requests.len();
+        let first_time = f64::from(random.random_range(150..400));
+        for load in 0..random.random_range(2..=7).min(left) {
+            let window = if is_scheduled { [first_time + 30.0 * load as f64; 2] } else { [opening, opening + 480.0] };
+            requests.push(Request {
+                pickup: stop(from, DAY),
+                delivery: stop(to, window),
+                truck_types: Option::clone(&truck_types),
+            });
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! FT-PDP-RS: full truckloads with shared loaders. `models/ftpdprs.md` has the mathematics.
+
+mod alns;
+mod anneal;
+mod assignment;
+mod auto;
+mod check;
+mod file;
+mod generate;
+mod instance;
+mod loaders;
+mod milp;
+mod price;
+mod solution;
+#[cfg(test)]
+mod tests;
+
+use serde_json::Value;
+
+pub use generate::FtpdprsRecipe;
+pub(crate) use instance::Ftpdprs;
+use solution::Schedule;
+
+use crate::error::Result;
+use crate::input::json;
+use crate::search::{Check, Grid, Problem, Routine, Table};
+
+type Search<'a> = crate::search::Search<'a, Ftpdprs>;
+
+impl Problem for Ftpdprs {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "ftpdprs";
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine { name: "auto", run: auto::solve },
+        Routine { name: "branch-and-price", run: price::solve },
+        Routine { name: "alns", run: alns::solve },
+        Routine { name: "milp-strong", run: crate::milp::solve::<Self, milp::ArcModel<true>> },
+        Routine { name: "milp", run: crate::milp::solve::<Self, milp::ArcModel<false>> },
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine { name: "assignment", run: assignment::bound },
+        Routine { name: "route-lp", run: price::root_bound },
+        Routine { name: "lp", run: crate::milp::relax::<Self, milp::ArcModel<false>> },
+    ];
+
+    fn name(&self) -> &str {
+        &self.file.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.file)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        solution::read(self, json)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn grid(&self) -> Grid {
+        let terms = self.trucks.iter().flat_map(|truck| truck.driving_cost.cells().iter().chain(&truck.load_cost));
+        Grid::spanning(
+            terms.copied().filter(|cost| cost.is_finite()).chain(self.trucks.iter().map(|truck| truck.fixed_cost)),
+        )
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.obstacle()
+    }
+}

@@ -22,6 +22,7 @@ mod graph;
 mod hash;
 mod input;
 mod instance;
+mod lcg;
 mod matrix;
 mod milp;
 mod number;

@@ -147,6 +147,20 @@ impl Rcpspr {
         from != to && to != START && !self.later[to][from] && !is_idle && self.demand[from].min(self.demand[to]) > 0
     }
 
+    /// The pairs that units may go between, with the most that can.
+    pub(super) fn channels(&self) -> Vec<Transfer> {
+        let pairs = itertools::iproduct!(0..self.end(), 1..self.count()).filter(|&(from, to)| self.may_send(from, to));
+        let free = pairs.map(|(from, to)| Transfer { from, to, units: self.demand[from].min(self.demand[to]) });
+        self.flow.clone().unwrap_or_else(|| free.collect())
+    }
+
+    /// If something takes no time, so that times alone allow a cycle: enough ranks for all activities and trips.
+    pub(super) fn rank_count(&self, channels: &[Transfer]) -> Option<Time> {
+        let has_instant =
+            self.inner().any(|a| self.duration[a] == 0) || channels.iter().any(|c| self.loaded[(c.from, c.to)] == 0);
+        has_instant.then(|| self.count() as Time + self.demand[1..].iter().sum::<Units>())
+    }
+
     /// The vehicles that can carry anything.
     pub(super) fn carriers(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.capacity.len()).filter(|&vehicle| self.capacity[vehicle] > 0)

@@ -45,13 +45,13 @@ pub(super) struct Appendix<const STRONG: bool> {
     sequence: Map<(usize, usize), Variable>,
 }
 
-/// The pairs that units may go between, with the most that can.
+/// The paper has variables for every pair, even against a precedence.
 fn channels(instance: &Rcpspr, strong: bool) -> Vec<Transfer> {
-    let pairs = iproduct!(0..instance.end(), 1..instance.count()).filter(|&(from, to)| from != to);
-    let is_idle = |from, to| (from, to) == (START, instance.end()) && instance.spare_stays();
-    let open = pairs.filter(|&(from, to)| if strong { instance.may_send(from, to) } else { !is_idle(from, to) });
-    let free = open.map(|(from, to)| Transfer { from, to, units: instance.demand[from].min(instance.demand[to]) });
-    instance.flow.clone().unwrap_or_else(|| free.filter(|channel| channel.units > 0).collect())
+    let against = iproduct!(instance.inner(), instance.inner()).filter(|&(from, to)| instance.later[to][from]);
+    let against =
+        against.map(|(from, to)| Transfer { from, to, units: instance.demand[from].min(instance.demand[to]) });
+    let extra = against.filter(|channel| channel.units > 0 && !strong && instance.flow.is_none());
+    instance.channels().into_iter().chain(extra).collect()
 }
 
 impl<const STRONG: bool> Appendix<STRONG> {
@@ -218,10 +218,8 @@ impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
         let (heads, tails) =
             if STRONG { (bounds::heads(instance), bounds::tails(instance)) } else { (vec![0; count], vec![0; count]) };
         let starts = (0..count).map(|i| model.moment(format!("S_{i}"), heads[i], horizon - tails[i])).collect();
-        let has_instant = instance.inner().any(|i| instance.duration[i] == 0)
-            || channels.iter().any(|c| instance.loaded[(c.from, c.to)] == 0);
-        let vertices = count as Time + instance.demand[1..].iter().sum::<Units>();
-        let ranks = has_instant.then(|| (0..count).map(|i| model.moment(format!("r_{i}"), 0, vertices)).collect());
+        let rank = |count: Time| (0..instance.count()).map(|i| model.moment(format!("r_{i}"), 0, count)).collect();
+        let ranks = instance.rank_count(&channels).map(rank);
         let makespan = model.integer("makespan".into(), 0.0, horizon.into());
         let mut appendix =
             Self { makespan, starts, ranks, pairs: Map::default(), slots: Vec::new(), sequence: Map::default() };

@@ -12,6 +12,7 @@ mod generate;
 mod grasp;
 mod instance;
 mod labels;
+mod lcg;
 mod milp;
 mod sequential;
 mod solution;
@@ -42,6 +43,7 @@ impl Problem for Rcpspr {
         Routine { name: "dp", run: labels::over_any_flow },
         Routine { name: "grasp", run: grasp::solve },
         Routine { name: "sequential", run: sequential::solve },
+        Routine { name: "lcg", run: lcg::solve },
         Routine { name: "milp-strong", run: milp::solve_strong },
         Routine { name: "milp", run: crate::milp::solve::<Self, milp::Appendix<false>> },
     ];

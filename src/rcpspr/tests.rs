@@ -139,7 +139,7 @@ fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
 fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
     for (instance, optimum) in tiny(300, 3, 3) {
         assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
-        for method in ["auto", "dp"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling")) {
+        for method in ["auto", "dp", "lcg"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling")) {
             assert_proves(&instance, optimum, method, routine(method));
         }
         for name in ["critical-path", "energy", "workload", "transfer", "grasp", "sequential"] {

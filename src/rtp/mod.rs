@@ -1,5 +1,6 @@
 //! RTP: the resource transfer problem. `models/rtp.md` has the mathematics.
 
+mod auto;
 mod bnb;
 mod bounds;
 mod builder;
@@ -10,6 +11,7 @@ mod domains;
 mod file;
 pub(crate) mod generate;
 mod instance;
+mod lcg;
 mod milp;
 mod model;
 mod solution;
@@ -35,7 +37,8 @@ impl Problem for Rtp {
 
     const NAME: &'static str = "rtp";
     const METHODS: &'static [Routine<Self>] = &[
-        Routine { name: "auto", run: bnb::solve },
+        Routine { name: "auto", run: auto::solve },
+        Routine { name: "lcg", run: lcg::solve },
         Routine { name: "bnb", run: bnb::solve },
         Routine { name: "milp", run: crate::milp::solve::<Self, milp::PaperModel> },
     ];

@@ -10,6 +10,8 @@ use crate::graph;
 use crate::matrix::Matrix;
 use crate::search::Limit;
 
+const MAX_GAP_EVENTS: usize = 400;
+
 /// An event in one of its modes.
 pub(super) struct Choice {
     pub event: usize,
@@ -43,6 +45,8 @@ pub(super) struct User {
 pub(super) struct Renewable {
     pub capacity: i64,
     pub kind: Kind,
+    /// Whether inclusions or incompatibilities bear on it.
+    pub has_rules: bool,
     pub users: Vec<User>,
     /// Between users.
     pub transfer: Matrix<Time>,
@@ -223,7 +227,7 @@ impl<'a> Model<'a> {
             .map(|(&choice, (hold, _))| User { choice, demand: demand(choice), hold })
             .collect();
         members.iter().enumerate().for_each(|(user, &choice)| self.choices[choice].uses.push((resource, user)));
-        self.renewables.push(Renewable { capacity: instance.capacity(resource), kind, users, transfer });
+        self.renewables.push(Renewable { capacity: instance.capacity(resource), kind, has_rules, users, transfer });
         (!is_cut_short).then_some(())
     }
 
@@ -268,6 +272,24 @@ impl<'a> Model<'a> {
             }
         }
         tails
+    }
+
+    /// The longest path over the least value of each lag, between each two events, unless they are too many.
+    pub fn least_gaps(&self) -> Option<Matrix<Time>> {
+        let count = Some(self.choices_of.len()).filter(|&count| count <= MAX_GAP_EVENTS)?;
+        let mut gaps = Matrix::from_fn(count, |_, _| -NEVER);
+        for lag in &self.lags {
+            gaps[(lag.from, lag.to)] = lag.min.iter().copied().min().unwrap_or(-NEVER).max(gaps[(lag.from, lag.to)]);
+        }
+        for (via, from) in iproduct!(0..count, 0..count) {
+            let first = gaps[(from, via)];
+            for to in (0..count).filter(|_| first > -NEVER) {
+                if gaps[(via, to)] > -NEVER {
+                    gaps[(from, to)] = gaps[(from, to)].max((first + gaps[(via, to)]).min(NEVER));
+                }
+            }
+        }
+        Some(gaps)
     }
 
     /// The times and modes of a schedule, given each event's choice and time. Picks the opening stocks,

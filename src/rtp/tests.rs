@@ -20,18 +20,24 @@ pub(super) enum Family {
     Project,
     /// The same with maximum lags and storage.
     Windowed,
+    /// A project whose units take metric times to move.
+    Moving,
     /// Vehicles with loads.
     Routing,
 }
 
-pub(super) const FAMILIES: [Family; 4] = [Family::Wild, Family::Project, Family::Windowed, Family::Routing];
+pub(super) const FAMILIES: [Family; 5] =
+    [Family::Wild, Family::Moving, Family::Project, Family::Windowed, Family::Routing];
 
 pub(super) fn random_instance(random: &mut Random, family: Family, count: usize) -> Rtp {
     if family == Family::Routing {
         return routing(random, count);
     }
     let (is_wild, capacities) = (family == Family::Wild, [(); 2].map(|()| random.random_range(1..=3)));
-    let least_change = if family == Family::Project { 0 } else { -2 };
+    let is_forward = matches!(family, Family::Project | Family::Moving);
+    let places: Vec<i64> =
+        (0..count).map(|_| random.random_range(0..3) * i64::from(family == Family::Moving)).collect();
+    let least_change = if is_forward { 0 } else { -2 };
     let is_weighted = random.random_bool(0.4);
     let mut modes: Vec<Vec<serde_json::Value>> = Vec::new();
     for _ in 0..count {
@@ -51,13 +57,17 @@ pub(super) fn random_instance(random: &mut Random, family: Family, count: usize)
     for (from, to) in iproduct!(0..count, 0..count).filter(|(from, to)| from != to) {
         for resource in 0..2 {
             let time = table(from, to, &mut |mode| {
-                if is_wild { random.random_range(-1..=3).max(0) } else { durations[from][mode] }
+                if is_wild {
+                    random.random_range(-1..=3).max(0)
+                } else {
+                    durations[from][mode] + (places[from] - places[to]).abs()
+                }
             });
             transfers.push(json!({"from": from, "to": to, "time": time, "resources": [resource]}));
         }
         if from < to && random.random_bool(0.25) {
             lags.push(json!({"from": from, "to": to, "min": table(from, to, &mut |_| random.random_range(0..=3))}));
-        } else if from > to && family != Family::Project && random.random_bool(0.12) {
+        } else if from > to && !is_forward && random.random_bool(0.12) {
             lags.push(json!({"from": from, "to": to, "min": random.random_range(-4..=0)}));
         }
         inclusions
@@ -163,10 +173,21 @@ fn assert_every_setting_proves(instance: &Rtp, optimum: f64) {
     }
 }
 
+/// `lcg` with no first solution to hide a lost optimum, from above or from below.
+fn assert_lcg_proves(instance: &Rtp, optimum: f64) {
+    for worker in 0..2 {
+        assert_proves(instance, optimum, "lcg alone", |search| {
+            let model = model::Model::new(search.instance, &[], &search.limit).unwrap();
+            lcg::run(search, &consistency::Tests::new(&model, Some(&[]), &search.limit), worker, 2)
+        });
+    }
+}
+
 #[test]
 fn every_setting_and_method_equals_enumeration() {
     for (instance, optimum) in tiny(160) {
         assert_every_setting_proves(&instance, optimum);
+        assert_lcg_proves(&instance, optimum);
         Rtp::METHODS.iter().for_each(|method| assert_proves(&instance, optimum, method.name, method.run));
         Rtp::BOUNDS.iter().for_each(|bound| assert_brackets(&instance, optimum, bound.name, bound.run));
     }
@@ -179,18 +200,20 @@ fn every_setting_agrees_with_the_milp_on_larger_instances() {
         let instance = random_instance(&mut random, family, if family == Family::Routing { 8 } else { 5 });
         let (optimum, _) = with_tests(&instance, &[], routine("milp"));
         assert_every_setting_proves(&instance, optimum);
+        assert_lcg_proves(&instance, optimum);
     }
 }
 
 #[test]
 fn each_test_keeps_the_optimum_that_the_lags_alone_find() {
-    for (mut random, family) in cases(120).zip([Family::Project, Family::Routing].into_iter().cycle()) {
+    for (mut random, family) in cases(120).zip([Family::Project, Family::Routing, Family::Moving].into_iter().cycle()) {
         let instance = random_instance(&mut random, family, if family == Family::Routing { 10 } else { 7 });
         let expected = with_tests(&instance, &[ConsistencyTest::Lags], bnb::solve);
         for &test in ConsistencyTest::value_variants() {
             let found = with_tests(&instance, &[ConsistencyTest::Lags, test], bnb::split_at_once);
             assert_eq!(found, expected, "{test:?} on {}", instance.to_json());
         }
+        assert_lcg_proves(&instance, expected.1);
         Rtp::BOUNDS[..3].iter().for_each(|bound| assert_brackets(&instance, expected.1, bound.name, bound.run));
     }
 }

@@ -70,6 +70,12 @@ impl<'a, P: Problem> Search<'a, P> {
         f64::from_bits(self.shared.cutoff.load(SeqCst))
     }
 
+    /// Reads the cutoff, for a solver's callback that cannot borrow.
+    pub fn cutoff_watch(&self) -> impl Fn() -> f64 + use<P> {
+        let shared = Arc::clone(&self.shared);
+        move || f64::from_bits(shared.cutoff.load(SeqCst))
+    }
+
     /// The incumbent's value, or infinity.
     pub fn upper(&self) -> f64 {
         self.state().upper

@@ -118,8 +118,7 @@ fn check_options(options: &Options) -> Result<()> {
 fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<String>> {
     let began = Instant::now();
     let options = search.options;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.thread_count()).stack_size(STACK_BYTES).build();
-    let pool = pool.map_err(|error| Error::Solver(format!("cannot start the threads: {error}")))?;
+    let pool = thread_pool(options.thread_count())?;
     let out_of_memory = Stop::default();
     let search = &search.within(search.limit.or_stop(&out_of_memory));
     let (sender, receiver) = channel();
@@ -150,6 +149,11 @@ fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<
         "stopped at the time limit"
     };
     Ok((search.stopped() && !search.closed()).then(|| cause.to_owned()))
+}
+
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| Error::Solver(format!("cannot start the threads: {error}")))
 }
 
 fn resident_bytes() -> u64 {

@@ -29,6 +29,10 @@ impl Grid {
         Self { divisions: Some(divisions) }
     }
 
+    pub fn divisions(self) -> Option<u32> {
+        self.divisions
+    }
+
     /// The distance between neighbouring values, or the least one worth telling apart.
     pub fn step(self) -> f64 {
         self.divisions.map_or(PROOF_TOLERANCE, |divisions| 1.0 / f64::from(divisions))

@@ -14,7 +14,7 @@ mod restarts;
 pub(crate) use check::Findings;
 pub use check::{Check, Table, Violation};
 pub(crate) use context::Search;
-pub(crate) use driver::{bound, find_method, solve};
+pub(crate) use driver::{bound, find_method, solve, thread_pool};
 pub(crate) use frontier::Frontier;
 pub(crate) use grid::{Grid, PROOF_TOLERANCE};
 pub(crate) use limit::Limit;

@@ -23,14 +23,27 @@ use crate::error::Result;
 
 /// A first search on one thread finds an incumbent, and is all that an easy instance needs.
 const FIRST_NODES: u64 = 2_000;
+/// The events whose modes are settled first: at most this many, with windows this many times narrower than the widest.
+const MAX_SETTLED: usize = 6;
+const TIGHTNESS: i32 = 6;
 const TASKS_PER_THREAD: usize = 200;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
     if let Some(model) = Model::new(search.instance, &[], &search.limit) {
-        let tests = Tests::new(&model, search.options.tests.as_deref(), &search.limit);
-        Tree::new(search, &tests).solve(FIRST_NODES);
+        search_with(search, &Tests::new(&model, search.options.tests.as_deref(), &search.limit));
     }
     Ok(())
+}
+
+pub(super) fn search_with(search: &Search, tests: &Tests) {
+    Tree::new(search, tests).solve(FIRST_NODES);
+}
+
+/// A few dives, for another method to start from. Returns whether the dominance rules apply to the instance.
+pub(super) fn first_solution(search: &Search, tests: &Tests) -> bool {
+    let tree = Tree::new(search, tests);
+    tree.begin(2 * tests.model.choices_of.len() as u64);
+    tree.guide.is_comparable
 }
 
 /// Finds the best schedule with the drafts' times and modes, on this thread. Its bound is not the instance's.
@@ -59,9 +72,10 @@ impl<'a> Tree<'a> {
         Self { search, tests, guide: Guide::new(tests.model, &tests.conflicts) }
     }
 
-    fn solve(&self, first_nodes: u64) {
+    /// Searches up to `first_nodes` on this thread. Returns the root's domains if that did not finish the search.
+    fn begin(&self, first_nodes: u64) -> Option<Domains> {
         let (search, model) = (self.search, self.tests.model);
-        let Ok(domains) = Domains::new(model) else { return search.prove(f64::INFINITY) };
+        let domains = Domains::new(model).inspect_err(|_| search.prove(f64::INFINITY)).ok()?;
         search.prove(consistency::lower_bound(model, &domains));
         let is_finished = self.with_walker(&Memory::new(search.options), |walker| {
             let mut root = Partial::new(model, domains.clone());
@@ -72,15 +86,46 @@ impl<'a> Tree<'a> {
             }
         });
         if is_finished {
-            return search.prove_unpruned(f64::INFINITY);
+            search.prove_unpruned(f64::INFINITY);
         }
+        (!is_finished).then_some(domains)
+    }
+
+    fn solve(&self, first_nodes: u64) {
+        let (search, Some(domains)) = (self.search, self.begin(first_nodes)) else { return };
         bounds::refute_targets(&search.within(search.limit.share(0.1)), self.tests, &domains);
-        let memory = Memory::new(search.options);
-        if let Some(tasks) = self.with_walker(&memory, |walker| self.split(walker, domains)) {
-            self.share_out(&memory, &tasks);
+        if self.settle_modes(domains, MAX_SETTLED, f64::INFINITY) {
+            search.prove_unpruned(f64::INFINITY);
         }
+    }
+
+    /// Branches on the modes of events that have almost no time to spare, and searches each case apart. A search
+    /// in the order of time would find out only at its leaves what such events rule out among themselves.
+    /// `elsewhere` bounds the cases still to come. Returns whether it finished.
+    fn settle_modes(&self, mut domains: Domains, depth: usize, elsewhere: f64) -> bool {
+        let (search, model, memory) = (self.search, self.tests.model, Memory::new(self.search.options));
+        let shave =
+            |walker: &mut Walker| walker.propagator.shave(&mut domains, search.cutoff(), &search.limit.share(0.05));
+        if self.with_walker(&memory, shave).is_err() {
+            return true;
+        }
+        let width = |event: usize| domains.span(model, event).1 - domains.span(model, event).0;
+        let alive = |event: usize| model.choices_of[event].clone().filter(|&choice| domains.is_alive(choice));
+        let widest = model.events().map(width).max().unwrap_or(0);
+        let tight =
+            model.events().filter(|&event| depth > 0 && alive(event).count() > 1 && width(event) < widest / TIGHTNESS);
+        if let Some(event) = tight.min_by_key(|&event| width(event)) {
+            let elsewhere = elsewhere.min(consistency::lower_bound(model, &domains));
+            return alive(event).all(|choice| {
+                let mut case = domains.snapshot();
+                case.select(model, choice).is_err() || self.settle_modes(case, depth - 1, elsewhere)
+            });
+        }
+        let tasks = self.with_walker(&memory, |walker| self.split(walker, domains));
+        let is_finished = tasks.is_some_and(|tasks| self.share_out(&memory, &tasks, elsewhere));
         // Freeing millions of entries would take time that the limit may no longer have.
         drop(std::thread::Builder::new().spawn(move || drop(memory)));
+        is_finished
     }
 
     fn with_walker<T>(&self, memory: &Memory, work: impl FnOnce(&mut Walker) -> T) -> T {
@@ -107,11 +152,9 @@ impl<'a> Tree<'a> {
     }
 
     /// The nodes of the first level that has enough of them, in the order of the search.
-    fn split(&self, walker: &mut Walker, mut domains: Domains) -> Option<Vec<Partial>> {
-        let search = self.search;
-        let is_open = walker.propagator.shave(&mut domains, search.cutoff(), &search.limit.share(0.05)).is_ok();
+    fn split(&self, walker: &mut Walker, domains: Domains) -> Option<Vec<Partial>> {
         let mut root = Partial::new(self.tests.model, domains);
-        let mut level = if is_open && walker.refine(&mut root).is_ok() { vec![root] } else { Vec::new() };
+        let mut level = if walker.refine(&mut root).is_ok() { vec![root] } else { Vec::new() };
         let enough = (TASKS_PER_THREAD * rayon::current_num_threads()).min(1_000_000 / self.tests.model.choices.len());
         while !level.is_empty() && level.len() < enough {
             walker.children = Some(Vec::new());
@@ -121,11 +164,12 @@ impl<'a> Tree<'a> {
         Some(level)
     }
 
-    /// Threads take the tasks in order. The least bound of those not finished is a bound of the whole.
-    fn share_out(&self, memory: &Memory, tasks: &[Partial]) {
+    /// Threads take the tasks in order. The least bound of those not finished is a bound of this case.
+    /// Returns whether all were finished.
+    fn share_out(&self, memory: &Memory, tasks: &[Partial], elsewhere: f64) -> bool {
         let bounds: Vec<f64> =
             tasks.iter().map(|task| consistency::lower_bound(self.tests.model, &task.domains)).collect();
-        let least = |bounds: &[f64]| bounds.iter().copied().fold(f64::INFINITY, f64::min);
+        let least = |bounds: &[f64]| bounds.iter().copied().fold(elsewhere, f64::min);
         self.search.prove_unpruned(least(&bounds));
         let (next, bounds) = (AtomicUsize::new(0), Mutex::new(bounds));
         rayon::broadcast(|_| {
@@ -142,5 +186,6 @@ impl<'a> Tree<'a> {
                 }
             });
         });
+        bounds.into_inner().is_ok_and(|bounds| bounds.iter().all(|bound| bound.is_infinite()))
     }
 }

@@ -54,6 +54,10 @@ impl<'a> Tests<'a> {
         self.chosen.is_none_or(|chosen| chosen.contains(&test))
     }
 
+    pub fn has_fleets(&self) -> bool {
+        !self.fleets.is_empty()
+    }
+
     fn applies(&self, test: Test) -> bool {
         self.has(test)
             && match test {

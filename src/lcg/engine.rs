@@ -1,0 +1,169 @@
+//! Variables and constraints, in the few forms that our models need.
+
+use std::num::NonZero;
+
+use huub::actions::{BoolInspectionActions, IntDecisionActions, IntInspectionActions, PostingActions};
+use huub::constraints::cumulative::CumulativeTimeTable;
+use huub::constraints::disjunctive::DisjunctivePropagator;
+use huub::constraints::int_linear::IntLinearLessEqImpBounds;
+use huub::solver::branchers::{DecisionSelection, DomainSelection, IntBrancher};
+use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
+
+use super::cliques::Cliques;
+use crate::error::{Error, Result};
+
+pub(crate) type Int = View<i64>;
+pub(crate) type Lit = View<bool>;
+
+/// Up to this many values, a variable gets all its bound literals at once.
+const EAGER_VALUES: i64 = 400;
+/// Precedences are written out as clauses, which propagate fastest, until there are this many.
+const PRECEDENCE_CLAUSES: i64 = 400_000;
+
+/// A task on a cumulative resource.
+pub(crate) struct Span {
+    pub start: Int,
+    pub duration: i64,
+    pub demand: i64,
+    pub is_present: Lit,
+}
+
+pub(crate) struct Engine {
+    pub(super) solver: Solver,
+    /// Some clause could not hold.
+    pub(super) is_refuted: bool,
+    clauses_left: i64,
+}
+
+impl Engine {
+    pub fn new() -> Result<Self> {
+        // Only a model's lowering can switch restarts on.
+        let lowered = huub::model::Model::default().lower().restart(true).to_solver();
+        let (solver, _) = lowered.map_err(|error| Error::Solver(format!("Huub failed: {error}")))?;
+        Ok(Self { solver, is_refuted: false, clauses_left: PRECEDENCE_CLAUSES })
+    }
+
+    pub fn int(&mut self, least: i64, most: i64) -> Int {
+        self.is_refuted |= least > most;
+        let literals = if most - least <= EAGER_VALUES { LiteralStrategy::Eager } else { LiteralStrategy::Lazy };
+        self.solver.new_int_decision(least..=most.max(least)).order_literals(literals).view()
+    }
+
+    pub fn flag(&mut self) -> Lit {
+        self.solver.new_bool_decision().into()
+    }
+
+    pub fn bounds(&self, int: Int) -> (i64, i64) {
+        int.bounds(&self.solver)
+    }
+
+    pub fn at_least(&mut self, int: Int, value: i64) -> Lit {
+        int.lit(&mut self.solver, IntLitMeaning::GreaterEq(value))
+    }
+
+    pub fn at_most(&mut self, int: Int, value: i64) -> Lit {
+        !self.at_least(int, value + 1)
+    }
+
+    pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        let open: Vec<Lit> = literals.into_iter().filter(|&lit| lit != Lit::from(false)).collect();
+        if !open.contains(&true.into()) {
+            self.is_refuted |= open.is_empty() || self.solver.add_clause(open).is_err();
+        }
+    }
+
+    /// A literal that holds exactly if both do.
+    pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        match (a.val(&self.solver), b.val(&self.solver)) {
+            (Some(true), _) | (_, Some(false)) => b,
+            (_, Some(true)) | (Some(false), _) => a,
+            _ => {
+                let both = self.flag();
+                [[!a, !b, both], [!both, a, a], [!both, b, b]].into_iter().for_each(|clause| self.clause(clause));
+                both
+            }
+        }
+    }
+
+    /// Exactly one of `count` new literals holds.
+    pub fn one_of(&mut self, count: usize) -> Vec<Lit> {
+        let index = self.int(0, count as i64 - 1);
+        let is = |value: i64| {
+            let (from, to) = (self.at_least(index, value), self.at_most(index, value));
+            self.and(from, to)
+        };
+        let literals: Vec<Lit> = (0..count as i64).map(is).collect();
+        self.clause(literals.clone());
+        literals
+    }
+
+    /// If `condition` holds, `later` is at least `gap` after `earlier`.
+    pub fn precede(&mut self, condition: Lit, earlier: Int, gap: i64, later: Int) {
+        let ((first, last), (opening, closing)) = (self.bounds(earlier), self.bounds(later));
+        if last + gap <= opening || condition == false.into() {
+            return;
+        }
+        let times = first.max(opening - gap + 1)..=last.min(first.max(closing - gap + 1));
+        let count = times.end() - times.start() + 1;
+        if (last - first).max(closing - opening) > EAGER_VALUES || count > self.clauses_left {
+            return self.at_most_if(condition, [(1, earlier), (-1, later)], -gap);
+        }
+        self.clauses_left -= count;
+        for time in times {
+            let clause = [!condition, !self.at_least(earlier, time), self.at_least(later, time + gap)];
+            self.clause(clause);
+        }
+    }
+
+    /// A literal that, if it holds, puts `later` at least `gap` after `earlier`. Constant where the bounds decide.
+    pub fn may_precede(&mut self, earlier: Int, gap: i64, later: Int) -> Lit {
+        let ((first, last), (opening, closing)) = (self.bounds(earlier), self.bounds(later));
+        if last + gap <= opening || first + gap > closing {
+            return (last + gap <= opening).into();
+        }
+        let holds = self.flag();
+        self.precede(holds, earlier, gap, later);
+        holds
+    }
+
+    /// If `condition` holds, the weighted sum is at most `limit`.
+    pub fn at_most_if(&mut self, condition: Lit, terms: impl IntoIterator<Item = (i64, Int)>, limit: i64) {
+        let terms: Vec<Int> = terms.into_iter().filter_map(|(weight, int)| Some(int * NonZero::new(weight)?)).collect();
+        let (least, most) =
+            terms.iter().map(|&term| self.bounds(term)).fold((0, 0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
+        if least > limit {
+            self.clause([!condition]);
+        } else if most > limit {
+            IntLinearLessEqImpBounds::<_, _, Decision<bool>>::post(&mut self.solver, terms, limit, condition);
+        }
+    }
+
+    pub fn equal(&mut self, terms: impl IntoIterator<Item = (i64, Int)>, total: i64) {
+        let terms: Vec<(i64, Int)> = terms.into_iter().collect();
+        self.at_most_if(true.into(), terms.iter().map(|&(weight, int)| (-weight, int)), -total);
+        self.at_most_if(true.into(), terms, total);
+    }
+
+    pub fn cumulative(&mut self, mut spans: Vec<Span>, capacity: i64) {
+        spans.retain(|span| span.duration > 0 && span.demand > 0 && span.is_present != false.into());
+        if spans.iter().map(|span| span.demand).sum::<i64>() <= capacity {
+            return;
+        }
+        let (starts, durations) = spans.iter().map(|span| (span.start, span.duration)).unzip();
+        if capacity == 1 && spans.iter().all(|span| span.is_present == true.into()) {
+            return DisjunctivePropagator::<Int>::post(&mut self.solver, starts, durations, true, true, true);
+        }
+        let demands: Vec<Int> = spans.iter().map(|span| span.is_present * span.demand).collect();
+        CumulativeTimeTable::post(&mut self.solver, starts, durations, demands, capacity);
+    }
+
+    /// No vertices that are all joined by true `edges` weigh more than `capacity`.
+    pub fn limit_cliques(&mut self, weights: Vec<i64>, edges: Vec<(usize, usize, Lit)>, capacity: i64) {
+        PostingActions::add_propagator(&mut self.solver, Box::new(Cliques::new(weights, edges, capacity)));
+    }
+
+    /// Until conflicts have something to say, the search fixes the earliest of `starts` first.
+    pub fn schedule_first(&mut self, starts: Vec<Int>) {
+        IntBrancher::new_in(&mut self.solver, starts, DecisionSelection::Smallest, DomainSelection::IndomainMin);
+    }
+}

@@ -1,0 +1,89 @@
+//! Minimises on the engine, and trades solutions and bounds with the search.
+
+use huub::solver::{SearchStrategy, Solution, Status, SwitchTrigger, TerminationSignal, Valuation};
+
+use super::{Engine, Int, Lit};
+use crate::search::{Problem, Search};
+
+/// The conflicts for which the model's own branching leads, before the engine's activities take over.
+const GUIDED_CONFLICTS: u64 = 200;
+
+/// From which side the gap is closed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    /// Each solution must beat the incumbent.
+    Down,
+    /// Targets just above the bound are refuted, one after another.
+    Up,
+}
+
+/// A variable that is at least the objective times `scale`.
+#[derive(Clone, Copy)]
+pub(crate) struct Objective {
+    pub variable: Int,
+    pub scale: f64,
+}
+
+pub(crate) struct Values<'a>(Solution<'a>);
+
+impl Values<'_> {
+    pub fn get(&self, int: Int) -> i64 {
+        Valuation::val(&int, self.0)
+    }
+
+    pub fn is_set(&self, lit: Lit) -> bool {
+        Valuation::val(&lit, self.0)
+    }
+}
+
+impl Engine {
+    /// Runs until the search is closed or stopped. The model must hold every solution below the search's cutoff.
+    pub fn minimise<P: Problem>(
+        &mut self,
+        search: &Search<P>,
+        objective: Objective,
+        direction: Direction,
+        decode: impl Fn(&Values) -> Option<P::Solution>,
+    ) {
+        let Objective { variable, scale } = objective;
+        let (least, most) = self.bounds(variable);
+        self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(GUIDED_CONFLICTS)));
+        let conflicts = self.solver.solver_statistics().conflicts;
+        while !search.stopped() {
+            let (cutoff, limit, current) = (search.cutoff(), search.limit.clone(), search.cutoff_watch());
+            let upper = ((cutoff * scale).floor() as i64).min(most);
+            let lower = ((search.lower() * scale - 0.5).ceil() as i64).clamp(least, upper.max(least));
+            let beats_incumbent = self.at_most(variable, upper);
+            self.clause([beats_incumbent]);
+            if self.is_refuted {
+                search.prove_unpruned(f64::INFINITY);
+                break;
+            }
+            // Another thread's solution restarts the solve, with all that was learned.
+            let is_over = move || {
+                if limit.reached() || current() < cutoff {
+                    TerminationSignal::Terminate
+                } else {
+                    TerminationSignal::Continue
+                }
+            };
+            self.solver.set_terminate_callback(Some(is_over));
+            let target = if direction == Direction::Up { lower + (upper - lower).max(0) / 8 } else { upper };
+            let (assumption, mut found) = (self.at_most(variable, target), None);
+            let keep = |solution: Solution| found = Some((decode(&Values(solution)), Values(solution).get(variable)));
+            match (self.solver.solve_assuming([assumption], keep, |_| {}), found) {
+                (Status::Unsatisfiable, _) if target >= upper => self.is_refuted = true,
+                (Status::Unsatisfiable, _) => search.prove_unpruned((target + 1) as f64 / scale),
+                (_, Some((solution, value))) => {
+                    solution.into_iter().for_each(|solution| search.offer_exact(solution, value as f64 / scale));
+                    // A solution that the checker refused would come back for ever.
+                    if search.cutoff() >= cutoff {
+                        break;
+                    }
+                }
+                _ => {}
+            }
+        }
+        search.count("conflicts", self.solver.solver_statistics().conflicts - conflicts);
+    }
+}

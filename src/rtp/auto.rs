@@ -1,0 +1,41 @@
+//! The method `auto`: `bnb` and `lcg` side by side, around one incumbent and one bound.
+
+use super::consistency::Tests;
+use super::model::Model;
+use super::{Search, bnb, lcg};
+use crate::error::{Error, Result};
+
+/// Past this many events, the dominance rules of `bnb` seldom meet the same set twice.
+const BNB_EVENTS: usize = 40;
+
+pub(super) fn solve(search: &Search) -> Result<()> {
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    let (tests, threads) =
+        (Tests::new(&model, search.options.tests.as_deref(), &search.limit), rayon::current_num_threads());
+    let remembers = bnb::first_solution(search, &tests);
+    if search.stopped() {
+        return Ok(());
+    }
+    let on_bnb = match (remembers, tests.has_fleets()) {
+        _ if lcg::refusal(&model).is_some() => threads,
+        // Clauses learn nothing of the length of a tour.
+        (true, true) => threads.div_ceil(2),
+        (true, false) if model.events().len() <= BNB_EVENTS => threads / 2,
+        _ => 0,
+    };
+    if on_bnb == threads {
+        bnb::search_with(search, &tests);
+        return Ok(());
+    }
+    let on_lcg = threads - on_bnb;
+    let work = |thread: rayon::BroadcastContext| match thread.index() {
+        worker if worker < on_lcg => lcg::run(search, &tests, worker, on_lcg),
+        worker if worker == on_lcg => {
+            let pool = crate::search::thread_pool(on_bnb)?;
+            pool.install(|| bnb::search_with(search, &tests));
+            Ok::<(), Error>(())
+        }
+        _ => Ok(()),
+    };
+    rayon::broadcast(work).into_iter().collect()
+}

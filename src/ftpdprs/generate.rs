@@ -29,9 +29,9 @@ pub struct FtpdprsRecipe {
     /// How many of them are delivered at set times, one after another
     #[arg(long, default_value_t = Self::default().scheduled)]
     pub scheduled: usize,
-    /// The number of sites, the depot included; each has one loader
-    #[arg(long, default_value_t = Self::default().sites)]
-    pub sites: usize,
+    /// The number of sites, the depot included; each has one loader [default: 20 for each 85 truckloads]
+    #[arg(long)]
+    pub sites: Option<usize>,
     /// The minutes of each loading and unloading
     #[arg(long, default_value_t = Self::default().service)]
     pub service: f64,
@@ -39,7 +39,7 @@ pub struct FtpdprsRecipe {
 
 impl Default for FtpdprsRecipe {
     fn default() -> Self {
-        Self { requests: 22, scheduled: 0, sites: 20, service: 10.0 }
+        Self { requests: 22, scheduled: 0, sites: None, service: 10.0 }
     }
 }
 
@@ -47,7 +47,10 @@ impl FtpdprsRecipe {
     /// The instance of this seed.
     pub fn generate(&self, seed: u64) -> Result<Instance, Error> {
         limits::at_most("requests", self.requests as u64, MAX_REQUESTS as u64)?;
-        let (mut random, sites) = (random::stream(seed, 0), limits::count("sites", self.sites, 3)?);
+        let (mut random, sites) = (
+            random::stream(seed, 0),
+            limits::count("sites", self.sites.unwrap_or(20 * self.requests.div_ceil(85).max(1)), 3)?,
+        );
         let point =
             |site: usize| [(); 2].map(|()| if site == 0 { 0.0 } else { f64::from(random.random_range(-22..=22)) });
         let plane = Plane { coordinates: (0..sites).map(point).collect(), rounding: Rounding::Up, decimals: 0 };
@@ -72,7 +75,7 @@ impl FtpdprsRecipe {
         };
         let mut requests = Vec::new();
         while requests.len() < self.requests {
-            self.add_demand(&mut requests, &mut random);
+            self.add_demand(sites, &mut requests, &mut random);
         }
         let (name, truck_types) = (format!("ftpdprs-{}-seed{seed}", self.requests), FLEET.map(truck).into());
         let (paid_service, distance) = (PaidService::Pickup, Travel::Plane(plane));
@@ -88,10 +91,10 @@ impl FtpdprsRecipe {
         .map(Instance::new)
     }
 
-    fn add_demand(&self, requests: &mut Vec<Request>, random: &mut Random) {
+    fn add_demand(&self, sites: usize, requests: &mut Vec<Request>, random: &mut Random) {
         // Quarries and plants are the first third of the sites.
-        let from = random.random_range(1..=self.sites / 3);
-        let to = 1 + (from + random.random_range(0..self.sites - 2)) % (self.sites - 1);
+        let from = random.random_range(1..=sites / 3);
+        let to = 1 + (from + random.random_range(0..sites - 2)) % (sites - 1);
         let stop = |site: usize, window| Stop { site, window, service: self.service, resource: Some(site as u64) };
         let allowed = random.random_range(1..1 << FLEET.len());
         let truck_types = Some((0..FLEET.len()).filter(|k| allowed >> k & 1 == 1).collect());

@@ -7,7 +7,7 @@ const FREE: &str = "instances/rcpspr/labeling-paper-example-free-flow.json";
 
 #[test]
 fn the_papers_example_has_optimum_24() {
-    for method in ["auto", "labeling", "dp", "milp", "milp-strong"] {
+    for method in ["auto", "labeling", "dp", "lcg", "milp", "milp-strong"] {
         let result = json(0, &["solve", EXAMPLE, "--method", method]);
         assert_eq!((&result["status"], &result["objective"]), (&json!("optimal"), &json!(24)), "{method}");
     }

@@ -22,7 +22,7 @@ fn each_format_is_solved_as_filed_and_as_converted() {
     let folder = Folder::new();
     for (name, optimum) in SAMPLES {
         let converted = folder.file("converted.json", run(&["convert", &sample(name)]).out);
-        for (file, method) in [(&sample(name), "bnb"), (&converted, "milp")] {
+        for (file, method) in [(&sample(name), "bnb"), (&sample(name), "lcg"), (&converted, "milp")] {
             let result = json(0, &["solve", file, "--method", method]);
             assert_eq!(
                 (&result["status"], &result["objective"]),

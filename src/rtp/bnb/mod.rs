@@ -4,6 +4,7 @@
 mod guide;
 mod memory;
 mod partial;
+mod serial;
 mod walker;
 
 use std::sync::Mutex;
@@ -39,9 +40,10 @@ pub(super) fn search_with(search: &Search, tests: &Tests) {
     Tree::new(search, tests).solve(FIRST_NODES);
 }
 
-/// A few dives, for another method to start from. Returns whether the dominance rules apply to the instance.
+/// Some lists and a few dives, for another method to start from. Returns whether the dominance rules apply to the instance.
 pub(super) fn first_solution(search: &Search, tests: &Tests) -> bool {
     let tree = Tree::new(search, tests);
+    serial::generate(search, Setting { model: tests.model, guide: &tree.guide, conflicts: &tests.conflicts });
     tree.begin(2 * tests.model.choices_of.len() as u64);
     tree.guide.is_comparable
 }

@@ -146,35 +146,42 @@ impl Partial {
     }
 
     /// Whether the placed events leave enough units. Exact, except for resources of the general kind.
-    pub fn has_units_for(&self, Setting { model, guide, .. }: Setting, choice: usize, time: Time) -> bool {
-        let is_last = self.placed.last().is_none_or(|&(_, last)| last <= time) && guide.is_orderly;
-        model.choices[choice].uses.iter().all(|&(k, user)| {
-            let resource = &model.renewables[k];
-            // In an orderly search the releases have seen to this.
-            if is_last && resource.kind == Kind::Single && time >= self.releases(model)[choice] {
-                return true;
-            }
-            let mut rivals: SmallVec<[(usize, Time); 16]> = SmallVec::new();
-            for &(other, at) in self.placed.iter().filter(|&&(other, at)| at + guide.reach[other] > time || at >= time)
-            {
-                let theirs = model.choices[other].uses.iter().find(|(used, _)| *used == k);
-                rivals.extend(
-                    theirs.map(|&(_, theirs)| (theirs, at)).filter(|&rival| clash(resource, rival, (user, time))),
-                );
-            }
-            let room = resource.capacity - resource.users[user].demand;
-            let demand = |&(rival, _): &(usize, Time)| resource.users[rival].demand;
-            match resource.kind {
-                _ if rivals.iter().map(demand).sum::<i64>() <= room => true,
-                Kind::Single => false,
-                Kind::Cumulative => rivals.iter().map(|&(_, at)| at.max(time)).all(|moment| {
-                    let running =
-                        rivals.iter().filter(|&&(rival, at)| at <= moment && moment < at + resource.users[rival].hold);
-                    running.map(demand).sum::<i64>() <= room
-                }),
-                Kind::General => !outweighs(resource, &rivals[rivals.len().saturating_sub(MAX_CLIQUE_SEARCH)..], room),
-            }
+    pub fn has_units_for(&self, setting: Setting, choice: usize, time: Time) -> bool {
+        let Setting { model, guide, .. } = setting;
+        // In an orderly search the releases have seen to the resources of one unit.
+        let is_released = guide.is_orderly && time >= self.now(model).max(self.releases(model)[choice]);
+        let mut uses = model.choices[choice].uses.iter();
+        uses.all(|&(k, user)| {
+            (is_released && model.renewables[k].kind == Kind::Single)
+                || fits_among(setting, &self.placed, (k, user), time)
         })
+    }
+}
+
+/// Whether the `placed` choices leave a user of resource `k` enough units at `time`.
+pub(super) fn fits_among(
+    Setting { model, guide, .. }: Setting,
+    placed: &[(usize, Time)],
+    (k, user): (usize, usize),
+    time: Time,
+) -> bool {
+    let resource = &model.renewables[k];
+    let mut rivals: SmallVec<[(usize, Time); 16]> = SmallVec::new();
+    for &(other, at) in placed.iter().filter(|&&(other, at)| at + guide.reach[other] > time || at >= time) {
+        let theirs = model.choices[other].uses.iter().find(|(used, _)| *used == k);
+        rivals.extend(theirs.map(|&(_, theirs)| (theirs, at)).filter(|&rival| clash(resource, rival, (user, time))));
+    }
+    let room = resource.capacity - resource.users[user].demand;
+    let demand = |&(rival, _): &(usize, Time)| resource.users[rival].demand;
+    match resource.kind {
+        _ if rivals.iter().map(demand).sum::<i64>() <= room => true,
+        Kind::Single => false,
+        Kind::Cumulative => rivals.iter().map(|&(_, at)| at.max(time)).all(|moment| {
+            let running =
+                rivals.iter().filter(|&&(rival, at)| at <= moment && moment < at + resource.users[rival].hold);
+            running.map(demand).sum::<i64>() <= room
+        }),
+        Kind::General => !outweighs(resource, &rivals[rivals.len().saturating_sub(MAX_CLIQUE_SEARCH)..], room),
     }
 }
 

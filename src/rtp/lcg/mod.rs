@@ -69,7 +69,8 @@ pub(super) fn run(search: &Search, tests: &Tests, worker: usize, workers: usize)
             let choice = model.choices_of[event].clone().find(|&choice| values.is_set(chosen[choice]));
             (choice.unwrap_or(model.choices_of[event].start), values.get(times[event]) as i32)
         };
-        Schedule::with_units(model.instance, &model.timing(placed)?, &search.limit)
+        // The engine leaves slack wherever it likes, and would creep down one unit at a time.
+        Some(Schedule::with_units(model.instance, &model.timing(placed)?, &search.limit)?.left_shifted(model.instance))
     };
     if worker.is_multiple_of(2) {
         engine.minimise(

@@ -6,7 +6,7 @@ use huub::actions::{BoolInspectionActions, IntDecisionActions, IntInspectionActi
 use huub::constraints::cumulative::CumulativeTimeTable;
 use huub::constraints::disjunctive::DisjunctivePropagator;
 use huub::constraints::int_linear::IntLinearLessEqImpBounds;
-use huub::solver::branchers::{DecisionSelection, DomainSelection, IntBrancher};
+use huub::solver::branchers::{BoolBrancher, DecisionSelection, DomainSelection, IntBrancher};
 use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
 
 use super::cliques::Cliques;
@@ -160,6 +160,11 @@ impl Engine {
     /// No vertices that are all joined by true `edges` weigh more than `capacity`.
     pub fn limit_cliques(&mut self, weights: Vec<i64>, edges: Vec<(usize, usize, Lit)>, capacity: i64) {
         PostingActions::add_propagator(&mut self.solver, Box::new(Cliques::new(weights, edges, capacity)));
+    }
+
+    /// Until conflicts have something to say, the search sets these literals in turn.
+    pub fn try_first(&mut self, literals: Vec<Lit>) {
+        BoolBrancher::new_in(&mut self.solver, literals, DecisionSelection::InputOrder, DomainSelection::IndomainMax);
     }
 
     /// Until conflicts have something to say, the search fixes the earliest of `starts` first.

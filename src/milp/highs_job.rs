@@ -72,7 +72,11 @@ fn solve(job: Job, listener: &Listener) -> Result<(), String> {
     }
     let solved = model.try_solve().map_err(|status| format!("{status:?}"))?;
     if is_mip {
-        listener.send(Event::Nodes(solved.int_info_value(c"mip_node_count").map_or(0, |n| n.max(0) as u64)));
+        // The count has 64 bits, which the `highs` crate cannot read.
+        let mut nodes = 0_i64;
+        // SAFETY: the pointer is a live model, and the name ends with a zero byte.
+        unsafe { highs_sys::Highs_getInt64InfoValue(solved.as_ptr(), c"mip_node_count".as_ptr(), &raw mut nodes) };
+        listener.send(Event::Nodes(nodes.max(0) as u64));
         if solved.primal_solution_status() == HighsSolutionStatus::Feasible {
             listener.send(Event::Solution(solved.get_solution().columns().to_vec()));
         }

@@ -3,6 +3,8 @@
 mod renewable;
 mod storage;
 
+use itertools::Itertools;
+
 use super::Search;
 use super::consistency::{Propagator, Tests};
 use super::domains::Domains;
@@ -63,6 +65,12 @@ pub(super) fn run(search: &Search, tests: &Tests, worker: usize, workers: usize)
     (0..model.storages.len()).for_each(|storage| encoding.keep_levels(storage, &search.limit));
     let objective = encoding.objective();
     let Encoding { mut engine, times, chosen, .. } = encoding;
+    if !tests.has_fleets() {
+        // Modes first, the shortest first: until they are known, the resources prune nothing.
+        let tails = model.tails();
+        let by_tail = |choices: &std::ops::Range<usize>| choices.clone().sorted_by_key(|&choice| tails[choice]);
+        engine.try_first(model.choices_of.iter().flat_map(by_tail).map(|choice| chosen[choice]).collect());
+    }
     engine.schedule_first(times.clone());
     let decode = |values: &Values| {
         let placed = |event: usize| {

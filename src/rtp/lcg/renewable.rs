@@ -39,6 +39,7 @@ impl Encoding<'_> {
         let spans = resource.users.iter().enumerate().map(span).collect();
         // Exact for the cumulative kind, and a relaxation that prunes well for the others.
         self.engine.cumulative(spans, resource.capacity);
+        self.hold_in_any_mode(resource);
         let units = needs_names(model, resource).then(|| self.name_units(k));
         let mut clashes = Vec::new();
         for (a, b) in model.user_pairs(resource).filter(|(a, b)| a < b).take_while(|_| !limit.reached()) {
@@ -71,6 +72,24 @@ impl Encoding<'_> {
                 resource.capacity,
             );
         }
+    }
+
+    /// A span for each event, with the least hold and the least demand of its modes, so that the resource
+    /// prunes before the modes are known.
+    fn hold_in_any_mode(&mut self, resource: &Renewable) {
+        let (model, engine) = (self.model, &mut self.engine);
+        let by_event = resource.users.chunk_by(|a, b| model.choices[a.choice].event == model.choices[b.choice].event);
+        if by_event.clone().all(|users| users.len() == 1) {
+            return;
+        }
+        let span = |users: &[User]| {
+            let event = model.choices[users[0].choice].event;
+            let hold =
+                users.iter().map(|user| user.hold).min().filter(|_| users.len() == model.choices_of[event].len())?;
+            let demand = users.iter().map(|user| user.demand).min()?;
+            Some(Span { start: self.times[event], duration: hold.into(), demand, is_present: true.into() })
+        };
+        engine.cumulative(by_event.filter_map(span).collect(), resource.capacity);
     }
 
     /// A literal for each event and unit, with the inclusions and incompatibilities on them.

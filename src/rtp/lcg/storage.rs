@@ -13,12 +13,16 @@ impl Encoding<'_> {
             model.choices_of[event].clone().map(change).filter(|(change, _)| *change != 0)
         };
         if storage.is_budget {
-            let total = storage
-                .events
-                .iter()
-                .flat_map(|&event| changes(event))
-                .map(|(change, choice)| (change, self.chosen[choice].into()));
-            return self.engine.at_most_if(true.into(), total, storage.capacity);
+            // The sum cannot see that each event takes some mode, so the least of them is spent in advance.
+            let (mut extras, mut room) = (Vec::new(), storage.capacity);
+            for &event in &storage.events {
+                let spends = |choice: usize| model.instance.change(event, model.choices[choice].mode, l);
+                let possible = model.choices_of[event].clone().filter(|&choice| self.chosen[choice] != false.into());
+                let least = possible.clone().map(spends).min().unwrap_or(0);
+                extras.extend(possible.map(|choice| (spends(choice) - least, Int::from(self.chosen[choice]))));
+                room -= least;
+            }
+            return self.engine.at_most_if(true.into(), extras, room);
         }
         let spare = self.engine.int(0, storage.opening.map_or(0, |(_, spare)| spare));
         for &event in storage.events.iter().take_while(|_| !limit.reached()) {

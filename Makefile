@@ -1,6 +1,9 @@
 # Everything uses the release profile: HiGHS takes minutes to build, once per profile.
 
-.PHONY: run build install test lint bench setup
+.PHONY: run build install test lint bench scip install-scip test-scip setup
+
+# Fetches SCIP if need be, and leaves Cargo's flags for it in "$$@". A failure ends the recipe.
+WITH_SCIP = config=$$(sh scripts/scip.sh) && set -- --locked --features scip --config "$$config" &&
 
 run: setup
 	cargo run --release --locked -- validate instances/ptspm/paper-figure-1.json instances/solutions/paper-figure-1.json
@@ -20,6 +23,16 @@ lint: setup
 
 bench: setup
 	cargo bench --locked
+
+scip: setup
+	$(WITH_SCIP) cargo build --release "$$@"
+
+install-scip: setup
+	$(WITH_SCIP) cargo install --path . "$$@"
+
+test-scip: setup
+	$(WITH_SCIP) cargo test --release "$$@" --lib --test cli -- milp back_end && \
+		cargo clippy --release "$$@" --all-targets -- -D warnings
 
 setup:
 	@sh scripts/setup.sh

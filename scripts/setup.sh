@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs what the build of HiGHS needs, if it is missing: a C++ compiler, CMake and libclang.
+# With `scip` it adds pip, and with `tests` the programs that the tests of the reports run.
 set -eu
 
 has_libclang() {
@@ -16,6 +17,13 @@ command -v c++ >/dev/null || missing="$missing g++"
 command -v make >/dev/null || missing="$missing make"
 command -v cmake >/dev/null || missing="$missing cmake"
 has_libclang || missing="$missing libclang-dev"
+case "${1:-}" in
+    scip) python3 -m pip --version >/dev/null 2>&1 || missing="$missing python3-pip" ;;
+    tests)
+        command -v chromium >/dev/null || [ -n "${CHROMIUM:-}" ] || missing="$missing chromium"
+        kpsewhich booktabs.sty >/dev/null 2>&1 || missing="$missing texlive-latex-recommended"
+        ;;
+esac
 [ -z "$missing" ] && exit 0
 
 if ! command -v apt-get >/dev/null; then

@@ -9,7 +9,8 @@ use serde_json::Value;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
 use crate::input::text;
-use crate::search::{self, Bounds, Check, Options, Outcome, Problem, Table};
+use crate::milp::{self, Formulated, ModelFormat};
+use crate::search::{self, Bounds, Check, Options, Outcome, Table};
 use crate::solution::Solution;
 use crate::validate::{self, Validation};
 
@@ -18,7 +19,7 @@ use crate::validate::{self, Validation};
 pub struct Instance(Arc<dyn AnyProblem>);
 
 impl Instance {
-    pub(crate) fn new(instance: impl Problem) -> Self {
+    pub(crate) fn new(instance: impl Formulated) -> Self {
         Self(Arc::new(instance))
     }
 
@@ -31,6 +32,23 @@ impl Instance {
     /// Reads native JSON text.
     pub fn from_json(text: &str) -> Result<Self> {
         formats::parse(text, Path::new("instance.json"), &ReadOptions::default())
+    }
+
+    /// Builds an instance from the fields of the native format.
+    ///
+    /// ```
+    /// use haulproof::{Instance, Options, json};
+    ///
+    /// let travel = [[0, 3], [3, 0]];
+    /// let instance = Instance::from_value(&json!({
+    ///     "problem": "ptspm", "rate": 2, "capacity": 9, "lifespan": 5, "vehicles": 1,
+    ///     "demands": [8], "travel": travel,
+    /// }))?;
+    /// assert_eq!(instance.bound(&["jackson"], &Options::default())?.lower_bound, Some(10.0));
+    /// # Ok::<(), haulproof::Error>(())
+    /// ```
+    pub fn from_value(fields: &Value) -> Result<Self> {
+        Self::from_json(&fields.to_string())
     }
 
     /// The instance as native JSON.
@@ -78,6 +96,11 @@ impl Instance {
         self.0.table(solution)
     }
 
+    /// The text of the model that `method`, `milp` or `milp-strong`, solves.
+    pub fn export(&self, method: &str, format: ModelFormat) -> Result<String> {
+        self.0.export(method, format)
+    }
+
     /// Checks `solutions`, runs the bounds and `methods` (all that apply, if empty), and holds all against
     /// each other.
     pub fn validate(&self, solutions: &[Solution], methods: &[&str], options: &Options) -> Result<Validation> {
@@ -101,10 +124,11 @@ trait AnyProblem: Send + Sync {
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds>;
     fn examine(&self, solution: &Solution) -> Result<Check>;
     fn table(&self, solution: &Solution) -> Result<Table>;
+    fn export(&self, method: &str, format: ModelFormat) -> Result<String>;
     fn validate(&self, solutions: &[Solution], methods: &[&str], options: &Options) -> Result<Validation>;
 }
 
-impl<P: Problem> AnyProblem for P {
+impl<P: Formulated> AnyProblem for P {
     fn problem(&self) -> &'static str {
         P::NAME
     }
@@ -144,7 +168,9 @@ impl<P: Problem> AnyProblem for P {
                 known.join(", ")
             )));
         }
-        let chosen: Vec<_> = P::BOUNDS.iter().filter(|bound| names.is_empty() || names.contains(&bound.name)).collect();
+        let chosen = P::BOUNDS.iter().filter(|bound| names.is_empty() || names.contains(&bound.name));
+        let chosen: Vec<_> =
+            chosen.map(|bound| (bound, P::RELAXATIONS.contains(&bound.name).then_some(options.backend))).collect();
         search::bound(self, &chosen, options, &options.limit())
     }
 
@@ -154,6 +180,10 @@ impl<P: Problem> AnyProblem for P {
 
     fn table(&self, solution: &Solution) -> Result<Table> {
         Ok(self.tabulate(&solution.of(self)?))
+    }
+
+    fn export(&self, method: &str, format: ModelFormat) -> Result<String> {
+        milp::export(self, method, format)
     }
 
     fn validate(&self, solutions: &[Solution], methods: &[&str], options: &Options) -> Result<Validation> {

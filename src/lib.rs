@@ -13,6 +13,32 @@
 //! assert_eq!(report.solutions[0].verdict, Verdict::Suboptimal);
 //! # Ok::<(), haulproof::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Get an instance | [`Instance::read`], [`Instance::from_value`], [`rtp::RtpBuilder`], [`generate`] |
+//! | Solve it, or bound it | [`Instance::solve`], [`Instance::solve_from`], [`Instance::bound`] |
+//! | Judge a [`Solution`] | [`Instance::check`], [`Instance::validate`] |
+//! | Use another solver | [`Options::backend`], [`Instance::export`] |
+//! | Watch a call, or end it | [`Options::on_progress`], [`Stop`] |
+//!
+//! Every failure is an [`Error`]. A call that is stopped is no failure: it returns what it has.
+//!
+//! ```
+//! use haulproof::{Error, Instance, Options, ReadOptions};
+//!
+//! let instance = Instance::read("instances/ftpdprs/22-requests.json", &ReadOptions::default())?;
+//! let mut options = Options::default();
+//! let stop = options.stop.clone();
+//! options.on_progress(move |now| {
+//!     if now.gap.is_some_and(|percent| percent < 5.0) {
+//!         stop.request();
+//!     }
+//! });
+//! assert!(instance.solve("auto", &options)?.gap().is_some_and(|percent| percent < 5.0));
+//! assert!(matches!(instance.solve("simplex", &options), Err(Error::Usage(_))));
+//! # Ok::<(), Error>(())
+//! ```
 #![warn(missing_docs)]
 
 mod error;
@@ -40,7 +66,10 @@ pub use error::Error;
 pub use formats::{Format, ReadOptions};
 pub use input::travel::Rounding;
 pub use instance::Instance;
+pub use milp::ModelFormat;
 pub use search::{Backend, Bounds, Check, NamedBound, Options, Outcome, Progress, Status, Stop, Table, Violation};
+#[doc(no_inline)]
+pub use serde_json::{Value, json};
 pub use solution::Solution;
 pub use validate::{Judgement, Skipped, Validation, Verdict};
 
@@ -51,3 +80,7 @@ pub mod generate {
     pub use crate::rcpspr::RcpsprRecipe;
     pub use crate::rtp::generate::RtpRecipe;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -44,6 +44,11 @@ impl Solution {
         Ok(Self { file: None, problem, body, claimed_objective, claimed_bound })
     }
 
+    /// Builds a solution from the fields of its format, such as those of an [`Outcome`](crate::Outcome).
+    pub fn from_value(fields: &Value) -> Result<Self> {
+        Self::from_json(&fields.to_string())
+    }
+
     /// The file that it was read from.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()

@@ -4,12 +4,17 @@ use rand::RngExt;
 
 use crate::error::{Error, Result};
 use crate::random::{self, Random};
-use crate::search::{Limit, Options, PROOF_TOLERANCE, Problem, Search};
+use crate::search::{Backend, Limit, Options, PROOF_TOLERANCE, Problem, Search};
 
-/// The generators of a test's random cases. `HAULPROOF_CASES` multiplies their number, for a longer run.
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+}
+
+/// The generators of a test's random cases. `HAULPROOF_CASES` multiplies their number, for a longer run,
+/// and `HAULPROOF_SEED` picks others.
 pub fn cases(count: u64) -> impl Iterator<Item = Random> {
-    let factor = std::env::var("HAULPROOF_CASES").map_or(1, |text| text.parse().expect("a whole number"));
-    (0..count * factor).map(|case| random::stream(2024, case))
+    let seed = setting("HAULPROOF_SEED").unwrap_or(2024);
+    (0..count * setting("HAULPROOF_CASES").unwrap_or(1)).map(move |case| random::stream(seed, case))
 }
 
 /// An asymmetric matrix with a zero diagonal, which seldom keeps the triangle inequality.
@@ -18,11 +23,16 @@ pub fn rough_matrix(random: &mut Random, places: usize, longest: u32) -> Vec<Vec
     (0..places).map(|from| (0..places).map(|to| cell(from, to)).collect()).collect()
 }
 
-/// The bound and the objective that `run` reaches on two threads, or `None` if it refuses.
-pub fn reach<P: Problem>(instance: &P, run: impl Fn(&Search<P>) -> Result<()> + Sync) -> Option<(f64, f64)> {
-    reach_with(instance, &Options { threads: 2, iterations: Some(3), ..Options::default() }, run)
+fn options(threads: usize) -> Options {
+    Options { threads, iterations: Some(3), ..Options::default() }
 }
 
+/// The bound and the objective that `run` reaches on two threads, or `None` if it refuses.
+pub fn reach<P: Problem>(instance: &P, run: impl Fn(&Search<P>) -> Result<()> + Sync) -> Option<(f64, f64)> {
+    reach_with(instance, &options(2), run)
+}
+
+/// If `run` uses a back end, it is repeated on each that is built in, and all must agree.
 pub fn reach_with<P: Problem>(
     instance: &P,
     options: &Options,
@@ -31,13 +41,33 @@ pub fn reach_with<P: Problem>(
     if instance.plain_infeasibility().is_some() {
         return Some((f64::INFINITY, f64::INFINITY));
     }
-    let search = Search::new(instance, options, &Limit::default());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).stack_size(64 << 20).build().unwrap();
-    match pool.install(|| run(&search)) {
-        Ok(()) => Some((search.lower(), search.upper())),
-        Err(Error::Refused(_)) => None,
-        Err(other) => panic!("{other} on {}", instance.to_json()),
+    let pool = crate::search::thread_pool(options.threads).unwrap();
+    let mut first = None;
+    for &backend in Backend::built_in() {
+        let options = options.on(Some(backend));
+        let search = Search::new(instance, &options, &Limit::default());
+        match pool.install(|| run(&search)) {
+            Ok(()) => {}
+            Err(Error::Refused(_)) => return None,
+            Err(other) => panic!("{other} on {}", instance.to_json()),
+        }
+        let found = (search.lower(), search.upper());
+        let expected = *first.get_or_insert(found);
+        let agree = meets(found.0, expected.0) && meets(found.1, expected.1);
+        assert!(agree, "{backend} reaches {found:?}, not {expected:?}, on {}", instance.to_json());
+        if !search.stats().contains_key("constraints") {
+            break;
+        }
     }
+    first
+}
+
+fn meets(value: f64, optimum: f64) -> bool {
+    value == optimum || (value - optimum).abs() <= PROOF_TOLERANCE
+}
+
+fn brackets((lower, upper): (f64, f64), optimum: f64) -> bool {
+    lower <= optimum + PROOF_TOLERANCE && upper >= optimum - PROOF_TOLERANCE
 }
 
 /// Asserts that `run` proves `optimum`, which is infinite for an infeasible instance.
@@ -49,8 +79,8 @@ pub fn assert_proves<P: Problem>(
     run: impl Fn(&Search<P>) -> Result<()> + Sync,
 ) {
     let (lower, upper) = reach(instance, run).unwrap_or_else(|| panic!("{what} refuses {}", instance.to_json()));
-    let meets = |value: f64| value == optimum || (value - optimum).abs() <= PROOF_TOLERANCE;
-    assert!(meets(lower) && meets(upper), "{what}: [{lower}, {upper}], not {optimum}, on {}", instance.to_json());
+    let is_proof = meets(lower, optimum) && meets(upper, optimum);
+    assert!(is_proof, "{what}: [{lower}, {upper}], not {optimum}, on {}", instance.to_json());
 }
 
 /// Asserts that what `run` reports lies on the right sides of `optimum`.
@@ -61,9 +91,30 @@ pub fn assert_brackets<P: Problem>(
     what: &str,
     run: impl Fn(&Search<P>) -> Result<()> + Sync,
 ) {
-    let Some((lower, upper)) = reach(instance, run) else { return };
-    let sound = lower <= optimum + PROOF_TOLERANCE && upper >= optimum - PROOF_TOLERANCE;
-    assert!(sound, "{what}: [{lower}, {upper}] misses {optimum} on {}", instance.to_json());
+    let Some(found) = reach(instance, run) else { return };
+    assert!(brackets(found, optimum), "{what}: {found:?} misses {optimum} on {}", instance.to_json());
+}
+
+/// The differential test: holds every method and bound, on every back end, against each case's known optimum.
+/// All methods but the `heuristics` must prove it. The cases take turns on one thread and on two.
+pub fn assert_all_agree<P: Problem>(cases: impl Iterator<Item = (P, f64)>, heuristics: &[&str]) {
+    let (mut count, mut infeasible) = (0, 0);
+    for (instance, optimum) in cases {
+        let methods = P::METHODS.iter().map(|method| (method, !heuristics.contains(&method.name)));
+        for (routine, is_exact) in methods.chain(P::BOUNDS.iter().map(|bound| (bound, false))) {
+            let (name, threads) = (routine.name, 1 + count % 2);
+            let holds = match reach_with(&instance, &options(threads), routine.run) {
+                Some((lower, upper)) if is_exact => meets(lower, optimum) && meets(upper, optimum),
+                Some(found) => brackets(found, optimum),
+                None => name != "auto",
+            };
+            assert!(holds, "{name} on {threads} threads misses {optimum} on {}", instance.to_json());
+        }
+        count += 1;
+        infeasible += usize::from(optimum.is_infinite());
+    }
+    assert!(infeasible < count);
+    println!("{}: {count} instances, {infeasible} infeasible, agree on {:?}", P::NAME, Backend::built_in());
 }
 
 /// The method or bound of that name.

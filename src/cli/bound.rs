@@ -36,7 +36,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
 pub fn table(bounds: &[NamedBound]) -> String {
     let row = |bound: &NamedBound| {
         let value = if bound.infeasible { "infeasible".to_owned() } else { number(bound.value) };
-        vec![bound.name.to_owned(), value, format!("{:.2}", bound.seconds), bound.note.clone().unwrap_or_default()]
+        vec![bound.label(), value, format!("{:.2}", bound.seconds), bound.note.clone().unwrap_or_default()]
     };
     output::table(&["bound", "value", "seconds", ""], bounds.iter().map(row))
 }

@@ -3,7 +3,10 @@
 mod arguments;
 mod bound;
 mod check;
+mod completions;
 mod convert;
+mod examples;
+mod export;
 mod generate;
 mod live;
 mod output;
@@ -17,7 +20,7 @@ use clap::Parser;
 
 /// Proves optima, validates heuristics and computes lower bounds for scheduling with transport.
 #[derive(Parser)]
-#[command(version, after_help = EXIT_CODES)]
+#[command(version, after_help = examples::OVERVIEW)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -26,23 +29,32 @@ struct Cli {
     json: bool,
 }
 
-const EXIT_CODES: &str = "Exit codes: 0 the command did its job; 1 it found an infeasible or misreported solution, \
-                          or a contradiction; 2 bad input or usage.";
-
 #[derive(clap::Subcommand)]
 enum Command {
     /// Find a solution and prove how good it is
+    #[command(after_help = examples::SOLVE)]
     Solve(solve::Arguments),
     /// Compute every lower bound
+    #[command(after_help = examples::BOUND)]
     Bound(bound::Arguments),
     /// List every constraint that a solution violates
+    #[command(after_help = examples::CHECK)]
     Check(check::Arguments),
     /// Judge solutions, and hold all bounds and methods against each other
+    #[command(after_help = examples::VALIDATE)]
     Validate(validate::Arguments),
     /// Print an instance as native JSON
+    #[command(after_help = examples::CONVERT)]
     Convert(convert::Arguments),
     /// Make a seeded random instance
+    #[command(after_help = examples::GENERATE)]
     Generate(generate::Arguments),
+    /// Write a MILP as an LP or MPS file, for any solver
+    #[command(after_help = examples::EXPORT)]
+    Export(export::Arguments),
+    /// Print the completion script of a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Arguments),
 }
 
 /// How a command that did its job ended.
@@ -68,6 +80,8 @@ pub fn main() -> ExitCode {
         Command::Validate(arguments) => validate::run(&arguments, json),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments, json),
+        Command::Completions(arguments) => completions::run(&arguments),
     };
     match ended {
         Ok(Finding::Sound) => ExitCode::SUCCESS,

@@ -53,7 +53,7 @@ fn readable(instance: &Instance, outcome: &Outcome) -> Result<String> {
     lines.extend(outcome.note.clone());
     lines.extend(outcome.contradiction.iter().map(|text| format!("CONTRADICTION: {text}")));
     if let Some(solution) = &outcome.solution {
-        let table = instance.tabulate(&Solution::from_json(&solution.to_string())?)?;
+        let table = instance.tabulate(&Solution::from_value(solution)?)?;
         let hidden = table.rows.len().saturating_sub(MAX_ROWS);
         lines.push(format!("\n{}", output::table(&table.header, table.rows.into_iter().take(MAX_ROWS))));
         lines.extend((hidden > 0).then(|| format!("... and {hidden} more rows; -o FILE keeps them all")));

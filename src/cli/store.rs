@@ -19,7 +19,10 @@ pub fn probe(path: &Path) -> Result<()> {
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    let text = serde_json::to_string(value)? + "\n";
+    write(path, &(serde_json::to_string(value)? + "\n"))
+}
+
+pub fn write(path: &Path, text: &str) -> Result<()> {
     replace(&target(path), text.as_bytes()).map_err(|error| failure(path, &error))
 }
 
@@ -29,6 +32,11 @@ pub fn write_or_print(path: Option<&Path>, value: &impl Serialize) -> Result<()>
         Some(path) => write_json(path, value),
         None => output::print(&serde_json::to_string(value)?),
     }
+}
+
+/// In lower case, and empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 fn failure(path: &Path, error: &io::Error) -> Box<dyn std::error::Error> {

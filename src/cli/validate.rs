@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
 fn readable(report: &Validation) -> String {
     let runs = report.runs.iter().map(|run| {
         let (objective, bound) = (number(run.objective), number(run.lower_bound));
-        vec![run.method.to_owned(), run.status.to_string(), objective, bound, format!("{:.2}", run.seconds)]
+        vec![run.label(), run.status.to_string(), objective, bound, format!("{:.2}", run.seconds)]
     });
     let mut lines = vec![output::table(&["method", "status", "objective", "lower bound", "seconds"], runs)];
     lines.extend(report.skipped.iter().map(|skipped| format!("{} did not run: {}", skipped.method, skipped.reason)));

@@ -23,6 +23,7 @@ use solution::Schedule;
 
 use crate::error::Result;
 use crate::input::json;
+use crate::milp::{Formulated, NamedModel};
 use crate::search::{Check, Grid, Problem, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Ftpdprs>;
@@ -74,4 +75,10 @@ impl Problem for Ftpdprs {
     fn plain_infeasibility(&self) -> Option<String> {
         self.obstacle()
     }
+}
+
+impl Formulated for Ftpdprs {
+    const MODELS: &'static [NamedModel<Self>] =
+        &[NamedModel::of::<milp::ArcModel<false>>("milp"), NamedModel::of::<milp::ArcModel<true>>("milp-strong")];
+    const RELAXATIONS: &'static [&'static str] = &["assignment", "lp"];
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::solution::{TimedRoute, Visit};
 use super::*;
 use crate::random::Random;
-use crate::testing::{assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
+use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
 
 /// With two truck types, identical requests, loaders at both ends, tight windows, zero services and rough times.
 pub(super) fn random_instance(random: &mut Random, count: usize) -> Ftpdprs {
@@ -96,14 +96,25 @@ fn bare_tree(search: &Search) -> Result<()> {
     Ok(())
 }
 
-#[test]
-fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
-    for mut random in cases(200) {
+fn tiny(count: u64) -> impl Iterator<Item = (Ftpdprs, f64)> {
+    cases(count).map(|mut random| {
         let count = random.random_range(0..=6).min(4);
         let (instance, mut optimum) = (random_instance(&mut random, count), f64::INFINITY);
         let mut drivers =
             (0..2).flat_map(|k| vec![(k, Vec::new(), false); instance.file.truck_types[k].count]).collect_vec();
         enumerate(&instance, &mut drivers, &(0..count).collect_vec(), [0.0; 10], &mut optimum);
+        (instance, optimum)
+    })
+}
+
+#[test]
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40), &["alns"]);
+}
+
+#[test]
+fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
+    for (instance, optimum) in tiny(200) {
         assert_proves(&instance, optimum, "the bare tree", bare_tree);
         for method in ["auto", "branch-and-price", "milp", "milp-strong"] {
             assert_proves(&instance, optimum, method, routine(method));

@@ -44,7 +44,7 @@ pub(super) fn run(job: Job) {
 }
 
 fn solve(job: Job, listener: &Listener) -> Result<(), String> {
-    let is_mip = job.model.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer());
+    let is_mip = job.model.has_integers();
     let mut problem = job.model.variables.minimise(job.model.objective).using(good_lp::highs);
     for constraint in job.model.constraints {
         problem.add_constraint(constraint);

@@ -1,11 +1,19 @@
 //! The one door to the LP and MILP solvers, and the only home of `unsafe`.
 #![allow(unsafe_code)]
 
+mod export;
 mod highs_job;
 mod lp;
 mod model;
+mod program;
 mod run;
+#[cfg(feature = "scip")]
+mod scip_job;
 
+pub use export::ModelFormat;
+pub(crate) use export::export;
 pub(crate) use lp::{Lp, LpStatus};
-pub(crate) use model::{Formulation, Model, Moment, Values};
+pub(crate) use model::{Formulated, Formulation, Model, Moment, NamedModel, Values};
+#[cfg(test)]
+pub(crate) use run::solve_unprepared;
 pub(crate) use run::{bound_by, relax, solve};

@@ -15,6 +15,9 @@ const MAX_SAFE_COEFFICIENT: f64 = 1e7;
 
 /// A problem's MILP: how to build it, and how solutions map to its variables.
 pub(crate) trait Formulation<P: Problem>: Sized {
+    /// Work before a solve or an export, such as finding a solution whose value shortens the horizon.
+    fn prepare(_: &Search<P>) {}
+
     /// Builds the model. It may leave out solutions worse than the search's incumbent.
     fn build(search: &Search<P>) -> Result<(Self, Model)>;
 
@@ -23,6 +26,30 @@ pub(crate) trait Formulation<P: Problem>: Sized {
 
     /// Rebuilds a solution from the rounded discrete choices.
     fn decode(&self, instance: &P, values: &Values) -> Option<P::Solution>;
+}
+
+/// What a problem hands to a back end.
+pub(crate) trait Formulated: Problem {
+    /// The methods that solve a MILP.
+    const MODELS: &'static [NamedModel<Self>];
+    /// The bounds that solve one LP.
+    const RELAXATIONS: &'static [&'static str] = &["lp"];
+}
+
+/// A formulation, by the name of the method that solves it.
+pub(crate) struct NamedModel<P: Problem> {
+    pub method: &'static str,
+    pub(super) build: fn(&Search<P>) -> Result<Model>,
+}
+
+impl<P: Problem> NamedModel<P> {
+    pub const fn of<F: Formulation<P>>(method: &'static str) -> Self {
+        let build = |search: &Search<P>| {
+            F::prepare(search);
+            Ok(F::build(search)?.1)
+        };
+        Self { method, build }
+    }
 }
 
 /// A variable with the bounds that its big-M values come from.
@@ -111,6 +138,10 @@ impl Model {
     /// Whether a solver's bound on this model can be taken as a proof.
     pub(super) fn is_numerically_safe(&self) -> bool {
         self.largest_coefficient <= MAX_SAFE_COEFFICIENT
+    }
+
+    pub(super) fn has_integers(&self) -> bool {
+        self.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer())
     }
 
     /// The same model with every variable continuous.

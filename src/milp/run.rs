@@ -32,6 +32,11 @@ pub(super) enum Event {
 
 /// The method `milp`, warm-started from the search's incumbent.
 pub(crate) fn solve<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result<()> {
+    F::prepare(search);
+    solve_unprepared::<P, F>(search)
+}
+
+pub(crate) fn solve_unprepared<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result<()> {
     let incumbent = search.incumbent();
     let (formulation, model) = F::build(search)?;
     let columns = model.columns();
@@ -72,19 +77,28 @@ fn run<P: Problem>(search: &Search<P>, model: Model, start: Option<Vec<f64>>, fo
     let (events, inbox) = channel();
     let (threads, seed) = (search.options.thread_count(), search.options.seed);
     let job = Job { model, start, threads, seed, limit: search.limit.clone(), events };
+    let back_end = match search.options.backend {
+        #[cfg(feature = "scip")]
+        crate::search::Backend::Scip => super::scip_job::run,
+        // The driver has refused any back end that is not built in.
+        _ => highs_job::run,
+    };
     // A fresh thread also gives HiGHS a fresh scheduler, whose thread count is fixed once set.
-    let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || highs_job::run(job));
+    let worker = std::thread::Builder::new().stack_size(64 << 20).spawn(move || back_end(job));
     let worker = worker.map_err(|error| Error::Solver(format!("cannot start the solver's thread: {error}")))?;
     let mut stopped_at = None;
     loop {
+        // A solver that has failed may leak its handler, and with it a sender.
+        let has_ended = worker.is_finished();
         match inbox.recv_timeout(Duration::from_millis(20)) {
             Ok(Event::Solution(values)) => found(&values),
             Ok(Event::Bound(bound)) if trusted => search.prove(bound + constant),
             Ok(Event::Nodes(nodes)) => search.count("nodes", nodes),
             Ok(Event::Failure(cause)) if search.upper().is_infinite() => return Err(Error::Solver(cause)),
             Ok(Event::Failure(_)) => search.count("solver_failures", 1),
-            Ok(Event::Bound(_)) | Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => {
+            Ok(Event::Bound(_)) => {}
+            Err(RecvTimeoutError::Timeout) if !has_ended => {}
+            Err(_) => {
                 return worker.join().map_err(|_| Error::Solver("the MILP solver crashed".into()));
             }
         }

@@ -27,6 +27,7 @@ use solution::Schedule;
 
 use crate::error::Result;
 use crate::input::json;
+use crate::milp::{Formulated, NamedModel};
 use crate::search::{Check, Grid, Problem, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Ptspm>;
@@ -78,4 +79,8 @@ impl Problem for Ptspm {
     fn plain_infeasibility(&self) -> Option<String> {
         self.unservable_customer()
     }
+}
+
+impl Formulated for Ptspm {
+    const MODELS: &'static [NamedModel<Self>] = &[NamedModel::of::<milp::PaperModel>("milp")];
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::*;
 use crate::random::Random;
 use crate::search::Limit;
-use crate::testing::{assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
+use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
 
 /// Mixes tight and loose lifespans, either bottleneck, zero demands, and metric and rough times.
 pub(super) fn random_instance(random: &mut Random, customers: usize) -> Ptspm {
@@ -88,10 +88,8 @@ fn exact_methods_equal_enumeration() {
 }
 
 #[test]
-fn the_milp_equals_enumeration() {
-    for (instance, optimum) in tiny(40, 3) {
-        assert_proves(&instance, optimum, "milp", routine("milp"));
-    }
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40, 4), &["grasp"]);
 }
 
 #[test]

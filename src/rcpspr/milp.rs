@@ -12,13 +12,7 @@ use super::timeline::Haul;
 use super::{Search, anneal, bounds};
 use crate::error::Result;
 use crate::hash::Map;
-use crate::milp::{self, Formulation, Model, Moment, Values};
-
-pub(super) fn solve_strong(search: &Search) -> Result<()> {
-    // Tight big-M values need a short horizon, which only a solution gives.
-    anneal::first_solution(search);
-    milp::solve::<Rcpspr, Appendix<true>>(search)
-}
+use crate::milp::{Formulation, Model, Moment, Values};
 
 /// One of a vehicle's possible trips between two activities.
 struct Slot {
@@ -205,6 +199,13 @@ impl<const STRONG: bool> Appendix<STRONG> {
 }
 
 impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
+    fn prepare(search: &Search) {
+        // Tight big-M values need a short horizon, which only a solution gives.
+        if STRONG {
+            anneal::first_solution(search);
+        }
+    }
+
     fn build(search: &Search) -> Result<(Self, Model)> {
         let instance = search.instance;
         let (count, horizon, channels) =

@@ -29,6 +29,7 @@ use solution::Schedule;
 
 use crate::error::Result;
 use crate::input::json;
+use crate::milp::{Formulated, NamedModel};
 use crate::search::{Check, Grid, Problem, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Rcpspr>;
@@ -44,7 +45,7 @@ impl Problem for Rcpspr {
         Routine { name: "grasp", run: grasp::solve },
         Routine { name: "sequential", run: sequential::solve },
         Routine { name: "lcg", run: lcg::solve },
-        Routine { name: "milp-strong", run: milp::solve_strong },
+        Routine { name: "milp-strong", run: crate::milp::solve::<Self, milp::Appendix<true>> },
         Routine { name: "milp", run: crate::milp::solve::<Self, milp::Appendix<false>> },
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
@@ -86,4 +87,9 @@ impl Problem for Rcpspr {
     fn notes(&self) -> Vec<String> {
         self.empty_travel_note.iter().cloned().collect()
     }
+}
+
+impl Formulated for Rcpspr {
+    const MODELS: &'static [NamedModel<Self>] =
+        &[NamedModel::of::<milp::Appendix<false>>("milp"), NamedModel::of::<milp::Appendix<true>>("milp-strong")];
 }

@@ -10,7 +10,9 @@ use super::*;
 use crate::hash::Set;
 use crate::random::Random;
 use crate::search::Options;
-use crate::testing::{assert_brackets, assert_proves, cases, reach, reach_with, rough_matrix, routine};
+use crate::testing::{
+    assert_all_agree, assert_brackets, assert_proves, cases, reach, reach_with, rough_matrix, routine,
+};
 
 /// With zero durations, demands and times, unequal vehicles, rough matrices, and every other time a flow.
 fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr {
@@ -195,18 +197,14 @@ fn the_transfer_bound_is_exact_with_vehicles_in_plenty() {
 }
 
 #[test]
-fn both_milps_equal_enumeration() {
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40, 2, 2), &["grasp", "sequential"]);
+}
+
+#[test]
+fn the_strong_milp_equals_enumeration_without_a_first_solution() {
     for (instance, optimum) in tiny(40, 2, 2) {
-        for method in ["milp", "milp-strong"] {
-            assert_proves(&instance, optimum, method, routine(method));
-        }
-        assert_proves(
-            &instance,
-            optimum,
-            "the strong form, unaided",
-            crate::milp::solve::<Rcpspr, milp::Appendix<true>>,
-        );
-        assert_brackets(&instance, optimum, "lp", routine("lp"));
+        assert_proves(&instance, optimum, "unaided", crate::milp::solve_unprepared::<Rcpspr, milp::Appendix<true>>);
     }
 }
 

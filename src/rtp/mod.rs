@@ -29,6 +29,7 @@ use solution::Schedule;
 
 use crate::error::Result;
 use crate::input::json;
+use crate::milp::{Formulated, NamedModel};
 use crate::search::{Check, Grid, Problem, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Rtp>;
@@ -83,4 +84,8 @@ impl Problem for Rtp {
     fn notes(&self) -> Vec<String> {
         self.notes.clone()
     }
+}
+
+impl Formulated for Rtp {
+    const MODELS: &'static [NamedModel<Self>] = &[NamedModel::of::<milp::PaperModel>("milp")];
 }

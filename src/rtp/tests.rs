@@ -9,7 +9,7 @@ use serde_json::json;
 use super::*;
 use crate::random::Random;
 use crate::search::{Limit, Options};
-use crate::testing::{assert_brackets, assert_proves, cases, reach_with, routine};
+use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach_with, routine};
 
 /// What a family of random instances has. Each lets `bnb` take other shortcuts.
 #[derive(Clone, Copy, PartialEq)]
@@ -181,6 +181,11 @@ fn assert_lcg_proves(instance: &Rtp, optimum: f64) {
             lcg::run(search, &consistency::Tests::new(&model, Some(&[]), &search.limit), worker, 2)
         });
     }
+}
+
+#[test]
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40), &[]);
 }
 
 #[test]

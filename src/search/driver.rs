@@ -75,17 +75,19 @@ pub(crate) fn solve<P: Problem>(
     })
 }
 
-/// Computes `routines` in turn. Each may use half of the time that is left, and the last all of it.
+/// Computes `routines` in turn, on the back end beside each that needs one.
+/// Each may use half of the time that is left, and the last all of it.
 pub(crate) fn bound<P: Problem>(
     instance: &P,
-    routines: &[&Routine<P>],
+    routines: &[(&Routine<P>, Option<Backend>)],
     options: &Options,
     limit: &Limit,
 ) -> Result<Bounds> {
     check_options(options)?;
     let infeasibility = instance.plain_infeasibility();
     let mut bounds = Vec::new();
-    for (position, routine) in routines.iter().enumerate() {
+    for (position, &(routine, backend)) in routines.iter().enumerate() {
+        let options = &options.on(backend);
         let began = Instant::now();
         let fraction = if position + 1 == routines.len() { 1.0 } else { 0.5 };
         let search = Search::new(instance, options, &limit.share(fraction));
@@ -96,7 +98,7 @@ pub(crate) fn bound<P: Problem>(
             watch(&search, routine).unwrap_or_else(|refusal| Some(refusal.to_string()))
         };
         let (value, infeasible) = (finite(search.lower()), search.lower() == f64::INFINITY);
-        bounds.push(NamedBound { name: routine.name, value, seconds: seconds_since(began), infeasible, note });
+        bounds.push(NamedBound { name: routine.name, value, seconds: seconds_since(began), infeasible, note, backend });
     }
     let infeasible = bounds.iter().any(|bound| bound.infeasible);
     let lower_bound = bounds.iter().filter_map(|bound| bound.value).reduce(f64::max).filter(|_| !infeasible);
@@ -107,8 +109,10 @@ fn check_options(options: &Options) -> Result<()> {
     if options.threads > MAX_THREADS {
         return Err(Error::Usage(format!("{} threads are more than the limit of {MAX_THREADS}", options.threads)));
     }
-    if options.backend == Backend::Scip {
-        return Err(Error::Usage("this build has no SCIP; use the back end `highs`".into()));
+    if !Backend::built_in().contains(&options.backend) {
+        let remedy = "run `make install-scip` in haulproof's source folder, or build with `--features scip` \
+                      (links an installed SCIP) or `--features scip-bundled` (downloads one)";
+        return Err(Error::Usage(format!("this build has no SCIP; to get it, {remedy}")));
     }
     Ok(())
 }

@@ -15,8 +15,21 @@ pub enum Backend {
     /// HiGHS, which is always built in.
     #[default]
     Highs,
-    /// SCIP, which this build does not include.
+    /// SCIP, in builds with the feature `scip` or `scip-bundled`.
     Scip,
+}
+
+impl Backend {
+    /// The back ends of this build.
+    pub fn built_in() -> &'static [Self] {
+        if cfg!(feature = "scip") { &[Self::Highs, Self::Scip] } else { &[Self::Highs] }
+    }
+}
+
+impl std::fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
 }
 
 /// The state of a running method or bound.
@@ -66,6 +79,11 @@ impl Options {
     /// Has `observer` called many times a second while work runs, on the calling thread.
     pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
         self.observer = Some(Arc::new(observer));
+    }
+
+    /// The same options on `backend`, if one is given.
+    pub(crate) fn on(&self, backend: Option<Backend>) -> Self {
+        Self { backend: backend.unwrap_or(self.backend), ..self.clone() }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -82,6 +82,22 @@ impl Outcome {
     pub fn gap(&self) -> Option<f64> {
         gap(self.objective, self.lower_bound)
     }
+
+    /// Its method, with its back end if that is not the default, as in `milp on scip`.
+    pub fn label(&self) -> String {
+        label(self.method, self.backend)
+    }
+}
+
+impl NamedBound {
+    /// Its name, with its back end if that is not the default, as in `lp on scip`.
+    pub fn label(&self) -> String {
+        label(self.name, self.backend.unwrap_or_default())
+    }
+}
+
+fn label(routine: &str, backend: Backend) -> String {
+    if backend == Backend::default() { routine.to_owned() } else { format!("{routine} on {backend}") }
 }
 
 pub(crate) fn gap(objective: Option<f64>, bound: Option<f64>) -> Option<f64> {
@@ -119,4 +135,7 @@ pub struct NamedBound {
     /// Why it has no value, or was cut short.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// The solver, if the bound is one LP on a back end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub backend: Option<Backend>,
 }

@@ -102,13 +102,14 @@ impl Validation {
         let or_infinite = |infeasible: bool, value: Option<f64>| if infeasible { Some(f64::INFINITY) } else { value };
 
         let best = (files.iter().zip(&checks).map(|(file, check)| claim(file.clone(), check.objective)))
-            .chain(runs.iter().map(|run| claim(format!("method {}", run.method), run.objective)))
+            .chain(runs.iter().map(|run| claim(format!("method {}", run.label()), run.objective)))
             .flatten()
             .min_by(|a, b| a.value.total_cmp(&b.value));
         let of_runs = runs.iter().map(|run| {
-            claim(format!("method {}", run.method), or_infinite(run.status == Status::Infeasible, run.lower_bound))
+            claim(format!("method {}", run.label()), or_infinite(run.status == Status::Infeasible, run.lower_bound))
         });
-        let of_bounds = bounds.iter().map(|b| claim(format!("bound {}", b.name), or_infinite(b.infeasible, b.value)));
+        let of_bounds =
+            bounds.iter().map(|b| claim(format!("bound {}", b.label()), or_infinite(b.infeasible, b.value)));
         let mut proven: Vec<Claim> = of_runs.chain(of_bounds).flatten().collect();
         // A user's bound is tested, and never relied on.
         let claimed: Vec<Claim> = files
@@ -161,7 +162,8 @@ mod tests {
     use super::*;
 
     fn against(value: Option<f64>) -> Validation {
-        let bound = NamedBound { name: "wrong", value, seconds: 0.0, infeasible: value.is_none(), note: None };
+        let bound =
+            NamedBound { name: "wrong", value, seconds: 0.0, infeasible: value.is_none(), note: None, backend: None };
         let given = [Solution::from_json("[]").unwrap()];
         Validation::new(&given, vec![Check::new(10.0, Vec::new())], Vec::new(), Vec::new(), vec![bound])
     }

@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod back_ends;
 mod bad_input;
 mod commands;
 mod ftpdprs;

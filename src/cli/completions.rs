@@ -1,0 +1,17 @@
+use clap::CommandFactory;
+
+use super::{Cli, Finding, Result, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    // Into memory, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(arguments.shell, &mut Cli::command(), "haulproof", &mut script);
+    output::print(&String::from_utf8_lossy(&script))?;
+    Ok(Finding::Sound)
+}

@@ -1,0 +1,51 @@
+//! The examples at the end of each command's `--help`.
+
+pub const OVERVIEW: &str = "\
+Examples:
+  haulproof generate ptspm --customers 12 -o plant.json
+  haulproof solve plant.json -o result.json
+  haulproof validate plant.json result.json --methods auto
+
+Exit codes: 0 the command did its job; 1 it found an infeasible or misreported solution, or a contradiction; \
+2 bad input or usage.";
+
+pub const SOLVE: &str = "\
+Examples:
+  haulproof solve plant.json --time-limit 10 -o result.json
+  haulproof solve plant.json --method milp --warm-start result.json --time-limit 2 --json";
+
+pub const BOUND: &str = "\
+Examples:
+  haulproof bound plant.json
+  haulproof bound plant.json --bounds jackson,trip-lp --json";
+
+pub const CHECK: &str = "\
+Examples:
+  haulproof check plant.json result.json
+  haulproof check plant.json result.json --json";
+
+pub const VALIDATE: &str = "\
+Examples:
+  haulproof validate plant.json result.json --time-limit 2
+  haulproof validate plant.json result.json --methods auto,dp -o report.json";
+
+pub const CONVERT: &str = "\
+Examples:
+  haulproof convert project.sm -o project.json
+  haulproof convert plant.json --vehicles 3 -o fleet.json";
+
+pub const GENERATE: &str = "\
+Examples:
+  haulproof generate ptspm --customers 12 --seed 7 -o plant.json
+  haulproof generate rcpspr --activities 6";
+
+pub const EXPORT: &str = "\
+Examples:
+  haulproof export plant.json -o plant.lp
+  haulproof export project.sm --method milp -o project.mps";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  haulproof completions bash > ~/.local/share/bash-completion/completions/haulproof
+  haulproof completions zsh > ~/.zfunc/_haulproof
+  haulproof completions fish > ~/.config/fish/completions/haulproof.fish";

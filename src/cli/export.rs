@@ -1,0 +1,30 @@
+use std::path::PathBuf;
+
+use haulproof::{ModelFormat, json};
+
+use super::arguments::Source;
+use super::{Finding, Result, output, store};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The formulation: `milp`, or for RCPSPR and FT-PDP-RS also `milp-strong`
+    #[arg(long, default_value = "milp")]
+    method: String,
+    /// The file to write; its extension, .lp or .mps, picks the format
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let file = arguments.output.display().to_string();
+    let format = match store::extension(&arguments.output).as_str() {
+        "lp" => ModelFormat::Lp,
+        "mps" => ModelFormat::Mps,
+        _ => return Err(format!("{file}: the name must end in .lp or .mps, which picks the format").into()),
+    };
+    store::write(&arguments.output, &arguments.source.read()?.export(&arguments.method, format)?)?;
+    output::report(&json!({"file": file, "method": arguments.method}), json, |_| Ok(format!("wrote {file}")))?;
+    Ok(Finding::Sound)
+}

@@ -14,7 +14,8 @@ build: setup
 install: setup
 	cargo install --locked --path .
 
-test: setup
+test:
+	@sh scripts/setup.sh tests
 	cargo test --release --locked
 
 lint: setup

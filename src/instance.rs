@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
 use crate::input::text;
 use crate::milp::{self, Formulated, ModelFormat};
+use crate::plot::{self, Drawn};
 use crate::search::{self, Bounds, Check, Options, Outcome, Table};
 use crate::solution::Solution;
 use crate::validate::{self, Validation};
@@ -19,7 +20,7 @@ use crate::validate::{self, Validation};
 pub struct Instance(Arc<dyn AnyProblem>);
 
 impl Instance {
-    pub(crate) fn new(instance: impl Formulated) -> Self {
+    pub(crate) fn new(instance: impl Formulated + Drawn) -> Self {
         Self(Arc::new(instance))
     }
 
@@ -96,6 +97,11 @@ impl Instance {
         self.0.table(solution)
     }
 
+    /// Draws a solution as SVG, with its violations marked.
+    pub fn plot(&self, solution: &Solution) -> Result<String> {
+        self.0.plot(solution)
+    }
+
     /// The text of the model that `method`, `milp` or `milp-strong`, solves.
     pub fn export(&self, method: &str, format: ModelFormat) -> Result<String> {
         self.0.export(method, format)
@@ -124,11 +130,12 @@ trait AnyProblem: Send + Sync {
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds>;
     fn examine(&self, solution: &Solution) -> Result<Check>;
     fn table(&self, solution: &Solution) -> Result<Table>;
+    fn plot(&self, solution: &Solution) -> Result<String>;
     fn export(&self, method: &str, format: ModelFormat) -> Result<String>;
     fn validate(&self, solutions: &[Solution], methods: &[&str], options: &Options) -> Result<Validation>;
 }
 
-impl<P: Formulated> AnyProblem for P {
+impl<P: Formulated + Drawn> AnyProblem for P {
     fn problem(&self) -> &'static str {
         P::NAME
     }
@@ -180,6 +187,12 @@ impl<P: Formulated> AnyProblem for P {
 
     fn table(&self, solution: &Solution) -> Result<Table> {
         Ok(self.tabulate(&solution.of(self)?))
+    }
+
+    fn plot(&self, solution: &Solution) -> Result<String> {
+        let typed = solution.of(self)?;
+        let check = self.check(&typed).against_claim(solution.claimed_objective);
+        Ok(plot::svg(self.name(), &self.picture(&typed), &check))
     }
 
     fn export(&self, method: &str, format: ModelFormat) -> Result<String> {

@@ -18,7 +18,7 @@
 //! |---|---|
 //! | Get an instance | [`Instance::read`], [`Instance::from_value`], [`rtp::RtpBuilder`], [`generate`] |
 //! | Solve it, or bound it | [`Instance::solve`], [`Instance::solve_from`], [`Instance::bound`] |
-//! | Judge a [`Solution`] | [`Instance::check`], [`Instance::validate`] |
+//! | Judge a [`Solution`] | [`Instance::check`], [`Instance::plot`], [`Instance::validate`] |
 //! | Use another solver | [`Options::backend`], [`Instance::export`] |
 //! | Watch a call, or end it | [`Options::on_progress`], [`Stop`] |
 //!
@@ -41,6 +41,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod axis;
 mod error;
 mod formats;
 mod ftpdprs;
@@ -52,6 +53,7 @@ mod lcg;
 mod matrix;
 mod milp;
 mod number;
+mod plot;
 mod ptspm;
 mod random;
 mod rcpspr;
@@ -64,6 +66,7 @@ mod validate;
 
 pub use error::Error;
 pub use formats::{Format, ReadOptions};
+pub use input::text::read as read_text;
 pub use input::travel::Rounding;
 pub use instance::Instance;
 pub use milp::ModelFormat;

@@ -6,13 +6,21 @@ use std::time::Duration;
 use clap::ValueEnum;
 use haulproof::rtp::ConsistencyTest;
 use haulproof::{Backend, Format, Instance, Options, ReadOptions, Rounding};
+use itertools::Itertools;
 
 use super::{Result, output};
+use crate::campaign::Flags;
 
 #[derive(clap::Args)]
 pub struct Source {
     /// The instance file
     instance: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+pub struct Reading {
     /// The instance's format [default: by its content or extension]
     #[arg(long)]
     format: Option<Format>,
@@ -46,8 +54,8 @@ struct PtspmSettings {
     decimals: Option<u32>,
 }
 
-impl Source {
-    pub fn read(&self) -> Result<Instance> {
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.format = self.format;
         options.service_time = self.service_time;
@@ -57,7 +65,27 @@ impl Source {
         options.vehicles = self.settings.vehicles;
         options.rounding = self.settings.rounding;
         options.decimals = self.settings.decimals;
-        let instance = Instance::read(&self.instance, &options)?;
+        options
+    }
+
+    pub fn flags(&self) -> Flags {
+        let PtspmSettings { capacity, lifespan, rate, vehicles, rounding, decimals } = self.settings;
+        given([
+            ("format", self.format.as_ref().map(name_of)),
+            ("service-time", shown(self.service_time)),
+            ("capacity", shown(capacity)),
+            ("lifespan", shown(lifespan)),
+            ("rate", shown(rate)),
+            ("vehicles", shown(vehicles)),
+            ("rounding", rounding.as_ref().map(name_of)),
+            ("decimals", shown(decimals)),
+        ])
+    }
+}
+
+impl Source {
+    pub fn read(&self) -> Result<Instance> {
+        let instance = Instance::read(&self.instance, &self.reading.options())?;
         for note in instance.notes() {
             output::warn(&format!("note: {note}"));
         }
@@ -70,17 +98,17 @@ impl Source {
 pub struct Effort {
     /// Wall-clock seconds for the whole command, or `inf`
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = not_negative)]
-    time_limit: f64,
+    pub time_limit: f64,
     /// Stop once the process holds this much memory: megabytes, or with a unit, as in 4G
     /// [default on Linux: three quarters of what is available]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
-    memory_limit: Option<u64>,
+    pub memory_limit: Option<u64>,
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    threads: Option<u32>,
+    pub threads: Option<u32>,
     /// The seed of every random choice
     #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    pub seed: u64,
     /// End a heuristic after this many of its outer iterations
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     iterations: Option<u64>,
@@ -93,7 +121,7 @@ pub struct Effort {
     tests: Option<Tests>,
     /// The MILP solver
     #[arg(long, default_value = "highs")]
-    backend: Backend,
+    pub backend: Backend,
 }
 
 impl Effort {
@@ -110,6 +138,32 @@ impl Effort {
         options.backend = self.backend;
         options
     }
+
+    /// All but the seed.
+    pub fn flags(&self) -> Flags {
+        let tests = |tests: &Tests| if tests.is_empty() { "none".into() } else { tests.iter().map(name_of).join(",") };
+        given([
+            ("time-limit", shown(Some(self.time_limit))),
+            ("memory-limit", shown(self.memory_limit.map(|bytes| bytes as f64 / f64::from(1 << 20)))),
+            ("threads", shown(self.threads)),
+            ("iterations", shown(self.iterations)),
+            ("label-limit", shown(self.label_limit)),
+            ("tests", self.tests.as_ref().map(tests)),
+            ("backend", shown(Some(self.backend))),
+        ])
+    }
+}
+
+fn given<const N: usize>(flags: [(&str, Option<String>); N]) -> Flags {
+    flags.into_iter().filter_map(|(flag, value)| Some((flag.to_owned(), value?))).collect()
+}
+
+fn shown(value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| value.to_string())
+}
+
+fn name_of(choice: &impl ValueEnum) -> String {
+    choice.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
 }
 
 /// What the system, and a container around this process, can still give.
@@ -126,11 +180,7 @@ type Tests = Vec<ConsistencyTest>;
 
 fn tests(list: &str) -> std::result::Result<Tests, String> {
     let all = ConsistencyTest::value_variants();
-    let names = all
-        .iter()
-        .filter_map(ValueEnum::to_possible_value)
-        .map(|value| value.get_name().to_owned())
-        .collect::<Vec<_>>();
+    let names = all.iter().map(name_of).collect_vec();
     let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
     let named = |name: &str| {
         let position = names.iter().position(|known| letters(known) == letters(name));

@@ -21,7 +21,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     Ok(Finding::fault_if(!check.feasible || check.misreported))
 }
 
-fn readable(check: &Check) -> String {
+pub fn readable(check: &Check) -> String {
     let objective = number(check.objective);
     if check.misreported {
         format!("misreported: feasible with objective {objective}, not the claimed {}", number(check.claimed_objective))

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::arguments::Source;
-use super::{Finding, Result, store};
+use super::{Finding, Result, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,6 +13,6 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    store::write_or_print(arguments.output.as_deref(), &arguments.source.read()?.to_json())?;
+    output::write_or_print(arguments.output.as_deref(), &arguments.source.read()?.to_json())?;
     Ok(Finding::Sound)
 }

@@ -36,13 +36,32 @@ Examples:
 
 pub const GENERATE: &str = "\
 Examples:
-  haulproof generate ptspm --customers 12 --seed 7 -o plant.json
+  haulproof generate ptspm --customers 12 --seed 7 -o another.json
   haulproof generate rcpspr --activities 6";
 
 pub const EXPORT: &str = "\
 Examples:
   haulproof export plant.json -o plant.lp
   haulproof export project.sm --method milp -o project.mps";
+
+pub const PLOT: &str = "\
+Examples:
+  haulproof plot plant.json result.json -o plant.svg";
+
+pub const BENCH: &str = "\
+Examples:
+  haulproof bench plant.json project.sm --methods auto,bounds --time-limit 10 --jobs 2 --out campaign
+  haulproof bench plant.json --external 'haulproof solve {instance} --seed {seed} --json' --seeds 3 --out seeds";
+
+pub const REPORT: &str = "\
+Examples:
+  haulproof bench report campaign
+  haulproof bench report campaign -o report.html
+  haulproof bench report campaign --format latex --summary";
+
+pub const SLURM: &str = "\
+Examples:
+  haulproof bench slurm plant.json --seeds 20 --time-limit 600 --out cluster --shards 10 -o job.sh";
 
 pub const COMPLETIONS: &str = "\
 Examples:

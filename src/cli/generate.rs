@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
 
-use super::{Finding, Result, store};
+use super::{Finding, Result, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,6 +35,6 @@ pub fn run(arguments: &Arguments) -> Result {
         Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
         Recipe::Ftpdprs(recipe) => recipe.generate(arguments.seed),
     }?;
-    store::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
+    output::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
     Ok(Finding::Sound)
 }

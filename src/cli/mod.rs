@@ -1,6 +1,7 @@
 //! The commands: arguments in, a library call, output out.
 
 mod arguments;
+mod bench;
 mod bound;
 mod check;
 mod completions;
@@ -10,13 +11,15 @@ mod export;
 mod generate;
 mod live;
 mod output;
+mod plot;
 mod solve;
-mod store;
 mod validate;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use crate::store;
 
 /// Proves optima, validates heuristics and computes lower bounds for scheduling with transport.
 #[derive(Parser)]
@@ -52,6 +55,12 @@ enum Command {
     /// Write a MILP as an LP or MPS file, for any solver
     #[command(after_help = examples::EXPORT)]
     Export(export::Arguments),
+    /// Draw a solution as SVG, with its violations marked
+    #[command(after_help = examples::PLOT)]
+    Plot(plot::Arguments),
+    /// Run methods over many instances, beside your own results
+    #[command(after_help = examples::BENCH)]
+    Bench(bench::Arguments),
     /// Print the completion script of a shell
     #[command(after_help = examples::COMPLETIONS)]
     Completions(completions::Arguments),
@@ -81,6 +90,8 @@ pub fn main() -> ExitCode {
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Export(arguments) => export::run(&arguments, json),
+        Command::Plot(arguments) => plot::run(&arguments, json),
+        Command::Bench(arguments) => bench::run(&arguments, json),
         Command::Completions(arguments) => completions::run(&arguments),
     };
     match ended {

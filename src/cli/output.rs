@@ -1,11 +1,12 @@
 //! Printing, which never panics on a closed pipe.
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use comfy_table::presets::NOTHING;
 use serde::Serialize;
 
-use super::Result;
+use super::{Result, store};
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
@@ -42,5 +43,13 @@ pub fn percent(value: Option<f64>) -> String {
         None => "-".into(),
         Some(value) if value > 0.0 && value < 0.005 => "<0.01%".into(),
         Some(value) => format!("{value:.2}%"),
+    }
+}
+
+/// Writes `value` to the file if there is one, and prints it otherwise.
+pub fn write_or_print(path: Option<&Path>, value: &impl Serialize) -> Result<()> {
+    match path {
+        Some(path) => Ok(store::write_json(path, value)?),
+        None => print(&serde_json::to_string(value)?),
     }
 }

@@ -29,7 +29,9 @@ pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
     for (place, &demand) in demands.iter().enumerate().skip(1) {
         plan.visit(format!("stop {}", place + 1), place, service, demand);
     }
-    plan.finish()
+    let mut instance = plan.finish()?;
+    instance.coordinates = Some([&plane.coordinates, &plane.coordinates[..1]].concat());
+    Ok(instance)
 }
 
 fn by_node<T>(text: &str, heading: &str, nodes: usize, entry: impl Fn(&mut Words) -> Result<T>) -> Result<Vec<T>> {

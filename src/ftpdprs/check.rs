@@ -6,6 +6,7 @@ use super::file::PaidService;
 use super::instance::Ftpdprs;
 use super::solution::{Schedule, TimedRoute};
 use crate::number::show;
+use crate::search::Subject::{Request, Service, WayHome};
 use crate::search::{Check, Findings};
 
 /// For each resource, the begin and end of each service, with its request and side.
@@ -20,11 +21,13 @@ pub(super) fn check(instance: &Ftpdprs, schedule: &Schedule) -> Check {
         cost += drive(instance, number, route, &mut bookings, &mut findings);
     }
     for (request, &times) in served.iter().enumerate() {
-        findings.excess("coverage", (times - 1).abs(), |_| format!("request {request} is served {times} times"));
+        findings
+            .about([Request(request)])
+            .excess("coverage", (times - 1).abs(), |_| format!("request {request} is served {times} times"));
     }
     for (k, truck) in file.truck_types.iter().enumerate() {
         let excess = usize::saturating_sub(used[k], truck.count) as i64;
-        findings.excess("fleet", excess, |_| {
+        findings.about([]).excess("fleet", excess, |_| {
             format!("{} trucks of type {k} are used, but there are {}", used[k], truck.count)
         });
     }
@@ -32,7 +35,8 @@ pub(super) fn check(instance: &Ftpdprs, schedule: &Schedule) -> Check {
         services.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (position, first) in services.iter().enumerate() {
             for second in services[position + 1..].iter().take_while(|second| second.0 < first.1) {
-                findings.overrun("resource", (first.1 - second.0).min(second.1 - first.0), |by| {
+                let both = [first, second].map(|&(_, _, request, side)| Service { request, side });
+                findings.about(both).overrun("resource", (first.1 - second.0).min(second.1 - first.0), |by| {
                     format!(
                         "the {} of request {} and the {} of request {} overlap by {by} on resource {resource}",
                         first.3, first.2, second.3, second.2
@@ -57,12 +61,13 @@ fn drive(
     let (mut site, mut free, mut length, mut paid_time) = (truck.start, truck.window[0], 0.0, 0.0);
     for visit in &route.visits {
         let (r, request) = (visit.request, &file.requests[visit.request]);
-        findings.excess("truck type", i64::from(!request.allows(k)), |_| {
+        findings.about([Request(r)]).excess("truck type", i64::from(!request.allows(k)), |_| {
             format!("request {r} cannot go on a truck of type {k}")
         });
         for (side, stop, begin) in
             [("pickup", &request.pickup, visit.pickup), ("delivery", &request.delivery, visit.delivery)]
         {
+            let mut findings = findings.about([Service { request: r, side }]);
             let what = || format!("the {side} of request {r}, at {},", show(begin));
             findings.overrun("window", stop.window[0] - begin, |by| format!("{} is {by} before its window", what()));
             findings.overrun("window", begin - stop.window[1], |by| format!("{} is {by} after its window", what()));
@@ -78,7 +83,7 @@ fn drive(
             }
         }
     }
-    findings.overrun("depot", free + travel[(site, truck.end)] - truck.window[1], |by| {
+    findings.about([WayHome(number)]).overrun("depot", free + travel[(site, truck.end)] - truck.window[1], |by| {
         format!("truck {number} is {by} late at its depot")
     });
     truck.fixed_cost

@@ -10,6 +10,7 @@ mod generate;
 mod instance;
 mod loaders;
 mod milp;
+mod picture;
 mod price;
 mod solution;
 #[cfg(test)]

@@ -8,7 +8,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::limits::MAX_FILE_BYTES;
 use crate::error::{Error, Result};
 
-pub(crate) fn read(path: &Path) -> Result<String> {
+/// Reads a text file as every reader here does: in UTF-8, UTF-16 or Latin-1, with any line ending.
+pub fn read(path: impl AsRef<Path>) -> Result<String> {
+    let path = path.as_ref();
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))

@@ -65,6 +65,13 @@ impl Travel {
         }
     }
 
+    pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
+        match self {
+            Self::Rows(_) => None,
+            Self::Plane(plane) => Some(&plane.coordinates),
+        }
+    }
+
     /// The checked matrix of a problem whose times are integers.
     pub fn whole_matrix(&self, field: &str, places: usize) -> Result<Matrix<i32>> {
         let matrix = self.matrix(field, places)?;

@@ -3,7 +3,7 @@
 use super::instance::{PLANT, Ptspm};
 use super::solution::Schedule;
 use crate::number::show;
-use crate::search::{Check, FEASIBILITY_TOLERANCE, Violation};
+use crate::search::{Check, FEASIBILITY_TOLERANCE, Subject, Violation};
 
 pub(super) fn check(instance: &Ptspm, schedule: &Schedule) -> Check {
     let mut violations = Vec::new();
@@ -18,12 +18,17 @@ pub(super) fn check(instance: &Ptspm, schedule: &Schedule) -> Check {
             place = customer;
         }
         if job.customers.is_empty() {
-            violations.push(Violation::new("empty job", 1.0, format!("job {number} has no customer")));
+            violations.push(Violation::new(
+                "empty job",
+                1.0,
+                format!("job {number} has no customer"),
+                &[Subject::Job(number)],
+            ));
         }
         let mut at_most = |constraint, value: f64, limit: f64, words: &dyn Fn(String) -> String| {
             if value > limit + FEASIBILITY_TOLERANCE {
                 let message = format!("job {number} {}", words(show(value - limit)));
-                violations.push(Violation::new(constraint, value - limit, message));
+                violations.push(Violation::new(constraint, value - limit, message, &[Subject::Job(number)]));
             }
         };
         let (made, arrival, vehicle) =
@@ -41,7 +46,10 @@ pub(super) fn check(instance: &Ptspm, schedule: &Schedule) -> Check {
             format!("leaves {early} before vehicle {vehicle} is at the plant, at {}", show(back[vehicle]))
         });
         at_most("lifespan", arrival, made + instance.lifespan, &|late| {
-            format!("reaches customer {place} {late} after its lifespan of {} has ended", show(instance.lifespan))
+            format!(
+                "reaches customer {place} after its lifespan of {} has ended, {late} too late",
+                show(instance.lifespan)
+            )
         });
         plant_free = made;
         back[vehicle] = arrival + instance.travel[(place, PLANT)];
@@ -52,7 +60,8 @@ pub(super) fn check(instance: &Ptspm, schedule: &Schedule) -> Check {
             1 => continue,
             times => format!("customer {customer} is served {times} times"),
         };
-        violations.push(Violation::new("coverage", visits[customer].abs_diff(1) as f64, message));
+        let amount = visits[customer].abs_diff(1) as f64;
+        violations.push(Violation::new("coverage", amount, message, &[Subject::Customer(customer)]));
     }
     Check::new(back.into_iter().fold(0.0, f64::max), violations)
 }

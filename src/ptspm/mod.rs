@@ -10,6 +10,7 @@ mod grasp;
 mod instance;
 mod milp;
 mod partition;
+mod picture;
 mod pricing;
 mod sequence;
 mod solution;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::instance::Rcpspr;
 use super::solution::Schedule;
 use crate::graph;
+use crate::search::Subject::{Activity, Trip};
 use crate::search::{Check, Findings};
 
 pub(super) fn check(instance: &Rcpspr, schedule: &Schedule) -> Check {
@@ -20,11 +21,13 @@ pub(super) fn check(instance: &Rcpspr, schedule: &Schedule) -> Check {
 }
 
 fn activities(instance: &Rcpspr, Schedule { starts, .. }: &Schedule, findings: &mut Findings) {
-    findings.excess("project", -starts[0], |by| format!("the project starts {by} before time 0"));
+    findings.about([Activity(0)]).excess("project", -starts[0], |by| format!("the project starts {by} before time 0"));
     for (activity, &start) in starts.iter().enumerate() {
         findings
+            .about([Activity(activity)])
             .excess("project", starts[0] - start, |by| format!("activity {activity} starts {by} before the project"));
         for &next in &instance.successors[activity] {
+            let mut findings = findings.about([Activity(activity), Activity(next)]);
             findings.excess("precedence", start + i64::from(instance.duration[activity]) - starts[next], |by| {
                 format!("activity {next} starts {by} before its predecessor {activity} ends")
             });
@@ -37,7 +40,7 @@ fn routes(instance: &Rcpspr, Schedule { starts, routes }: &Schedule, findings: &
         let capacity = instance.file.vehicles[vehicle].min(1 << 40) as i64;
         let (mut place, mut free) = (0, 0);
         for (number, trip) in route.iter().enumerate() {
-            let (from, to) = (trip.from, trip.to);
+            let (from, to, mut findings) = (trip.from, trip.to, findings.about([Trip { vehicle, number }]));
             let name = || format!("trip {number} of vehicle {vehicle} ({from} -> {to})");
             let is_void = from == to || to == 0 || from == instance.end();
             findings.excess("trip", i64::from(is_void), |_| {
@@ -81,6 +84,7 @@ fn balance(instance: &Rcpspr, schedule: &Schedule, findings: &mut Findings) {
     {
         let due = i64::from(instance.demand[activity]);
         findings
+            .about([Activity(activity)])
             .excess("units", (units - due).abs(), |_| format!("activity {activity} {verb} {units} units, not {due}"));
     }
     let Some(flow) = &instance.file.flow else { return };
@@ -89,7 +93,7 @@ fn balance(instance: &Rcpspr, schedule: &Schedule, findings: &mut Findings) {
     }
     for ((from, to), surplus) in carried {
         let side = if surplus > 0 { "more" } else { "fewer" };
-        findings.excess("flow", surplus.abs(), |by| {
+        findings.about([Activity(from), Activity(to)]).excess("flow", surplus.abs(), |by| {
             format!("{by} units {side} go from {from} to {to} than the given flow has")
         });
     }
@@ -107,11 +111,15 @@ fn cycles(instance: &Rcpspr, schedule: &Schedule, findings: &mut Findings) {
         }
     }
     if let Err(cycle) = graph::topological_order(&successors) {
-        let name = |vertex: usize| match vertex.checked_sub(instance.count()).map(|trip| trips[trip]) {
-            Some((vehicle, number)) => format!("trip {number} of vehicle {vehicle}"),
-            None => format!("activity {vertex}"),
+        let subject = |&vertex: &usize| match vertex.checked_sub(instance.count()).map(|trip| trips[trip]) {
+            Some((vehicle, number)) => Trip { vehicle, number },
+            None => Activity(vertex),
         };
-        findings.excess("cycle", 1, |_| {
+        let name = |vertex: usize| match subject(&vertex) {
+            Trip { vehicle, number } => format!("trip {number} of vehicle {vehicle}"),
+            _ => format!("activity {vertex}"),
+        };
+        findings.about(cycle.iter().map(subject).collect::<Vec<_>>()).excess("cycle", 1, |_| {
             format!("each of these waits for the one before: {}", graph::show_cycle(&cycle, name))
         });
     }

@@ -14,6 +14,7 @@ mod instance;
 mod labels;
 mod lcg;
 mod milp;
+mod picture;
 mod sequential;
 mod solution;
 #[cfg(test)]

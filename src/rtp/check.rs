@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::instance::Rtp;
 use super::solution::{Occurrence, Schedule};
+use crate::search::Subject::{Event, Level};
 use crate::search::{Check, Findings};
 
 pub(super) fn check(instance: &Rtp, schedule: &Schedule) -> Check {
@@ -25,13 +26,14 @@ fn times(instance: &Rtp, events: &[Occurrence], findings: &mut Findings) {
     let name = |event| instance.event_name(event);
     for (event, &Occurrence { time, .. }) in events.iter().enumerate() {
         let [first, last] = instance.events()[event].window.unwrap_or([0, time]);
+        let mut findings = findings.about([Event(event)]);
         findings.excess("window", first.max(0) - time, |by| format!("{} is at {time}, {by} too early", name(event)));
         findings.excess("window", time - last, |by| format!("{} is at {time}, {by} too late", name(event)));
     }
     for lag in &instance.file.lags {
         let (from, to) = (&events[lag.from], &events[lag.to]);
         let min = lag.min.at(from.mode, to.mode);
-        findings.excess("lag", min - (to.time - from.time), |by| match min {
+        findings.about([Event(lag.from), Event(lag.to)]).excess("lag", min - (to.time - from.time), |by| match min {
             0.. => format!("{} must be at least {min} after {}, and is {by} too early", name(lag.to), name(lag.from)),
             _ => format!("{} must be at most {} after {}, and is {by} too late", name(lag.from), -min, name(lag.to)),
         });
@@ -53,7 +55,7 @@ fn units(instance: &Rtp, events: &[Occurrence], resource: usize, overloaded: boo
     for (event, occurrence) in events.iter().enumerate() {
         let (due, count) = (instance.demand(event, occurrence.mode, resource), held[event].len() as i64);
         let strays = held[event].iter().filter(|&&unit| unit as i64 >= instance.capacity(resource)).count() as i64;
-        findings.excess("units", (due - count).abs() + strays, |_| {
+        findings.about([Event(event)]).excess("units", (due - count).abs() + strays, |_| {
             format!("{} holds {} units of {}, but needs {due}", name(event), count - strays, resource_name())
         });
     }
@@ -63,21 +65,27 @@ fn units(instance: &Rtp, events: &[Occurrence], resource: usize, overloaded: boo
             (time - (events[to].time - events[from].time), time, from, to)
         };
         let (by, time, from, to) = lack(a, b).min(lack(b, a));
-        findings.excess("transfer", if by > 0 && common(a, b) > 0 { by } else { 0 }, |by| {
-            let (from, to, resource) = (name(from), name(to), resource_name());
-            format!(
-                "{}{from} and {to} share {resource}, which needs {time} from one to the other, and is {by} short",
-                preface()
-            )
-        });
+        findings.about([Event(a), Event(b)]).excess(
+            "transfer",
+            if by > 0 && common(a, b) > 0 { by } else { 0 },
+            |by| {
+                let (from, to, resource) = (name(from), name(to), resource_name());
+                format!(
+                    "{}{from} and {to} share {resource}, which needs {time} from one to the other, and is {by} short",
+                    preface()
+                )
+            },
+        );
     }
     for [from, to] in instance.inclusions(resource) {
-        findings.excess("inclusion", held[from].len() as i64 - common(from, to), |by| {
-            format!("{}{by} units of {} at {} are not at {}", preface(), resource_name(), name(from), name(to))
-        });
+        findings.about([Event(from), Event(to)]).excess(
+            "inclusion",
+            held[from].len() as i64 - common(from, to),
+            |by| format!("{}{by} units of {} at {} are not at {}", preface(), resource_name(), name(from), name(to)),
+        );
     }
     for [a, b] in instance.incompatibilities(resource) {
-        findings.excess("incompatibility", common(a, b), |by| {
+        findings.about([Event(a), Event(b)]).excess("incompatibility", common(a, b), |by| {
             format!(
                 "{}{} and {} share {by} units of {}, and must share none",
                 preface(),
@@ -96,10 +104,14 @@ fn levels(instance: &Rtp, events: &[Occurrence], storage: usize, findings: &mut 
     let (capacity, mut level) = (instance.file.storage[storage].capacity as i64, 0);
     for together in changes.chunk_by(|a, b| a.0 == b.0) {
         level += together.iter().map(|(_, _, change)| change).sum::<i64>();
-        findings.excess("storage", (-level).max(level - capacity), |by| {
-            let (name, time) = (instance.storage_name(storage), together[0].0);
-            let causes = together.iter().map(|&(_, event, _)| instance.event_name(event)).join(" and ");
-            format!("{name} is at {level} after {causes}, at time {time}: {by} outside 0 to {capacity}")
-        });
+        findings.about([Level { storage, time: together[0].0 }]).excess(
+            "storage",
+            (-level).max(level - capacity),
+            |by| {
+                let (name, time) = (instance.storage_name(storage), together[0].0);
+                let causes = together.iter().map(|&(_, event, _)| instance.event_name(event)).join(" and ");
+                format!("{name} is at {level} after {causes}, at time {time}: {by} outside 0 to {capacity}")
+            },
+        );
     }
 }

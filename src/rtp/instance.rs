@@ -20,6 +20,8 @@ pub(crate) struct Rtp {
     /// Some optimal schedule, if there is one, has no later event.
     pub(super) horizon: Time,
     pub(crate) notes: Vec<String>,
+    /// Where each event is, if its file said so. Only pictures use it.
+    pub(crate) coordinates: Option<Vec<[f64; 2]>>,
 }
 
 impl Rtp {
@@ -39,7 +41,7 @@ impl Rtp {
             }
             earlier.push(number as u32);
         }
-        Ok(Self { horizon: horizon(&file)?, file, transfers, notes: Vec::new() })
+        Ok(Self { horizon: horizon(&file)?, file, transfers, notes: Vec::new(), coordinates: None })
     }
 
     pub(super) fn events(&self) -> &[Event] {

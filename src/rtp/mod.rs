@@ -14,6 +14,7 @@ mod instance;
 mod lcg;
 mod milp;
 mod model;
+mod picture;
 mod shift;
 mod solution;
 #[cfg(test)]

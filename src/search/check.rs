@@ -32,6 +32,22 @@ pub struct Violation {
     pub amount: f64,
     /// The same in the problem's words.
     pub message: String,
+    #[serde(skip)]
+    pub(crate) subjects: Vec<Subject>,
+}
+
+/// A part of a solution that a violation concerns, and that a picture can mark.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Subject {
+    Job(usize),
+    Customer(usize),
+    Activity(usize),
+    Trip { vehicle: usize, number: usize },
+    Request(usize),
+    Service { request: usize, side: &'static str },
+    WayHome(usize),
+    Event(usize),
+    Level { storage: usize, time: i64 },
 }
 
 /// A solution laid out for reading.
@@ -45,8 +61,8 @@ pub struct Table {
 }
 
 impl Violation {
-    pub(crate) fn new(constraint: &'static str, amount: f64, message: String) -> Self {
-        Self { constraint, amount: tidy(amount), message }
+    pub(crate) fn new(constraint: &'static str, amount: f64, message: String, subjects: &[Subject]) -> Self {
+        Self { constraint, amount: tidy(amount), message, subjects: subjects.to_vec() }
     }
 }
 
@@ -68,19 +84,15 @@ impl Check {
 #[derive(Default)]
 pub(crate) struct Findings(Vec<Violation>);
 
-impl Findings {
-    /// Records a violation if `amount` is positive.
-    pub fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
-        if amount > 0 {
-            self.0.push(Violation::new(constraint, amount as f64, message(amount)));
-        }
-    }
+/// Records the violations that concern some subjects.
+pub(crate) struct Recorder<'a, S> {
+    violations: &'a mut Vec<Violation>,
+    subjects: S,
+}
 
-    /// Records a violation if a decimal `amount` is beyond the tolerance.
-    pub fn overrun(&mut self, constraint: &'static str, amount: f64, message: impl FnOnce(String) -> String) {
-        if amount > super::FEASIBILITY_TOLERANCE {
-            self.0.push(Violation::new(constraint, amount, message(show(amount))));
-        }
+impl Findings {
+    pub fn about<S: AsRef<[Subject]>>(&mut self, subjects: S) -> Recorder<'_, S> {
+        Recorder { violations: &mut self.0, subjects }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -89,5 +101,21 @@ impl Findings {
 
     pub fn conclude(self, objective: f64) -> Check {
         Check::new(objective, self.0)
+    }
+}
+
+impl<S: AsRef<[Subject]>> Recorder<'_, S> {
+    /// Records a violation if `amount` is positive.
+    pub fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
+        if amount > 0 {
+            self.violations.push(Violation::new(constraint, amount as f64, message(amount), self.subjects.as_ref()));
+        }
+    }
+
+    /// Records a violation if a decimal `amount` is beyond the tolerance.
+    pub fn overrun(&mut self, constraint: &'static str, amount: f64, message: impl FnOnce(String) -> String) {
+        if amount > super::FEASIBILITY_TOLERANCE {
+            self.violations.push(Violation::new(constraint, amount, message(show(amount)), self.subjects.as_ref()));
+        }
     }
 }

@@ -11,8 +11,8 @@ mod outcome;
 mod problem;
 mod restarts;
 
-pub(crate) use check::Findings;
 pub use check::{Check, Table, Violation};
+pub(crate) use check::{Findings, Subject};
 pub(crate) use context::Search;
 pub(crate) use driver::{bound, find_method, solve, thread_pool};
 pub(crate) use frontier::Frontier;

@@ -2,9 +2,12 @@
 
 mod back_ends;
 mod bad_input;
+mod bench;
 mod commands;
 mod ftpdprs;
 mod limits;
+mod manual;
+mod plot;
 mod ptspm;
 mod rcpspr;
 mod rtp;

@@ -5,6 +5,13 @@ use tempfile::TempDir;
 
 pub const FIGURE: &str = "instances/ptspm/paper-figure-1.json";
 pub const FIGURE_SOLUTION: &str = "instances/solutions/paper-figure-1.json";
+/// Names that each of the formats that we write would take for code.
+pub const ODD_NAMES: [&str; 4] = [
+    "=1+1 <b>&amp;_%d",
+    "it's \"$(touch made)\" `touch made`; #{seed}",
+    "[x]|\\*~^ --é日",
+    "</script><script>throw 1<",
+];
 
 pub struct Ended {
     pub code: Option<i32>,
@@ -56,6 +63,7 @@ impl Folder {
     }
 
     pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        std::fs::create_dir_all(std::path::Path::new(&self.path(name)).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
         self.path(name)
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
-use super::{Result, output};
+type Result<T> = std::result::Result<T, String>;
 
 /// Fails now, not after a long run, if `path` cannot be written.
 pub fn probe(path: &Path) -> Result<()> {
@@ -19,19 +19,11 @@ pub fn probe(path: &Path) -> Result<()> {
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    write(path, &(serde_json::to_string(value)? + "\n"))
+    write(path, &(serde_json::to_string(value).map_err(|error| error.to_string())? + "\n"))
 }
 
 pub fn write(path: &Path, text: &str) -> Result<()> {
     replace(&target(path), text.as_bytes()).map_err(|error| failure(path, &error))
-}
-
-/// Writes `value` to the file if there is one, and prints it otherwise.
-pub fn write_or_print(path: Option<&Path>, value: &impl Serialize) -> Result<()> {
-    match path {
-        Some(path) => write_json(path, value),
-        None => output::print(&serde_json::to_string(value)?),
-    }
 }
 
 /// In lower case, and empty if there is none.
@@ -39,8 +31,8 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn failure(path: &Path, error: &io::Error) -> Box<dyn std::error::Error> {
-    format!("{}: cannot write: {}", path.display(), error.kind()).into()
+fn failure(path: &Path, error: &io::Error) -> String {
+    format!("{}: cannot write: {}", path.display(), error.kind())
 }
 
 /// Follows links, so that a link stays one.

@@ -1,0 +1,93 @@
+//! A user's heuristic: its command, and what it prints.
+
+use serde_json::Value;
+
+use super::Result;
+use super::record::Claims;
+
+/// The instance's file, the seed and the time limit.
+pub(super) const VARIABLES: [&str; 3] = ["HAULPROOF_INSTANCE", "HAULPROOF_SEED", "HAULPROOF_TIME_LIMIT"];
+const PLACEHOLDERS: [&str; 3] = ["{instance}", "{seed}", "{time_limit}"];
+
+pub(super) fn check(command: &str) -> Result<()> {
+    match script(command).contains(VARIABLES[0]) {
+        true => Ok(()),
+        false => Err(format!("--external `{command}` has no {{instance}}, which stands for the instance's file")),
+    }
+}
+
+/// The command for `sh`, with a variable for each placeholder. The shell never reads a variable's value as code,
+/// so any file name stays one word of text, inside the user's quotes or outside them.
+pub(super) fn script(command: &str) -> String {
+    let (mut script, mut rest, mut quote, mut is_escaped) = (String::new(), command, None, false);
+    while let Some(letter) = rest.chars().next() {
+        let found = PLACEHOLDERS.iter().zip(VARIABLES).find(|(placeholder, _)| rest.starts_with(**placeholder));
+        if let Some((placeholder, variable)) = found.filter(|_| !is_escaped && !script.ends_with('$')) {
+            script += &match quote {
+                None => format!("\"${variable}\""),
+                Some('"') => format!("${{{variable}}}"),
+                Some(_) => format!("'\"${variable}\"'"),
+            };
+            rest = &rest[placeholder.len()..];
+            continue;
+        }
+        if !is_escaped && matches!(letter, '"' | '\'') && quote.is_none_or(|open| open == letter) {
+            quote = quote.xor(Some(letter));
+        }
+        is_escaped = !is_escaped && letter == '\\' && quote != Some('\'');
+        script.push(letter);
+        rest = &rest[letter.len_utf8()..];
+    }
+    script
+}
+
+/// The last JSON list or object that fills whole lines. A log may stand around it.
+pub(super) fn last_json(printed: &str) -> Option<&str> {
+    let (mut rest, mut last) = (printed.trim_start_matches('\u{feff}').trim_start(), None);
+    while !rest.is_empty() {
+        let mut values = serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();
+        let length = match rest.starts_with(['{', '[']).then(|| values.next()).flatten() {
+            Some(Ok(_)) => values.byte_offset(),
+            // A part of a solution that was cut short is no solution.
+            Some(Err(error)) if error.is_eof() => return last,
+            _ => 0,
+        };
+        let (tail, next) = rest[length..].split_once('\n').unwrap_or((&rest[length..], ""));
+        if length > 0 && tail.trim().is_empty() {
+            last = Some(&rest[..length]);
+        }
+        rest = next.trim_start();
+    }
+    last
+}
+
+/// What a solution, or a whole result, says of itself.
+pub(super) fn claims(given: &Value) -> Claims {
+    let objective = given["objective"].as_f64();
+    let bounds = given["lower_bound"].as_f64().into_iter().chain(objective.filter(|_| given["status"] == "optimal"));
+    Claims {
+        objective,
+        lower_bound: bounds.reduce(f64::max),
+        infeasible: given["status"] == "infeasible",
+        rounding: 0.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn placeholders_become_variables_in_every_kind_of_quotes() {
+        assert_eq!(
+            script(r#"a {seed} "b'{seed}" 'c"{seed}' \"{seed} ${seed}"#).replace("HAULPROOF_SEED", "S"),
+            r#"a "$S" "b'${S}" 'c"'"$S"'' \""$S" ${seed}"#
+        );
+    }
+
+    #[test]
+    fn the_solution_is_found_in_a_log() {
+        assert_eq!(last_json("[INFO] start\n[[1]]\n[2] better\n[\n [2],\n [1]\n]\ndone\n"), Some("[\n [2],\n [1]\n]"));
+        assert_eq!((last_json("nothing"), last_json("[\n[2]\n")), (None, None));
+    }
+}

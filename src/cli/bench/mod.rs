@@ -1,0 +1,78 @@
+//! `bench`, and the commands under it.
+
+mod campaign;
+mod report;
+mod slurm;
+
+use std::ffi::OsString;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::{Result, examples, output};
+use crate::campaign::report::{Layout, Report};
+use crate::campaign::{Archive, Runner, Shard, supervise};
+
+#[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Run only this one of N equal parts, as in 2/8
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    campaign: campaign::Campaign,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Show a campaign's results as tables, or as a page with plots
+    #[command(after_help = examples::REPORT)]
+    Report(report::Arguments),
+    /// Write a Slurm job array that runs a campaign in shards
+    #[command(after_help = examples::SLURM)]
+    Slurm(Box<slurm::Arguments>),
+    #[command(hide = true)]
+    Guard { program: OsString, arguments: Vec<OsString> },
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    match &arguments.command {
+        None => carry_out(&arguments.campaign, arguments.shard, json),
+        Some(Command::Report(arguments)) => report::run(arguments, json),
+        Some(Command::Slurm(arguments)) => slurm::run(arguments, json),
+        Some(Command::Guard { program, arguments }) => std::process::exit(supervise::guard(program, arguments)?),
+    }
+}
+
+fn carry_out(campaign: &campaign::Campaign, shard: Option<Shard>, json: bool) -> Result {
+    let plan = campaign.plan()?;
+    let archive = Archive::at(&plan.request.out);
+    let is_ours = |position: &usize| shard.is_none_or(|shard| shard.holds(*position));
+    let outstanding: Vec<usize> = archive.outstanding(&plan, campaign.retry)?.into_iter().filter(is_ours).collect();
+    let total = (0..plan.size().1).filter(is_ours).count();
+    archive.begin(&plan)?;
+    output::warn(&format!("runs to do: {} of {total}", outstanding.len()));
+
+    let bar = ProgressBar::with_draw_target(Some(outstanding.len() as u64), ProgressDrawTarget::stderr());
+    bar.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len}  {elapsed}, about {eta} left  {wide_msg}")?);
+    bar.enable_steady_tick(std::time::Duration::from_millis(500));
+    // The runs' guards end them once this process is gone, and a run that is cut short is not stored.
+    let shown = bar.clone();
+    let _ = ctrlc::set_handler(move || {
+        shown.finish_and_clear();
+        output::warn("interrupted: the finished runs are kept, and the same command goes on from them");
+        std::process::exit(130);
+    });
+    let runner =
+        Runner { plan: &plan, archive: &archive, jobs: campaign.jobs.into(), memory_limit: campaign.memory_per_run() };
+    let ran = runner.run(&outstanding, |instance, column| {
+        bar.set_message(format!("{instance}: {column}").replace(char::is_control, " "));
+        bar.inc(1);
+    });
+    bar.finish_and_clear();
+    ran?;
+    let report = Report::of(&archive)?;
+    output::report(&report, json, |report| Ok(report.render(Layout::Table, shard.is_some())))?;
+    report::conclude(&report, &plan.remarks.errors)
+}

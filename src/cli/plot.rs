@@ -1,0 +1,32 @@
+use std::path::PathBuf;
+
+use haulproof::{Solution, json};
+
+use super::arguments::Source;
+use super::{Finding, Result, check, output, store};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The SVG file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    source: Source,
+    /// The solution file, or a whole result
+    #[arg(help_heading = None)]
+    solution: PathBuf,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let file = arguments.output.display().to_string();
+    if !matches!(store::extension(&arguments.output).as_str(), "svg" | "") {
+        return Err(format!("{file}: the picture is SVG, so the name must end in .svg").into());
+    }
+    let (instance, solution) = (arguments.source.read()?, Solution::read(&arguments.solution)?);
+    let check = instance.check(&solution)?;
+    store::write(&arguments.output, &instance.plot(&solution)?)?;
+    let mut report = json!(check);
+    report["file"] = json!(file);
+    output::report(&report, json, |_| Ok(format!("wrote {file}: {}", check::readable(&check))))?;
+    Ok(Finding::fault_if(!check.feasible || check.misreported))
+}

@@ -1,0 +1,100 @@
+//! What a problem says of a solution, before anything has a place on the page.
+
+use crate::search::{Problem, Subject};
+
+/// A problem whose solutions can be drawn, feasible or not.
+pub(crate) trait Drawn: Problem {
+    fn picture(&self, solution: &Self::Solution) -> Picture;
+}
+
+#[derive(Default)]
+pub(crate) struct Picture {
+    /// Groups of lanes, such as the plant and then the vehicles.
+    pub groups: Vec<Vec<Lane>>,
+    pub levels: Vec<Level>,
+    pub map: Option<RouteMap>,
+}
+
+/// What one machine or vehicle does. Bars that overlap get rows of their own.
+pub(crate) struct Lane {
+    pub name: String,
+    pub bars: Vec<Bar>,
+}
+
+/// What time is spent on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Kind {
+    Activity,
+    Production,
+    Pickup,
+    Delivery,
+    Loaded,
+    Empty,
+    Transfer,
+    Waiting,
+}
+
+pub(crate) struct Bar {
+    pub kind: Kind,
+    pub from: f64,
+    pub until: f64,
+    /// Written on the bar, if it fits.
+    pub label: String,
+    /// Shown under the pointer.
+    pub detail: String,
+    pub subject: Option<Subject>,
+}
+
+impl Lane {
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), bars: Vec::new() }
+    }
+
+    /// Adds a bar that is drawn even if it takes no time.
+    pub fn task(&mut self, kind: Kind, [from, until]: [f64; 2], label: String, detail: String, subject: Subject) {
+        self.bars.push(Bar { kind, from, until, label, detail, subject: Some(subject) });
+    }
+
+    /// Adds the time between two tasks, if there is any.
+    pub fn between(&mut self, kind: Kind, [from, until]: [f64; 2], detail: String) {
+        if until > from + 1e-6 {
+            self.bars.push(Bar { kind, from, until, label: String::new(), detail, subject: None });
+        }
+    }
+}
+
+/// A storage over time.
+pub(crate) struct Level {
+    pub name: String,
+    pub capacity: f64,
+    /// The level from each time on; it is 0 before the first.
+    pub steps: Vec<(f64, f64, Option<Subject>)>,
+}
+
+pub(crate) struct RouteMap {
+    pub places: Vec<Place>,
+    pub legs: Vec<Leg>,
+}
+
+pub(crate) struct Place {
+    pub at: [f64; 2],
+    pub label: String,
+    pub is_depot: bool,
+    pub subject: Option<Subject>,
+}
+
+pub(crate) struct Leg {
+    pub places: [usize; 2],
+    /// Legs of one route share a colour.
+    pub route: usize,
+    pub is_loaded: bool,
+    pub subject: Option<Subject>,
+}
+
+impl RouteMap {
+    /// Places that are labelled with their numbers, and no legs yet.
+    pub fn numbered(coordinates: &[[f64; 2]], is_depot: impl Fn(usize) -> bool) -> Self {
+        let place = |(number, &at)| Place { at, label: format!("{number}"), is_depot: is_depot(number), subject: None };
+        Self { places: coordinates.iter().enumerate().map(place).collect(), legs: Vec::new() }
+    }
+}

@@ -1,0 +1,39 @@
+//! Campaigns.
+
+mod columns;
+mod reports;
+mod resuming;
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, json};
+
+/// Its optimum is 12, by `[[1], [2]]`, and `[[2], [1]]` takes 14.
+const PLANT: &str = r#"{"problem": "ptspm", "rate": 1, "capacity": 6, "lifespan": 7, "vehicles": 1,
+    "demands": [2, 4], "travel": [[0, 3, 2], [3, 0, 2], [2, 2, 0]]}"#;
+
+/// A folder whose `in` holds the same instance under each name.
+fn with_instances(names: &[&str]) -> Folder {
+    let folder = Folder::new();
+    names.iter().for_each(|name| drop(folder.file(&format!("in/{name}.json"), PLANT)));
+    folder
+}
+
+#[track_caller]
+fn bench(code: i32, folder: &Folder, more: &[&str]) -> Value {
+    json(code, &[&["bench", &folder.path("in"), "--out", &folder.path("out")], more].concat())
+}
+
+/// One field of a column, for each instance that has the column.
+fn column(report: &Value, method: &str, field: &str) -> Value {
+    let cells = report["instances"].as_array().unwrap().iter().flat_map(|row| row["results"].as_array().unwrap());
+    cells.filter(|cell| cell["method"] == method).map(|cell| cell[field].clone()).collect()
+}
+
+/// The rows of a report, without the times.
+fn rows(mut report: Value) -> Value {
+    for row in report["instances"].as_array_mut().unwrap() {
+        row["results"].as_array_mut().unwrap().iter_mut().for_each(|cell| cell["seconds"] = json!(null));
+    }
+    report["instances"].take()
+}

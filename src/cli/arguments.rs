@@ -109,6 +109,9 @@ pub struct Effort {
     /// The seed of every random choice
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// End each method after this many steps, such as nodes; with --threads 1, results then repeat exactly
+    #[arg(long, value_name = "STEPS")]
+    work_limit: Option<u64>,
     /// End a heuristic after this many of its outer iterations
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     iterations: Option<u64>,
@@ -132,6 +135,7 @@ impl Effort {
         options.memory_limit = self.memory_limit.or_else(|| available_memory().map(|bytes| bytes / 4 * 3));
         options.threads = self.threads.unwrap_or(0) as usize;
         options.seed = self.seed;
+        options.work_limit = self.work_limit;
         options.iterations = self.iterations;
         options.label_limit = self.label_limit.map(|limit| limit as usize);
         options.tests = self.tests.clone();
@@ -146,6 +150,7 @@ impl Effort {
             ("time-limit", shown(Some(self.time_limit))),
             ("memory-limit", shown(self.memory_limit.map(|bytes| bytes as f64 / f64::from(1 << 20)))),
             ("threads", shown(self.threads)),
+            ("work-limit", shown(self.work_limit)),
             ("iterations", shown(self.iterations)),
             ("label-limit", shown(self.label_limit)),
             ("tests", self.tests.as_ref().map(tests)),

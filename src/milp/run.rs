@@ -93,6 +93,8 @@ fn run<P: Problem>(search: &Search<P>, model: Model, start: Option<Vec<f64>>, fo
         match inbox.recv_timeout(Duration::from_millis(20)) {
             Ok(Event::Solution(values)) => found(&values),
             Ok(Event::Bound(bound)) if trusted => search.prove(bound + constant),
+            // A proof stops the solver from outside, at a node that differs from run to run.
+            Ok(Event::Nodes(_)) if search.options.work_limit.is_some() && search.closed() => {}
             Ok(Event::Nodes(nodes)) => search.count("nodes", nodes),
             Ok(Event::Failure(cause)) if search.upper().is_infinite() => return Err(Error::Solver(cause)),
             Ok(Event::Failure(_)) => search.count("solver_failures", 1),
@@ -102,7 +104,7 @@ fn run<P: Problem>(search: &Search<P>, model: Model, start: Option<Vec<f64>>, fo
                 return worker.join().map_err(|_| Error::Solver("the MILP solver crashed".into()));
             }
         }
-        if search.stopped() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
+        if search.limit.is_cut_short() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
             return Ok(());
         }
     }

@@ -17,7 +17,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
         bound_and_anneal(&search.within(search.limit.share(0.1)), 0..2, size.pow(4) * 10);
         labels::deepen(&search.within(search.limit.share(0.93)));
         bound_and_anneal(search, 2..u64::MAX, 300_000);
-    } else if search.limit.remaining().is_some() {
+    } else if search.limit.is_finite() {
         bound_and_anneal(search, 0..u64::MAX, 100_000);
     } else {
         bound_and_anneal(search, 0..8, 100_000);

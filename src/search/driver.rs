@@ -124,7 +124,7 @@ fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<
     let options = search.options;
     let pool = thread_pool(options.thread_count())?;
     let out_of_memory = Stop::default();
-    let search = &search.within(search.limit.or_stop(&out_of_memory));
+    let search = &search.within(search.limit.with_steps(options.work_limit).or_stop(&out_of_memory));
     let (sender, receiver) = channel();
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send((routine.run)(search))));
@@ -149,10 +149,12 @@ fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<
         "stopped at the memory limit"
     } else if options.stop.is_requested() {
         "interrupted"
-    } else {
+    } else if search.limit.is_cut_short() {
         "stopped at the time limit"
+    } else {
+        "stopped at the work limit"
     };
-    Ok((search.stopped() && !search.closed()).then(|| cause.to_owned()))
+    Ok(((search.limit.is_cut_short() || search.limit.is_out_of_steps()) && !search.closed()).then(|| cause.to_owned()))
 }
 
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {

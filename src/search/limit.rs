@@ -1,7 +1,7 @@
 //! Stopping, as a value that is passed in.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// Stops a running call from another thread. The call still returns its best solution and bound.
@@ -20,16 +20,39 @@ impl Stop {
     }
 }
 
-/// When a piece of work must end: at its deadline, or once any of its handles says so.
+/// When a piece of work must end: at its deadline, after its steps, or once any of its handles says so.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Limit {
     deadline: Option<Instant>,
     stops: Vec<Stop>,
+    meter: Option<Meter>,
+}
+
+/// A clock that runs on work: each call of `reached` is a step. On one thread it runs the same way every time.
+#[derive(Debug, Clone)]
+struct Meter {
+    steps: Arc<AtomicU64>,
+    last: u64,
 }
 
 impl Limit {
+    /// Counts a step, and says whether the work must end.
     pub fn reached(&self) -> bool {
+        self.meter.as_ref().is_some_and(|meter| meter.steps.fetch_add(1, Relaxed) >= meter.last) || self.is_cut_short()
+    }
+
+    /// Whether a handle or the deadline ends the work. It counts no step, so a thread that only waits may ask.
+    pub fn is_cut_short(&self) -> bool {
         self.stops.iter().any(Stop::is_requested) || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    pub fn is_out_of_steps(&self) -> bool {
+        self.meter.as_ref().is_some_and(|meter| meter.steps.load(Relaxed) > meter.last)
+    }
+
+    /// Whether the work ends without anyone asking.
+    pub fn is_finite(&self) -> bool {
+        self.deadline.is_some() || self.meter.is_some()
     }
 
     pub fn remaining(&self) -> Option<Duration> {
@@ -44,11 +67,21 @@ impl Limit {
 
     pub fn or_after(&self, time: Option<Duration>) -> Self {
         let end = time.and_then(|time| Instant::now().checked_add(time));
-        Self { deadline: self.deadline.into_iter().chain(end).min(), stops: self.stops.clone() }
+        Self { deadline: self.deadline.into_iter().chain(end).min(), ..self.clone() }
     }
 
-    /// A limit with `fraction` of the time that is left.
+    /// The same limit with a fresh count of steps, if any are given.
+    pub fn with_steps(&self, steps: Option<u64>) -> Self {
+        Self { meter: steps.map(|last| Meter { steps: Arc::default(), last }), ..self.clone() }
+    }
+
+    /// A limit with `fraction` of the steps that are left or, if steps are not counted, of the time.
     pub fn share(&self, fraction: f64) -> Self {
-        self.or_after(self.remaining().map(|time| time.mul_f64(fraction)))
+        let Some(Meter { steps, last }) = &self.meter else {
+            return self.or_after(self.remaining().map(|time| time.mul_f64(fraction)));
+        };
+        let now = steps.load(Relaxed).min(*last);
+        let last = now + (((last - now) as f64 * fraction) as u64).min(last - now);
+        Self { meter: Some(Meter { steps: Arc::clone(steps), last }), ..self.clone() }
     }
 }

@@ -62,7 +62,10 @@ pub struct Options {
     pub threads: usize,
     /// The seed of every random choice.
     pub seed: u64,
-    /// A heuristic's work limit, in its own outer iterations.
+    /// End each method and each bound after this many steps, such as nodes or LPs. With one thread and the same
+    /// seed, a call that no other limit ends gives the same result every time.
+    pub work_limit: Option<u64>,
+    /// End a heuristic after this many of its outer iterations.
     pub iterations: Option<u64>,
     /// RCPSPR: the labels that a layer of `labeling` or `dp` may keep, which makes them heuristics.
     pub label_limit: Option<usize>,

@@ -41,7 +41,8 @@ pub(crate) fn run<P: Formulated>(
     // Once there is a proof, the rest only cross-check it, and need not use up the user's time.
     let mut second_opinion = None;
     let slice = |share: Limit, second_opinion: Option<Duration>| {
-        share.or_after(second_opinion.or(options.time_limit.is_none().then_some(UNLIMITED_SHARE)))
+        let time = second_opinion.or(options.time_limit.is_none().then_some(UNLIMITED_SHARE));
+        share.or_after(time.filter(|_| options.work_limit.is_none()))
     };
     let (mut runs, mut skipped) = (Vec::<Outcome>::new(), Vec::<Skipped>::new());
     for (position, &(method, backend)) in methods.iter().enumerate() {

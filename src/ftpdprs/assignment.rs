@@ -15,12 +15,15 @@ pub(super) fn bound(search: &Search) -> Result<()> {
         return Ok(());
     }
     let arcs = (instance.trucks.len() * (depot + 1).pow(2)) as f64;
-    let mut model = Model::sized(arcs, 4.0 * arcs, search.options)?;
+    let mut model = Model::sized(arcs, 4.0 * arcs, search)?;
     let (mut cost, mut served) = (Expression::default(), vec![Expression::default(); depot + 1]);
     for (k, truck) in instance.trucks.iter().enumerate() {
         let (mut balance, mut time, mut used) =
             (vec![Expression::default(); depot + 1], Expression::default(), Expression::default());
         for (from, to) in iproduct!(0..=depot, 0..=depot).filter(|&(from, to)| instance.may_follow(truck, from, to)) {
+            if model.is_abandoned() {
+                return Ok(());
+            }
             let links = model.continuous(format!("y_{k}_{from}_{to}"), 0.0, instance.group_of.len() as f64);
             cost += instance.arc_cost(truck, from, to) * links;
             time += instance.arc_time(truck, from, to) * links;

@@ -61,6 +61,9 @@ impl<const STRONG: bool> ArcModel<STRONG> {
             (vec![Expression::default(); depot + 1], vec![Expression::default(); depot + 1]);
         let mut working = Expression::default();
         for (&from, &to) in iproduct!(&nodes, &nodes).filter(|(from, to)| from != to) {
+            if model.is_abandoned() {
+                break;
+            }
             // Identical requests are picked up in the order of their numbers.
             let is_backwards = node(from) == node(to) && from > to;
             if STRONG && (is_backwards || !instance.may_follow(truck, node(from), node(to))) {
@@ -123,6 +126,9 @@ impl<const STRONG: bool> ArcModel<STRONG> {
         for [a, b] in
             on_loaders.array_combinations().filter(|&[a, b]| stop(instance, a).loader == stop(instance, b).loader)
         {
+            if model.is_abandoned() {
+                return;
+            }
             let leads = model.binary(format!("z_{a}_{b}"));
             model.separate(
                 format!("c9_{a}_{b}"),
@@ -166,7 +172,7 @@ impl<const STRONG: bool> Formulation<Ftpdprs> for ArcModel<STRONG> {
             instance.group_of.iter().filter(|&&group| instance.trucks[k].load_cost[group].is_finite()).count() as f64
         };
         let arcs = fleet.iter().map(|&(k, _)| (servable(k) + 1.0).powi(2)).sum::<f64>() + (count * count) as f64 / 2.0;
-        let mut model = Model::sized(arcs, 7.0 * arcs, search.options)?;
+        let mut model = Model::sized(arcs, 7.0 * arcs, search)?;
         let start = |service: usize| {
             let (first, last) = Self::window(instance, service);
             model.moment(format!("h_{service}"), first, last)

@@ -4,7 +4,7 @@ use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Va
 
 use crate::error::{Error, Result};
 use crate::hash::Map;
-use crate::search::{Options, Problem, Search};
+use crate::search::{Limit, Problem, Search};
 
 /// Larger models take longer to build and presolve than any useful time limit.
 const MAX_NONZEROS: f64 = 3e6;
@@ -66,20 +66,28 @@ pub(crate) struct Model {
     pub(super) constraints: Vec<Constraint>,
     pub(super) objective: Expression,
     largest_coefficient: f64,
+    limit: Limit,
 }
 
 impl Model {
     /// An empty model, or a refusal if the size that the caller expects is too large.
-    pub fn sized(variables: f64, nonzeros: f64, options: &Options) -> Result<Self> {
-        let allowed =
-            options.memory_limit.map_or(MAX_NONZEROS, |bytes| MAX_NONZEROS.min(bytes as f64 / BYTES_PER_NONZERO));
+    pub fn sized<P: Problem>(variables: f64, nonzeros: f64, search: &Search<P>) -> Result<Self> {
+        let allowed = search
+            .options
+            .memory_limit
+            .map_or(MAX_NONZEROS, |bytes| MAX_NONZEROS.min(bytes as f64 / BYTES_PER_NONZERO));
         if nonzeros > allowed {
             return Err(Error::Refused(format!(
                 "the MILP is too large to build: about {variables:.0} variables and {nonzeros:.0} coefficients, \
                  where the limit is {allowed:.0} coefficients; the method `auto` has no such limit"
             )));
         }
-        Ok(Self::default())
+        Ok(Self { limit: search.limit.clone(), ..Self::default() })
+    }
+
+    /// Whether the search has ended. The model is then never solved, so its builder may leave the rest out.
+    pub fn is_abandoned(&self) -> bool {
+        self.limit.is_cut_short()
     }
 
     pub fn binary(&mut self, name: String) -> Variable {

@@ -7,7 +7,7 @@ use good_lp::IntoAffineExpression;
 
 use super::{Formulation, Model, Values, highs_job};
 use crate::error::{Error, Result};
-use crate::search::{Limit, Problem, Search};
+use crate::search::{Limit, Problem, Search, drop_later};
 
 /// How long a solver may take to notice a stop. It is then left to end on its own.
 const GRACE: Duration = Duration::from_millis(300);
@@ -39,6 +39,7 @@ pub(crate) fn solve<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result
 pub(crate) fn solve_unprepared<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result<()> {
     let incumbent = search.incumbent();
     let (formulation, model) = F::build(search)?;
+    let Some(model) = unless_abandoned(model) else { return Ok(()) };
     let columns = model.columns();
     let start = incumbent.map(|solution| {
         let mut values = vec![0.0; columns.len()];
@@ -61,10 +62,19 @@ pub(crate) fn relax<P: Problem, F: Formulation<P>>(search: &Search<P>) -> Result
 
 /// Proves the value of a model's linear relaxation.
 pub(crate) fn bound_by<P: Problem>(search: &Search<P>, model: Model) -> Result<()> {
+    let Some(model) = unless_abandoned(model) else { return Ok(()) };
     if !model.is_numerically_safe() {
         return Err(Error::Refused("the numbers are too large for an LP solver's tolerances".into()));
     }
     run(search, model.relaxed(), None, |_| {})
+}
+
+fn unless_abandoned(model: Model) -> Option<Model> {
+    if model.is_abandoned() {
+        drop_later(model);
+        return None;
+    }
+    Some(model)
 }
 
 fn run<P: Problem>(search: &Search<P>, model: Model, start: Option<Vec<f64>>, found: impl Fn(&[f64])) -> Result<()> {

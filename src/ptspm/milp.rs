@@ -64,6 +64,9 @@ impl Slot {
 
     /// (2) to (5), (8) to (11), (14), (15), (20) and (21).
     fn define_job(&self, model: &mut Model, instance: &Ptspm, b: usize) {
+        if model.is_abandoned() {
+            return;
+        }
         let load: Expression = instance.customers().map(|i| self.serves[i - 1] * instance.demand[i]).sum();
         model.add(format!("c2_{b}"), constraint!(load.clone() <= instance.max_load()));
         model.add(format!("c4_{b}"), constraint!(self.production == load / instance.rate));
@@ -104,6 +107,9 @@ impl PaperModel {
             .map(|i| model.continuous(format!("q_{i}"), 0.0, capacity - instance.demand[i]))
             .collect();
         for (b, slot) in self.slots.iter().enumerate() {
+            if model.is_abandoned() {
+                return;
+            }
             for (i, j) in arcs(instance).filter(|&(i, j)| i != PLANT && j != PLANT) {
                 let left_side = aboard[j - 1] - aboard[i - 1] + capacity * slot.drives[&(i, j)];
                 model.add(format!("c12_{b}_{i}_{j}"), left_side.leq(capacity - instance.demand[j]));
@@ -128,6 +134,9 @@ impl PaperModel {
     /// (16) to (19).
     fn separate_jobs(&self, model: &mut Model, horizon: f64) {
         for [b, c] in (0..self.slots.len()).array_combinations() {
+            if model.is_abandoned() {
+                return;
+            }
             let (first, second, z) = (&self.slots[b], &self.slots[c], self.before[&(b, c)]);
             let plant_overlap = |x: &Slot, y: &Slot| x.production_start + x.production - y.production_start;
             model.add(format!("c16_{b}_{c}"), plant_overlap(first, second).leq(horizon * (1 - z)));
@@ -146,7 +155,7 @@ impl Formulation<Ptspm> for PaperModel {
         let instance = search.instance;
         let (count, horizon) = (instance.customers().len(), instance.horizon().min(search.upper() + 1.0));
         let (n, fleet) = (count as f64, instance.fleet() as f64);
-        let mut model = Model::sized(n * n * (n + 2.5), n * n * (8.0 * n + 6.0 * fleet + 18.0), search.options)?;
+        let mut model = Model::sized(n * n * (n + 2.5), n * n * (8.0 * n + 6.0 * fleet + 18.0), search)?;
         let slots = (0..count).map(|b| Slot::new(&mut model, instance, b, horizon)).collect();
         let before =
             (0..count).array_combinations().map(|[b, c]| ((b, c), model.binary(format!("z_{b}_{c}")))).collect();

@@ -44,6 +44,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
             "the model is too large to build: about {pairs} literals, where the limit is {MAX_PAIRS}"
         )));
     }
+    bounds::critical_path(search)?;
     // A short horizon keeps the literals few.
     anneal::first_solution(search);
     let work = |thread: rayon::BroadcastContext| {

@@ -156,6 +156,9 @@ impl<const STRONG: bool> Appendix<STRONG> {
         for [first, second] in
             (0..slots.len()).array_combinations().filter(|&[a, b]| slots[a].vehicle == slots[b].vehicle)
         {
+            if model.is_abandoned() {
+                return;
+            }
             let (a, b) = (&slots[first], &slots[second]);
             if STRONG && (precedes(a, b) || precedes(b, a)) {
                 let (a, b) = if precedes(a, b) { (a, b) } else { (b, a) };
@@ -214,7 +217,7 @@ impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
             |v: usize| channels.iter().map(|c| Self::trips(c.units, instance.capacity[v]) as f64).sum::<f64>();
         let variables =
             instance.carriers().map(|v| slots_of(v) * (slots_of(v) + 4.0)).sum::<f64>() + 2.0 * (count * count) as f64;
-        let mut model = Model::sized(variables, 9.0 * variables, search.options)?;
+        let mut model = Model::sized(variables, 9.0 * variables, search)?;
 
         let (heads, tails) =
             if STRONG { (bounds::heads(instance), bounds::tails(instance)) } else { (vec![0; count], vec![0; count]) };

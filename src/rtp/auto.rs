@@ -12,11 +12,12 @@ pub(super) fn solve(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
     let (tests, threads) =
         (Tests::new(&model, search.options.tests.as_deref(), &search.limit), rayon::current_num_threads());
-    let remembers = bnb::first_solution(search, &tests);
+    let tree = bnb::Tree::new(search, &tests);
+    tree.first_solution();
     if search.stopped() {
         return Ok(());
     }
-    let on_bnb = match (remembers, tests.has_fleets()) {
+    let on_bnb = match (tree.remembers(), tests.has_fleets()) {
         _ if lcg::refusal(&model).is_some() => threads,
         // Clauses learn nothing of the length of a tour.
         (true, true) => threads.div_ceil(2),
@@ -24,7 +25,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
         _ => 0,
     };
     if on_bnb == threads {
-        bnb::search_with(search, &tests);
+        tree.search();
         return Ok(());
     }
     let on_lcg = threads - on_bnb;
@@ -32,7 +33,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
         worker if worker < on_lcg => lcg::run(search, &tests, worker, on_lcg),
         worker if worker == on_lcg => {
             let pool = crate::search::thread_pool(on_bnb)?;
-            pool.install(|| bnb::search_with(search, &tests));
+            pool.install(|| tree.search());
             Ok::<(), Error>(())
         }
         _ => Ok(()),

@@ -25,8 +25,12 @@ pub(super) fn critical_path(search: &Search) -> Result<()> {
 
 /// The time for which events hold a resource's units, shared among those units.
 pub(super) fn energy(search: &Search) -> Result<()> {
-    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
-    let (tails, events) = (model.tails(), search.instance.events());
+    Model::new(search.instance, &[], &search.limit).inspect(|model| search.prove(by_energy(model)));
+    Ok(())
+}
+
+pub(super) fn by_energy(model: &Model) -> f64 {
+    let (instance, tails, events) = (model.instance, model.tails(), model.instance.events());
     let mut makespan = 0.0_f64;
     for (k, resource) in model.renewables.iter().enumerate().filter(|(_, resource)| resource.capacity > 0) {
         let user_of = |choice: usize| {
@@ -44,9 +48,8 @@ pub(super) fn energy(search: &Search) -> Result<()> {
     }
     let cheapest = |event: usize| events[event].modes.iter().map(|mode| mode.cost).fold(f64::INFINITY, f64::min);
     let shares =
-        model.events().map(|event| cheapest(event) + events[event].weight * f64::from(search.instance.window(event).0));
-    search.prove(search.instance.file.makespan_weight * makespan + shares.sum::<f64>());
-    Ok(())
+        model.events().map(|event| cheapest(event) + events[event].weight * f64::from(instance.window(event).0));
+    instance.file.makespan_weight * makespan + shares.sum::<f64>()
 }
 
 /// The least target that the consistency tests, shaving included, cannot refute.

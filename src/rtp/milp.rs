@@ -59,6 +59,9 @@ impl PaperModel {
             model.add(format!("c2_{i}_{k}"), held.eq(self.by_mode(i, |mode| instance.demand(i, mode, k))));
         }
         for [&i, &j] in users.iter().array_combinations() {
+            if model.is_abandoned() {
+                return;
+            }
             let mut either = Expression::default();
             for (from, to) in [(i, j), (j, i)] {
                 let passes = model.binary(format!("z_{from}_{to}_{k}"));
@@ -93,6 +96,9 @@ impl PaperModel {
     fn keep_levels(&mut self, model: &mut Model, instance: &Rtp, l: usize) {
         let events = movers(instance, l);
         for &j in &events {
+            if model.is_abandoned() {
+                return;
+            }
             let mut level = self.by_mode(j, |mode| instance.change(j, mode, l));
             for &i in events.iter().filter(|&&i| i != j) {
                 let order = self.no_later.get(&(i, j)).copied().unwrap_or_else(|| {
@@ -136,7 +142,7 @@ impl Formulation<Rtp> for PaperModel {
     fn build(search: &Search) -> Result<(Self, Model)> {
         let (instance, file) = (search.instance, &search.instance.file);
         let (variables, nonzeros) = Self::expected_size(instance);
-        let mut model = Model::sized(variables, nonzeros, search.options)?;
+        let mut model = Model::sized(variables, nonzeros, search)?;
         let (times, windows, modes, units, passes, no_later) = Default::default();
         let mut paper = Self { times, windows, modes, units, passes, no_later };
         let makespan = model.continuous("makespan".into(), 0.0, instance.horizon.into());

@@ -85,3 +85,8 @@ impl Limit {
         Self { meter: Some(Meter { steps: Arc::clone(steps), last }), ..self.clone() }
     }
 }
+
+/// Frees a large value on another thread, as the limit may have no time left for that.
+pub(crate) fn drop_later(value: impl Send + 'static) {
+    drop(std::thread::Builder::new().spawn(move || drop(value)));
+}

@@ -9,6 +9,7 @@ use crate::rcpspr::Search;
 use crate::rcpspr::instance::{NEVER, Rcpspr, Time, Units};
 use crate::rcpspr::solution::Schedule;
 use crate::rcpspr::timeline::Haul;
+use crate::search::drop_later;
 
 /// Smaller layers are not worth waking another thread for.
 const BUCKETS_PER_TASK: usize = 16;
@@ -110,8 +111,7 @@ impl<S: Space> Pass<'_, S> {
         self.search.count("labels_dominated", tally.dominated);
         self.search.count("labels_pruned", tally.pruned);
         if !finished {
-            // Freeing millions of buckets would take seconds that the limit no longer has.
-            drop(std::thread::Builder::new().spawn(move || drop(shared)));
+            drop_later(shared);
         }
         finished.then_some(tally)
     }

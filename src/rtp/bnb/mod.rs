@@ -21,31 +21,26 @@ use super::model::Model;
 use super::solution::Draft;
 use super::{Search, bounds};
 use crate::error::Result;
+use crate::search::drop_later;
 
 /// A first search on one thread finds an incumbent, and is all that an easy instance needs.
 const FIRST_NODES: u64 = 2_000;
 /// The events whose modes are settled first: at most this many, with windows this many times narrower than the widest.
 const MAX_SETTLED: usize = 6;
 const TIGHTNESS: i32 = 6;
+/// Past this many events, the first dive is too slow to be the first source of a solution.
+const QUICK_DIVE_EVENTS: usize = 100;
 const TASKS_PER_THREAD: usize = 200;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
-    if let Some(model) = Model::new(search.instance, &[], &search.limit) {
-        search_with(search, &Tests::new(&model, search.options.tests.as_deref(), &search.limit));
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    let tests = Tests::new(&model, search.options.tests.as_deref(), &search.limit);
+    let tree = Tree::new(search, &tests);
+    if model.events().len() > QUICK_DIVE_EVENTS {
+        tree.start_from_lists();
     }
+    tree.search();
     Ok(())
-}
-
-pub(super) fn search_with(search: &Search, tests: &Tests) {
-    Tree::new(search, tests).solve(FIRST_NODES);
-}
-
-/// Some lists and a few dives, for another method to start from. Returns whether the dominance rules apply to the instance.
-pub(super) fn first_solution(search: &Search, tests: &Tests) -> bool {
-    let tree = Tree::new(search, tests);
-    serial::generate(search, Setting { model: tests.model, guide: &tree.guide, conflicts: &tests.conflicts });
-    tree.begin(2 * tests.model.choices_of.len() as u64);
-    tree.guide.is_comparable
 }
 
 /// Finds the best schedule with the drafts' times and modes, on this thread. Its bound is not the instance's.
@@ -63,15 +58,39 @@ pub(super) fn split_at_once(search: &Search) -> Result<()> {
     Ok(())
 }
 
-struct Tree<'a> {
+pub(super) struct Tree<'a> {
     search: &'a Search<'a>,
     tests: &'a Tests<'a>,
     guide: Guide,
 }
 
 impl<'a> Tree<'a> {
-    fn new(search: &'a Search<'a>, tests: &'a Tests<'a>) -> Self {
+    pub fn new(search: &'a Search<'a>, tests: &'a Tests<'a>) -> Self {
         Self { search, tests, guide: Guide::new(tests.model, &tests.conflicts) }
+    }
+
+    /// Whether the dominance rules apply to the instance.
+    pub fn remembers(&self) -> bool {
+        self.guide.is_comparable
+    }
+
+    /// Some lists and a few dives, for another method to start from.
+    pub fn first_solution(&self) {
+        self.start_from_lists();
+        self.begin(2 * self.tests.model.choices_of.len() as u64);
+    }
+
+    pub fn search(&self) {
+        self.solve(FIRST_NODES);
+    }
+
+    fn setting(&self) -> Setting<'_> {
+        Setting { model: self.tests.model, guide: &self.guide, conflicts: &self.tests.conflicts }
+    }
+
+    fn start_from_lists(&self) {
+        self.search.prove(bounds::by_energy(self.tests.model));
+        serial::generate(self.search, self.setting());
     }
 
     /// Searches up to `first_nodes` on this thread. Returns the root's domains if that did not finish the search.
@@ -125,8 +144,7 @@ impl<'a> Tree<'a> {
         }
         let tasks = self.with_walker(&memory, |walker| self.split(walker, domains));
         let is_finished = tasks.is_some_and(|tasks| self.share_out(&memory, &tasks, elsewhere));
-        // Freeing millions of entries would take time that the limit may no longer have.
-        drop(std::thread::Builder::new().spawn(move || drop(memory)));
+        drop_later(memory);
         is_finished
     }
 
@@ -134,7 +152,7 @@ impl<'a> Tree<'a> {
         let (search, tests) = (self.search, self.tests);
         let mut walker = Walker {
             search,
-            setting: Setting { model: tests.model, guide: &self.guide, conflicts: &tests.conflicts },
+            setting: self.setting(),
             propagator: Propagator::new(tests, &search.limit),
             memory: Some(memory).filter(|_| self.guide.is_comparable && tests.has(ConsistencyTest::Dominance)),
             task: 0,

@@ -24,7 +24,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
     refusal(&model).map_or(Ok(()), Err)?;
     let tests = Tests::new(&model, None, &search.limit);
-    bnb::first_solution(search, &tests);
+    bnb::Tree::new(search, &tests).first_solution();
     rayon::broadcast(|thread| run(search, &tests, thread.index(), thread.num_threads())).into_iter().collect()
 }
 

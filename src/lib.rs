@@ -42,6 +42,7 @@
 #![warn(missing_docs)]
 
 mod axis;
+mod bits;
 mod error;
 mod formats;
 mod ftpdprs;

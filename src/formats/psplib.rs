@@ -10,6 +10,9 @@ use crate::rtp::{Mode, Rtp, RtpBuilder};
 /// The duration, and then the renewable, non-renewable and doubly constrained demands.
 type Row = Vec<u32>;
 
+/// Reading must stay quick, so a large file may lack the note on detours. Nothing else depends on it.
+const MAX_DETOUR_TRIALS: usize = 200_000_000;
+
 pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     let count = |heading: &str, least: usize| {
         Words::of([words::field(text, heading)?]).count(format_args!("the count of `{heading}`"), least)
@@ -110,16 +113,15 @@ fn transfer_times(mut table: Words, jobs: usize) -> Result<Vec<Row>> {
 
 /// Says so if some transfer is slower than a detour, since the literature's flow model would then allow more.
 fn detour(transfers: &[Vec<Row>], rows: &[Vec<Row>]) -> Option<String> {
-    let inner = || 1..rows.len().saturating_sub(1);
-    let (k, from, via, to) =
-        iproduct!(0..transfers.len(), 0..rows.len(), inner(), 0..rows.len()).find(|&(k, from, via, to)| {
-            let (times, quickest) =
-                (&transfers[k], rows[via].iter().filter(|row| row[1 + k] > 0).map(|row| u64::from(row[0])).min());
-            from != to
-                && quickest.is_some_and(|stay| {
-                    u64::from(times[from][to]) > u64::from(times[from][via]) + stay + u64::from(times[via][to])
-                })
-        })?;
+    let stops = iproduct!(0..transfers.len(), 1..rows.len().saturating_sub(1));
+    let (k, from, via, to) = stops.take(MAX_DETOUR_TRIALS / rows.len().pow(2).max(1)).find_map(|(k, via)| {
+        let (times, stay) = (&transfers[k], rows[via].iter().filter(|row| row[1 + k] > 0).map(|row| row[0]).min()?);
+        times.iter().enumerate().find_map(|(from, direct)| {
+            let mut ways = direct.iter().zip(&times[via]).enumerate();
+            let to = ways.position(|(to, (&time, &onward))| time > direct[via] + stay + onward && to != from)?;
+            Some((k, from, via, to))
+        })
+    })?;
     let [k, from, via, to] = [k, from, via, to].map(|index| index + 1);
     Some(format!("R {k} gets from activity {from} to {to} sooner by way of {via}; the direct time binds all the same"))
 }

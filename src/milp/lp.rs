@@ -45,6 +45,8 @@ impl Lp {
         let mut model = ColProblem::default().optimise(Sense::Minimise);
         model.set_option("presolve", "off");
         model.set_option("solver", "simplex");
+        // Primal after new columns and dual after new rows, whichever finds its basis feasible.
+        model.set_option("simplex_strategy", 0);
         model.set_option("threads", 1);
         Self { model, values: Vec::new(), duals: Vec::new(), activities: Vec::new() }
     }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::bounds;
 use super::instance::{NEVER, Rcpspr, Time};
+use crate::bits::ones;
 
 /// The table has an entry for each member of each subset.
 const MAX_MEMBERS: usize = 16;
@@ -33,10 +34,10 @@ impl Chain {
             |first: usize| (0..size).filter(|&m| instance.later[members[m]][first]).map(|m| 1 << m).sum();
         let blockers: Vec<Members> = members.iter().map(|&first| must_precede(first)).collect();
         for subset in 1..1_usize << size {
-            for slot in ones(subset).filter(|&slot| subset & blockers[slot] == 0) {
+            for slot in ones(subset as u64).filter(|&slot| subset & blockers[slot] == 0) {
                 let (first, rest) = (members[slot], subset & !(1 << slot));
                 let via = |next: usize| bounds::separation(instance, first, members[next]) + table[rest * size + next];
-                let onward = ones(rest).map(via).min().unwrap_or(0) + instance.duration[first];
+                let onward = ones(rest as u64).map(via).min().unwrap_or(0) + instance.duration[first];
                 table[subset * size + slot] = onward.max(tails[first]).min(NEVER);
             }
         }
@@ -50,14 +51,10 @@ impl Chain {
     /// A bound on the makespan, given the earliest start of each member that is `left`.
     pub fn bound(&self, left: Members, head: impl Fn(usize) -> Time) -> Time {
         let row = &self.table[left * self.members.len()..];
-        ones(left).filter(|&slot| row[slot] < NEVER).map(|slot| head(self.members[slot]) + row[slot]).min().unwrap_or(0)
+        ones(left as u64)
+            .filter(|&slot| row[slot] < NEVER)
+            .map(|slot| head(self.members[slot]) + row[slot])
+            .min()
+            .unwrap_or(0)
     }
-}
-
-fn ones(mut bits: usize) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
 }

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::chain::Chain;
 use super::instance::{NEVER, Rcpspr, Time, Units};
 use super::{Search, bounds};
+use crate::bits::ones;
 use crate::error::Result;
 use crate::hash::Map;
 
@@ -94,11 +95,6 @@ struct Relaxation<'a> {
     failed: Map<Chosen, Vec<State>>,
 }
 
-fn members(set: Chosen) -> impl Iterator<Item = usize> + Clone {
-    std::iter::successors((set != 0).then_some(set), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0))
-        .map(|rest| rest.trailing_zeros() as usize)
-}
-
 impl<'a> Relaxation<'a> {
     /// `chosen` begins with the chain's members.
     fn new(search: &'a Search<'a>, chosen: &[usize], (heads, tails): (&[Time], &[Time]), chain: &'a Chain) -> Self {
@@ -152,7 +148,7 @@ impl<'a> Relaxation<'a> {
             return None;
         }
         let mut children = Vec::new();
-        for job in members(left) {
+        for job in ones(left) {
             if self.jobs[job].predecessors & left != 0 {
                 continue;
             }
@@ -188,7 +184,7 @@ impl<'a> Relaxation<'a> {
         }
         let mut earliest = [0; Chosen::BITS as usize];
         let mut bound = start + jobs[job].tail;
-        for other in members(left) {
+        for other in ones(left) {
             earliest[other] = state.earliest[other].max(start + jobs[job].delay[other]);
             bound = bound.max(earliest[other] + jobs[other].tail);
         }
@@ -206,7 +202,7 @@ impl<'a> Relaxation<'a> {
 
     fn matters(&self, recent: &Recent, earliest: &[Time], left: Chosen) -> bool {
         let link = &self.jobs[recent.job].link;
-        members(left).any(|other| recent.start + link[other] > earliest[other])
+        ones(left).any(|other| recent.start + link[other] > earliest[other])
     }
 
     /// The largest demand of jobs of which no two are linked, without the `barred` ones.

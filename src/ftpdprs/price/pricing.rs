@@ -41,6 +41,8 @@ pub(super) fn price(network: &Network, k: usize, costs: &[f64], limit: &Limit) -
     let levels = if counts_visits { requests + 1 } else { 1 };
     // By node and visits: the least cost of the labels so far, which are all no later.
     let mut least = vec![f64::INFINITY; (depot + 1) * levels];
+    // By node and visits: the time and the cost of the cheapest label in the queue.
+    let mut queued = vec![(f64::INFINITY, f64::INFINITY); least.len()];
     let mut best_ends: Vec<(f64, Option<(usize, usize)>)> = vec![(f64::INFINITY, None); depot];
     let mut labels = vec![Label { node: depot, free: truck.opens, cost: 0.0, visits: 0, parent: None }];
     // Times are not negative, so their bits sort as they do.
@@ -68,10 +70,16 @@ pub(super) fn price(network: &Network, k: usize, costs: &[f64], limit: &Limit) -
             };
             if to == depot {
                 best_ends[node] = (cost, Some((number, arc)));
-            } else {
-                queue.push(Reverse((free.to_bits(), labels.len())));
-                labels.push(Label { node: to, free, cost, visits, parent: Some((number, arc)) });
+                continue;
             }
+            let cheapest = &mut queued[to * levels + visits];
+            if cost < cheapest.1 {
+                *cheapest = (free, cost);
+            } else if free >= cheapest.0 {
+                continue;
+            }
+            queue.push(Reverse((free.to_bits(), labels.len())));
+            labels.push(Label { node: to, free, cost, visits, parent: Some((number, arc)) });
         }
     }
     best_ends.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

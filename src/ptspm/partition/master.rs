@@ -4,6 +4,7 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 
 use super::cuts::Cut;
+use crate::bits::members;
 use crate::milp::{Lp, LpStatus};
 use crate::ptspm::instance::Ptspm;
 use crate::ptspm::trips::Trip;
@@ -75,7 +76,7 @@ impl<'a> Master<'a> {
         let trips = self.working.iter().enumerate().map(|(slot, &trip)| (first_trip + slot, coefficient(trip)));
         let entries = [(0, cut.makespan_factor(instance))].into_iter().chain(stand_ins).chain(trips);
         self.lp.add_row(cut.least(instance), f64::INFINITY, entries);
-        let entries = self.in_play.iter_ones().map(|trip| (trip as u32, coefficient(trip)));
+        let entries = members(&self.in_play).map(|trip| (trip as u32, coefficient(trip)));
         let entries = entries.filter(|(_, factor)| *factor != 0.0).collect();
         self.rows.push(Row { cut, entries });
         true
@@ -110,13 +111,13 @@ impl<'a> Master<'a> {
             }
             let bound = self.price(allowed);
             let attractive = |&trip: &usize| self.reduced_costs[trip] < -1e-7 && !self.is_working[trip];
-            let mut entering: Vec<usize> = allowed.iter_ones().filter(attractive).collect();
+            let mut entering: Vec<usize> = members(allowed).filter(attractive).collect();
             if entering.is_empty() || bound > cutoff {
                 let values = self.working.iter().copied().zip(self.lp.values[first_trip..].iter().copied());
                 let support = values.filter(|&(trip, value)| value > 1e-6 && allowed[trip]).collect();
                 let relaxed = Relaxed { bound, makespan: self.lp.values[0], support };
                 let hopeless: Vec<usize> =
-                    allowed.iter_ones().filter(|&t| bound + self.reduced_costs[t] > cutoff).collect();
+                    members(allowed).filter(|&t| bound + self.reduced_costs[t] > cutoff).collect();
                 hopeless.into_iter().for_each(|trip| allowed.set(trip, false));
                 self.prune(allowed);
                 return Some(relaxed);
@@ -133,7 +134,7 @@ impl<'a> Master<'a> {
     /// Updates the reduced costs of the allowed trips, and returns the Lagrangian bound.
     fn price(&mut self, allowed: &BitVec) -> f64 {
         let (instance, (prices, multipliers)) = (self.instance, self.lp.duals.split_at(self.customers()));
-        for trip in allowed.iter_ones() {
+        for trip in members(allowed) {
             self.reduced_costs[trip] = -self.pool[trip].customers.iter().map(|c| prices[c - 1]).sum::<f64>();
         }
         let (mut bound, mut makespan_cost) = (prices.iter().sum::<f64>(), 1.0);
@@ -144,7 +145,7 @@ impl<'a> Master<'a> {
         }
         let per_customer = |trip: usize| self.reduced_costs[trip] / self.pool[trip].customers.len() as f64;
         let deficit =
-            allowed.iter_ones().filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
+            members(allowed).filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
         bound + prices.len() as f64 * deficit + self.ceiling * makespan_cost.min(0.0)
     }
 

@@ -6,6 +6,7 @@ use bitvec::vec::BitVec;
 use super::leaf::Leaf;
 use super::master::{Master, Relaxed};
 use super::separate;
+use crate::bits::members;
 use crate::ptspm::Search;
 use crate::ptspm::trips::Trip;
 use crate::search::Frontier;
@@ -117,7 +118,7 @@ impl<'a> Tree<'a> {
     /// Two customers share a trip, or they do not (Ryan and Foster). Returns false if that splits nothing.
     fn branch_on_pair(&mut self, bound: f64, allowed: &BitVec, (a, b): (usize, usize)) -> bool {
         let (mut apart, mut together) = (allowed.clone(), allowed.clone());
-        for trip in allowed.iter_ones() {
+        for trip in members(allowed) {
             match self.pool[trip].customers.iter().filter(|&&customer| customer == a || customer == b).count() {
                 1 => together.set(trip, false),
                 2 => apart.set(trip, false),
@@ -143,7 +144,7 @@ impl<'a> Tree<'a> {
             self.pool[trip].customers.iter().for_each(|&customer| served.set(customer, true));
             free.set(trip, false);
             let rivals: Vec<usize> =
-                free.iter_ones().filter(|&t| self.pool[t].customers.iter().any(|&c| served[c])).collect();
+                members(&free).filter(|&t| self.pool[t].customers.iter().any(|&c| served[c])).collect();
             // Without a rival, its customers cannot do without this trip.
             if !rivals.is_empty() {
                 let mut without = allowed.clone();

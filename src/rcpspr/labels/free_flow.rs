@@ -1,5 +1,6 @@
 //! The state space over all flows: a counter per activity, for the units still to come and to leave.
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::label::Label;
@@ -18,6 +19,8 @@ pub(super) struct FreeFlow<'a> {
     chain: Chain,
     /// For each activity, those that may send to it, the nearest first.
     senders: Vec<Vec<usize>>,
+    /// For each activity, the other places of pickups with the empty drive there, the nearest first.
+    neighbours: Vec<Vec<(Time, usize)>>,
 }
 
 #[derive(Default)]
@@ -37,7 +40,12 @@ impl<'a> FreeFlow<'a> {
             senders
         };
         let senders = (0..instance.count()).map(senders).collect();
-        Self { instance, rules, chain: Chain::new(instance, &tails), tails, senders }
+        let neighbours = |from: usize| {
+            let others = (0..instance.end()).filter(|&to| to != from);
+            others.map(|to| (instance.empty[(from, to)], to)).sorted_unstable().collect()
+        };
+        let neighbours = (0..instance.count()).map(neighbours).collect();
+        Self { instance, rules, chain: Chain::new(instance, &tails), tails, senders, neighbours }
     }
 
     /// Whether the units can still get round: finishing any activity that can be finished never hurts.
@@ -73,15 +81,23 @@ impl<'a> FreeFlow<'a> {
             .fold(NEVER, |best, &time| if gathered(time) >= need { best.min(time) } else { best })
     }
 
-    /// The least driving that brings `need` units to `to`, from the stocks that are left.
+    /// The least time from a delivery at a pending activity to the vehicle's next departure, or to the project's end.
+    fn turnaround(&self, stage: &Stage, at: usize) -> Time {
+        let wait = self.instance.duration[at];
+        let mut nearer = self.neighbours[at].iter().take_while(|&&(drive, _)| drive < wait);
+        nearer.find(|&&(_, place)| stage.stock[place] > 0).map_or(wait, |&(drive, _)| drive)
+    }
+
+    /// The least work that brings `need` units to `to`, from the stocks that are left.
     fn supply_cost(&self, stage: &Stage, to: usize, need: Units) -> Time {
         let (instance, largest) = (self.instance, self.instance.largest_capacity());
         // With k trips, the k nearest loads are a bound, and one of them must be large enough.
         let trips = (need + largest - 1) / largest;
         let (mut cost, mut counted, mut single, mut last) = (0, 0, NEVER, 0);
         let mut one_more = NEVER;
+        let turnaround = if to == instance.end() { 0 } else { self.turnaround(stage, to) };
         for &from in self.senders[to].iter().filter(|&&from| stage.stock[from] > 0) {
-            let time = instance.loaded[(from, to)];
+            let time = instance.loaded[(from, to)] + turnaround;
             if single == NEVER && stage.stock[from].min(largest) * trips >= need {
                 single = time;
             }

@@ -17,8 +17,11 @@ pub(super) struct GivenFlow<'a> {
 
 #[derive(Default)]
 pub(super) struct Outlook {
-    /// What is left of each transfer, with the time from its origin's entry in a label to its last arrival.
-    left: Vec<(usize, usize, Time)>,
+    /// The transfers and precedences that are left, in topological order: two entries of a label, and the least
+    /// time from the first to the second.
+    arcs: Vec<(usize, usize, Time)>,
+    /// For each entry of a label, the longest way along those arcs to the makespan.
+    reach: Vec<Time>,
     work: Time,
 }
 
@@ -90,24 +93,35 @@ impl Space for GivenFlow<'_> {
 
     fn survey(&self, counters: &[Units], stage: &Stage, outlook: &mut Outlook) -> bool {
         let (instance, largest) = (self.instance, self.instance.largest_capacity());
-        outlook.left.clear();
+        let Outlook { arcs, reach, .. } = outlook;
+        arcs.clear();
         let (mut work, mut longest_turnaround) = (0, 0);
-        for ((transfer, &units), &turnaround) in
-            self.flow.iter().zip(counters).zip(&self.turnaround).filter(|((_, units), _)| **units > 0)
-        {
-            let Transfer { from, to, .. } = *transfer;
+        let mut transfers = self.flow.iter().zip(counters).zip(&self.turnaround).peekable();
+        for &from in &instance.order[..instance.end()] {
             let wait = if stage.done[from] { 0 } else { instance.duration[from] };
-            let is_single = units <= largest;
-            let span = if is_single {
-                instance.loaded[(from, to)]
-            } else {
-                bounds::shuttle(instance, &Transfer { units, ..*transfer })
-            };
-            outlook.left.push((from, to, wait + span));
-            work += if is_single { 1 } else { (units + largest - 1) / largest }
-                * (instance.loaded[(from, to)] + turnaround);
-            longest_turnaround = longest_turnaround.max(turnaround);
+            while let Some(((transfer, &units), &turnaround)) = transfers.next_if(|((next, _), _)| next.from == from) {
+                if units == 0 {
+                    continue;
+                }
+                let drive = instance.loaded[(from, transfer.to)];
+                let (span, trips) = match units <= largest {
+                    true => (drive, 1),
+                    false => {
+                        (bounds::shuttle(instance, &Transfer { units, ..*transfer }), (units + largest - 1) / largest)
+                    }
+                };
+                arcs.push((from, transfer.to, wait + span));
+                work += trips * (drive + turnaround);
+                longest_turnaround = longest_turnaround.max(turnaround);
+            }
+            if !stage.done[from] {
+                let inner = instance.successors[from].iter().filter(|&&next| next != instance.end());
+                arcs.extend(inner.map(|&next| (from, next, wait)));
+            }
         }
+        reach.clear();
+        reach.extend(self.tails.iter().zip(&stage.done).map(|(&tail, &done)| if done { 0 } else { tail }));
+        arcs.iter().rev().for_each(|&(from, to, time)| reach[from] = reach[from].max(time + reach[to]));
         // A vehicle's last trip has no turnaround.
         outlook.work = (work - longest_turnaround.saturating_mul(instance.capacity.len() as Time).min(NEVER)).max(0);
         true
@@ -120,22 +134,15 @@ impl Space for GivenFlow<'_> {
     fn tighten(&self, stage: &Stage, outlook: &Outlook, label: &mut Label, cutoff: Time) {
         let instance = self.instance;
         if self.rules.paths {
-            let (mut left, mut bound) = (outlook.left.iter().peekable(), 0);
-            for &activity in &instance.order[..instance.end()] {
-                while let Some(&(from, to, delay)) = left.next_if(|(from, ..)| *from == activity) {
-                    label.raise(to, label.times[from] + delay);
-                }
-                if !stage.done[activity] {
-                    let start = label.times[activity];
-                    instance.successors[activity]
-                        .iter()
-                        .for_each(|&next| label.raise(next, start + instance.duration[activity]));
-                    bound = bound.max(start + self.tails[activity]);
-                }
-            }
+            // Most labels fall here, before any of their times is raised.
+            let bound = label.times.iter().zip(&outlook.reach).fold(0, |most, (time, reach)| most.max(time + reach));
             label.raise_makespan(bound);
+            if bound > cutoff {
+                return;
+            }
+            outlook.arcs.iter().for_each(|&(from, to, time)| label.raise(to, label.times[from] + time));
         }
-        if self.rules.workload && label.makespan() <= cutoff {
+        if self.rules.workload {
             label.raise_makespan(stage.share_work(instance, label, outlook.work));
         }
     }

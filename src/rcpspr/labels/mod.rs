@@ -33,19 +33,19 @@ pub(super) fn over_any_flow(search: &Search) -> Result<()> {
     bounds::quick(search)?;
     anneal::first_solution(search);
     match search.options.label_limit {
-        Some(width) => _ = single_pass(search, Rules::ALL, width),
+        Some(width) => single_pass(search, Rules::ALL, width),
         None => deepen(search),
     }
     Ok(())
 }
 
-/// One pass that keeps `width` labels a layer. Returns whether it ran to its end.
-pub(super) fn single_pass(search: &Search, rules: Rules, width: usize) -> bool {
+/// One pass that keeps `width` labels a layer.
+pub(super) fn single_pass(search: &Search, rules: Rules, width: usize) {
     let instance = search.instance;
     match &instance.flow {
-        Some(flow) => run(search, &GivenFlow::new(instance, flow, rules), rules, NEVER, width).is_some(),
-        None => run(search, &FreeFlow::new(instance, rules), rules, NEVER, width).is_some(),
-    }
+        Some(flow) => run(search, &GivenFlow::new(instance, flow, rules), rules, NEVER, width),
+        None => run(search, &FreeFlow::new(instance, rules), rules, NEVER, width),
+    };
 }
 
 /// Passes until the search is closed or stopped.

@@ -1,6 +1,6 @@
 # Everything uses the release profile: HiGHS takes minutes to build, once per profile.
 
-.PHONY: run build install test lint bench scip install-scip test-scip setup
+.PHONY: run build install test lint bench scip install-scip test-scip differential fuzz setup
 
 # Fetches SCIP if need be, and leaves Cargo's flags for it in "$$@". A failure ends the recipe.
 WITH_SCIP = config=$$(sh scripts/scip.sh) && set -- --locked --features scip --config "$$config" &&
@@ -34,6 +34,18 @@ install-scip: setup
 test-scip: setup
 	$(WITH_SCIP) cargo test --release "$$@" --lib --test cli -- milp back_end && \
 		cargo clippy --release "$$@" --all-targets -- -D warnings
+
+# Each problem gets 40 instances per round. The seed is new each time, unless one is given.
+ROUNDS ?= 50
+SEED ?= $(shell date +%s)
+
+differential: setup
+	$(WITH_SCIP) HAULPROOF_CASES=$(ROUNDS) HAULPROOF_SEED=$(SEED) cargo test --release "$$@" --lib -- differential --nocapture
+
+SECONDS_TO_FUZZ ?= 300
+
+fuzz: setup
+	sh scripts/fuzz.sh $(SECONDS_TO_FUZZ)
 
 setup:
 	@sh scripts/setup.sh

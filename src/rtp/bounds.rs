@@ -56,14 +56,15 @@ pub(super) fn by_energy(model: &Model) -> f64 {
 pub(super) fn destructive(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
     if let Some(domains) = along_lags(search, &model) {
-        refute_targets(search, &Tests::new(&model, search.options.tests.as_deref(), &search.limit), &domains);
+        let tests = Tests::new(&model, search.options.tests.as_deref(), &search.limit);
+        let mut propagator = Propagator::new(&tests, &search.limit);
+        refute_targets(search, &mut propagator, &domains);
     }
     Ok(())
 }
 
 /// Raises the search's bound in steps that double while targets are refuted, and then halve.
-pub(super) fn refute_targets(search: &Search, tests: &Tests, domains: &Domains) {
-    let mut propagator = Propagator::new(tests, &search.limit);
+pub(super) fn refute_targets(search: &Search, propagator: &mut Propagator, domains: &Domains) {
     let (grid, mut domains) = (search.instance.grid(), domains.clone());
     let no_shaving = search.limit.or_after(Some(std::time::Duration::ZERO));
     for limit in [&no_shaving, &search.limit] {
@@ -82,5 +83,4 @@ pub(super) fn refute_targets(search: &Search, tests: &Tests, domains: &Domains) 
             step *= if is_growing { 2.0 } else { 0.5 };
         }
     }
-    propagator.report(search);
 }

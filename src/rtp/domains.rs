@@ -63,7 +63,7 @@ impl Domains {
     #[inline(always)]
     pub fn narrow(&mut self, choice: usize, earliest: Time, latest: Time) -> Narrowed {
         let old = self.windows[choice];
-        if (earliest <= old.0 && latest >= old.1) || old.0 >= NEVER {
+        if (earliest <= old.0) & (latest >= old.1) || old.0 >= NEVER {
             return Ok(());
         }
         self.change(choice, old, earliest, latest)

@@ -34,3 +34,26 @@ fn a_model_too_large_is_refused_with_its_size() {
     let folder = Folder::new();
     refuses(&["solve", &folder.generate(HARD), "--method", "milp"], &["too large", "8100000 variables"]);
 }
+
+#[test]
+fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
+    let folder = Folder::new();
+    for (recipe, methods) in [
+        ("ptspm --customers 9 --vehicles 2 --rate 3", "auto partition dp milp grasp"),
+        ("rcpspr --activities 7", "auto dp lcg grasp sequential"),
+        ("ftpdprs --requests 30", "auto branch-and-price alns"),
+        ("rtp --customers 14", "auto bnb lcg"),
+    ] {
+        let instance = folder.generate(recipe);
+        for method in methods.split(' ') {
+            let limits = ["--threads", "1", "--seed", "7", "--work-limit", "60", "--time-limit", "inf"];
+            let [first, second] = [(); 2].map(|()| {
+                let mut result = json(0, &[&["solve", &instance, "--method", method], &limits[..]].concat());
+                result["seconds"].take();
+                result
+            });
+            assert_eq!(first, second, "{recipe} by {method}");
+            assert!(first["status"] == "optimal" || first["note"] == "stopped at the work limit", "{first}");
+        }
+    }
+}

@@ -11,7 +11,9 @@ use crate::milp::{Lp, LpStatus};
 use crate::search::Limit;
 
 /// Above this many, routes that the last solve had no use for leave the LP.
-const MAX_COLUMNS: usize = 1_200;
+const MAX_COLUMNS: usize = 600;
+/// Above this many, so do the rows of other nodes' branches and the slack cuts.
+const SPARE_ROWS: usize = 20;
 
 /// A weighted sum of arcs' flows, sorted by arc.
 pub(super) type Sum = Vec<(usize, i32)>;
@@ -19,18 +21,28 @@ pub(super) type Sum = Vec<(usize, i32)>;
 pub(super) type Restriction = (usize, RangeInclusive<f64>);
 
 enum Column {
-    /// Dearer than any solution, and there to keep its row feasible.
-    StandIn,
+    /// Dearer than any solution, and there to keep the row of this sum feasible.
+    StandIn(usize),
     Route(Vec<usize>),
+}
+
+struct Rule {
+    sum: Sum,
+    /// In every node.
+    range: RangeInclusive<f64>,
+    is_in_lp: bool,
 }
 
 pub(super) struct Master<'a> {
     network: &'a Network<'a>,
     pub ceiling: f64,
     lp: Lp,
-    /// Each row's sum, and its range in every node.
-    rows: Vec<(Sum, RangeInclusive<f64>)>,
+    /// Every sum that was ever required. The first `lasting` never leave the LP.
+    rules: Vec<Rule>,
+    lasting: usize,
     numbers: Map<Sum, usize>,
+    /// The rule of each row of the LP.
+    rows: Vec<usize>,
     /// By arc: its rows and its weights in them.
     rows_of: Vec<Vec<(usize, f64)>>,
     columns: Vec<Column>,
@@ -52,9 +64,9 @@ pub(super) const ANY: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
 impl<'a> Master<'a> {
     pub fn new(network: &'a Network<'a>) -> Self {
         let (instance, rows_of) = (network.instance, vec![Vec::new(); network.arcs.len()]);
-        let (rows, numbers, columns, known) = Default::default();
-        let mut master =
-            Self { network, ceiling: instance.ceiling(), lp: Lp::new(), rows, numbers, rows_of, columns, known };
+        let (rules, lasting, numbers, rows, columns, known) = Default::default();
+        let (ceiling, lp) = (instance.ceiling(), Lp::new());
+        let mut master = Self { network, ceiling, lp, rules, lasting, numbers, rows, rows_of, columns, known };
         let mut entering = vec![Sum::new(); instance.depot() + 1];
         network.arcs.iter().enumerate().for_each(|(number, arc)| entering[arc.to].push((number, 1)));
         for (group, sum) in instance.groups.iter().zip(entering) {
@@ -64,27 +76,42 @@ impl<'a> Master<'a> {
             master
                 .require(network.leaving(k, instance.depot()).map(|arc| (arc, 1)).collect(), 0.0..=truck.count as f64);
         }
+        master.lasting = master.rules.len();
         master
     }
 
     /// Keeps a sum within `range` in every node, and returns its number.
     pub fn require(&mut self, sum: Sum, range: RangeInclusive<f64>) -> usize {
-        if let Some(&row) = self.numbers.get(&sum) {
-            self.rows[row].1 = intersection(&self.rows[row].1, &range);
-            return row;
+        let number = *self.numbers.entry(sum).or_insert_with_key(|sum| {
+            self.rules.push(Rule { sum: sum.clone(), range: ANY, is_in_lp: false });
+            self.rules.len() - 1
+        });
+        self.rules[number].range = intersection(&self.rules[number].range, &range);
+        if range != ANY {
+            self.enter(number);
         }
-        let (row, weights): (usize, Map<usize, i32>) = (self.rows.len(), sum.iter().copied().collect());
+        number
+    }
+
+    /// Gives a rule a row, unless it has one.
+    fn enter(&mut self, number: usize) {
+        if std::mem::replace(&mut self.rules[number].is_in_lp, true) {
+            return;
+        }
+        let (row, sum) = (self.rows.len(), &self.rules[number].sum);
+        let mut weights = vec![0; self.network.arcs.len()];
+        for &(arc, weight) in sum {
+            weights[arc] = weight;
+            self.rows_of[arc].push((row, weight.into()));
+        }
         let entry = |column: &Column| match column {
-            Column::Route(path) => path.iter().filter_map(|arc| weights.get(arc)).sum::<i32>().into(),
-            Column::StandIn => 0.0,
+            Column::Route(path) => path.iter().map(|&arc| weights[arc]).sum::<i32>().into(),
+            Column::StandIn(_) => 0.0,
         };
         self.lp.add_row(*ANY.start(), *ANY.end(), self.columns.iter().map(entry).enumerate());
         self.lp.add_columns([(2.0 * self.ceiling, vec![(row, 1.0)])]);
-        self.columns.push(Column::StandIn);
-        sum.iter().for_each(|&(arc, weight)| self.rows_of[arc].push((row, weight.into())));
-        self.numbers.insert(sum.clone(), row);
-        self.rows.push((sum, range));
-        row
+        self.columns.push(Column::StandIn(number));
+        self.rows.push(number);
     }
 
     /// Returns how many of the routes were new.
@@ -103,8 +130,12 @@ impl<'a> Master<'a> {
 
     /// Generates columns until none is left or the bound passes `cutoff`.
     pub fn solve(&mut self, restrictions: &[Restriction], cutoff: f64, limit: &Limit) -> Relaxed {
-        let mut ranges = self.rows.iter().map(|(_, range)| range.clone()).collect_vec();
-        restrictions.iter().for_each(|(row, range)| ranges[*row] = intersection(&ranges[*row], range));
+        restrictions.iter().for_each(|&(number, _)| self.enter(number));
+        let range_of = |&number: &usize| {
+            let own = restrictions.iter().filter(|(restricted, _)| *restricted == number);
+            own.fold(self.rules[number].range.clone(), |range, (_, other)| intersection(&range, other))
+        };
+        let ranges = self.rows.iter().map(range_of).collect_vec();
         let mut relaxed =
             Relaxed { bound: 0.0, flows: vec![0.0; self.network.arcs.len()], routes: Vec::new(), is_converged: false };
         if ranges.iter().any(RangeInclusive::is_empty) {
@@ -112,11 +143,8 @@ impl<'a> Master<'a> {
         }
         self.lp.set_row_ranges(&ranges);
         let mut base_costs = self.network.arcs.iter().map(|arc| arc.cost).collect_vec();
-        for ((sum, _), _) in self
-            .rows
-            .iter()
-            .zip(&ranges)
-            .filter(|((sum, _), range)| *range.end() <= 0.0 && sum.iter().all(|(_, w)| *w > 0))
+        for (sum, _) in
+            self.sums().zip(&ranges).filter(|(sum, range)| *range.end() <= 0.0 && sum.iter().all(|(_, w)| *w > 0))
         {
             sum.iter().for_each(|&(arc, _)| base_costs[arc] = f64::INFINITY);
         }
@@ -133,8 +161,14 @@ impl<'a> Master<'a> {
             path.iter().for_each(|&arc| relaxed.flows[arc] += value);
             relaxed.routes.push((path.clone(), value));
         }
-        self.prune();
+        self.prune_columns();
+        self.prune_rows(&ranges);
         relaxed
+    }
+
+    /// By row.
+    fn sums(&self) -> impl Iterator<Item = &Sum> {
+        self.rows.iter().map(|&number| &self.rules[number].sum)
     }
 
     /// The Lagrangian bound of the LP's duals, and the routes that would improve the LP.
@@ -145,7 +179,7 @@ impl<'a> Master<'a> {
         limit: &Limit,
     ) -> Option<(f64, Vec<Vec<usize>>)> {
         let (mut costs, mut bound, mut paths) = (base_costs.to_vec(), 0.0, Vec::new());
-        for (((sum, _), range), &dual) in self.rows.iter().zip(ranges).zip(&self.lp.duals) {
+        for ((sum, range), &dual) in self.sums().zip(ranges).zip(&self.lp.duals) {
             let side = if dual > 0.0 { range.start() } else { range.end() };
             if dual != 0.0 && side.is_finite() {
                 bound += dual * side;
@@ -160,7 +194,29 @@ impl<'a> Master<'a> {
         Some((bound, paths))
     }
 
-    fn prune(&mut self) {
+    /// A branch gets its row back in its own nodes, and a cut when it is violated again.
+    fn prune_rows(&mut self, ranges: &[RangeInclusive<f64>]) {
+        let is_idle = |row: usize| {
+            let (activity, range) = (self.lp.activities[row], &ranges[row]);
+            self.rows[row] >= self.lasting && range.start() + 1e-6 < activity && activity < range.end() - 1e-6
+        };
+        let idle = (0..self.rows.len()).map(is_idle).collect_vec();
+        if idle.iter().filter(|idle| **idle).count() <= SPARE_ROWS {
+            return;
+        }
+        self.rows.iter().zip(&idle).for_each(|(&number, idle)| self.rules[number].is_in_lp = !idle);
+        let stays = |column: &Column| !matches!(column, Column::StandIn(number) if !self.rules[*number].is_in_lp);
+        self.lp.retain_columns(|column| stays(&self.columns[column]));
+        self.lp.retain_rows(|row| !idle[row]);
+        self.columns.retain(stays);
+        self.rows.retain(|&number| self.rules[number].is_in_lp);
+        self.rows_of.iter_mut().for_each(Vec::clear);
+        for (row, &number) in self.rows.iter().enumerate() {
+            self.rules[number].sum.iter().for_each(|&(arc, weight)| self.rows_of[arc].push((row, weight.into())));
+        }
+    }
+
+    fn prune_columns(&mut self) {
         if self.known.len() <= MAX_COLUMNS.max(4 * self.network.instance.depot()) {
             return;
         }

@@ -69,6 +69,7 @@ mod tests {
     use rand::RngExt;
 
     use super::Cut;
+    use crate::ptspm::partition::index::PoolIndex;
     use crate::ptspm::partition::separate::top_level;
     use crate::ptspm::tests::{each_schedule, random_instance};
     use crate::ptspm::{bounds, trips};
@@ -88,6 +89,11 @@ mod tests {
                 let jobs = instance.fewest_jobs(instance.load(&members.iter_ones().collect_vec()));
                 cuts.extend([Cut::Tail { level }, Cut::Workload { levels }, Cut::Capacity { members, jobs }]);
                 cuts.extend((instance.fleet() == 1).then_some(Cut::Ramp { level }));
+            }
+            let index = PoolIndex::new(&instance, &pool);
+            for (cut, (trips, factor)) in cuts.iter().filter_map(|cut| Some((cut, index.touched_by(cut)?))) {
+                let indexed = trips.iter().map(|is_in| if *is_in { factor } else { 0.0 });
+                assert!(indexed.eq(pool.iter().map(|trip| cut.coefficient(&instance, trip))));
             }
             each_schedule(&instance, |routes, makespan| {
                 let listed = |route: &&[usize]| pool.iter().find(|trip| route.iter().sorted().eq(&trip.customers));

@@ -4,6 +4,7 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 
 use super::cuts::Cut;
+use super::index::PoolIndex;
 use crate::bits::members;
 use crate::milp::{Lp, LpStatus};
 use crate::ptspm::instance::Ptspm;
@@ -26,6 +27,7 @@ struct Row {
 pub(super) struct Master<'a> {
     instance: &'a Ptspm,
     pool: &'a [Trip],
+    index: PoolIndex,
     /// The trips that some node may still use.
     in_play: BitVec,
     /// No optimum lies above this.
@@ -55,7 +57,18 @@ impl<'a> Master<'a> {
         lp.add_columns(instance.customers().map(|customer| (2.0 * ceiling, vec![(customer - 1, 1.0)])));
         let (in_play, is_working) = (bitvec![1; pool.len()], bitvec![0; pool.len()]);
         let (rows, working, reduced_costs) = (Vec::new(), Vec::new(), vec![0.0; pool.len()]);
-        let mut master = Self { instance, pool, in_play, ceiling, lp, rows, working, is_working, reduced_costs };
+        let mut master = Self {
+            instance,
+            pool,
+            index: PoolIndex::new(instance, pool),
+            in_play,
+            ceiling,
+            lp,
+            rows,
+            working,
+            is_working,
+            reduced_costs,
+        };
         master.add_cut(Cut::Workload { levels: Vec::new() });
         master.add_trips((0..pool.len()).filter(|&trip| pool[trip].customers.len() == 1).collect());
         master
@@ -76,8 +89,13 @@ impl<'a> Master<'a> {
         let trips = self.working.iter().enumerate().map(|(slot, &trip)| (first_trip + slot, coefficient(trip)));
         let entries = [(0, cut.makespan_factor(instance))].into_iter().chain(stand_ins).chain(trips);
         self.lp.add_row(cut.least(instance), f64::INFINITY, entries);
-        let entries = members(&self.in_play).map(|trip| (trip as u32, coefficient(trip)));
-        let entries = entries.filter(|(_, factor)| *factor != 0.0).collect();
+        let entries = match self.index.touched_by(&cut) {
+            Some((trips, factor)) => members(&(trips & &self.in_play)).map(|trip| (trip as u32, factor)).collect(),
+            None => {
+                let entries = members(&self.in_play).map(|trip| (trip as u32, coefficient(trip)));
+                entries.filter(|(_, factor)| *factor != 0.0).collect()
+            }
+        };
         self.rows.push(Row { cut, entries });
         true
     }
@@ -135,7 +153,8 @@ impl<'a> Master<'a> {
     fn price(&mut self, allowed: &BitVec) -> f64 {
         let (instance, (prices, multipliers)) = (self.instance, self.lp.duals.split_at(self.customers()));
         for trip in members(allowed) {
-            self.reduced_costs[trip] = -self.pool[trip].customers.iter().map(|c| prices[c - 1]).sum::<f64>();
+            self.reduced_costs[trip] =
+                -self.index.customers(trip).iter().map(|&c| prices[usize::from(c) - 1]).sum::<f64>();
         }
         let (mut bound, mut makespan_cost) = (prices.iter().sum::<f64>(), 1.0);
         for (row, &multiplier) in self.rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier > 0.0) {
@@ -143,7 +162,7 @@ impl<'a> Master<'a> {
             makespan_cost -= multiplier * row.cut.makespan_factor(instance);
             row.entries.iter().for_each(|&(trip, factor)| self.reduced_costs[trip as usize] -= multiplier * factor);
         }
-        let per_customer = |trip: usize| self.reduced_costs[trip] / self.pool[trip].customers.len() as f64;
+        let per_customer = |trip: usize| self.reduced_costs[trip] / self.index.customers(trip).len() as f64;
         let deficit =
             members(allowed).filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
         bound + prices.len() as f64 * deficit + self.ceiling * makespan_cost.min(0.0)

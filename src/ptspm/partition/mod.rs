@@ -1,6 +1,7 @@
 //! The method `partition`: branch and cut over partitions into trips, each of which is sequenced exactly.
 
 mod cuts;
+mod index;
 mod leaf;
 mod master;
 mod separate;

@@ -146,8 +146,10 @@ impl Dominance<'_> {
             return our_place == their_place && our_time <= their_time;
         }
         let (ours, theirs) = (empty.row(our_place), empty.row(their_place));
+        let places = ours.iter().zip(theirs).zip(b.iter().zip(&self.stage.waits));
         our_time + ours[their_place] <= their_time
-            || (self.stage.pickups.iter())
-                .all(|&(place, wait)| our_time + ours[place] <= (their_time + theirs[place]).max(b[place] + wait))
+            || !places.fold(false, |late, ((ours, theirs), (time, wait))| {
+                late | ((our_time + ours > their_time + theirs) & (our_time + ours > time + wait))
+            })
     }
 }

@@ -19,8 +19,8 @@ use super::{Search, anneal, bounds};
 use crate::error::{Error, Result};
 
 const FIRST_BEAM: usize = 8;
-/// Each exact pass aims at this many times the labels of the one before.
-const GROWTH: f64 = 4.0;
+/// The exact passes create this many labels for each of the beams'.
+const EXACT_SHARE: u64 = 8;
 
 pub(super) fn over_given_flow(search: &Search) -> Result<()> {
     if search.instance.flow.is_none() {
@@ -61,21 +61,22 @@ pub(super) fn deepen(search: &Search) {
 fn alternate(search: &Search, space: &impl Space) -> Option<()> {
     let (mut width, mut step, mut last_effort) = (FIRST_BEAM, 1.0, 1.0);
     let (mut beam_work, mut exact_work) = (0, 0);
-    // Over a free flow the bounds guide a beam poorly.
-    let exact_share = if search.instance.flow.is_some() { 3 } else { 8 };
+    // Each exact pass aims at this many times the labels of the one before. Over a given flow, dominance
+    // removes most labels, and a low target saves few.
+    let aim: f64 = if search.instance.flow.is_some() { 16.0 } else { 8.0 };
     while !search.stopped() {
-        if beam_work * exact_share <= exact_work {
+        if beam_work * EXACT_SHARE <= exact_work {
             beam_work += run(search, space, Rules::ALL, NEVER, width)?.created + 1;
             width *= 3;
             continue;
         }
         let (lower, cutoff) = (search.lower(), search.cutoff());
         // A pass just short of the cutoff would cost nearly as much as the last one.
-        let target = if lower + 1.7 * step > cutoff { cutoff } else { lower + step - 1.0 };
+        let target = if lower + 2.5 * step > cutoff { cutoff } else { lower + step - 1.0 };
         let effort = run(search, space, Rules::ALL, target as Time, usize::MAX)?.created + 1;
         exact_work += effort;
         let growth = (effort as f64 / last_effort).max(1.01);
-        step = (step * (GROWTH.ln() / growth.ln()).clamp(0.5, 2.0)).round().max(1.0);
+        step = (step * (aim.ln() / growth.ln()).clamp(0.5, 3.0)).round().max(1.0);
         last_effort = effort as f64;
     }
     None

@@ -64,6 +64,8 @@ pub(super) struct Stage {
     pub pickups: Vec<(usize, Time)>,
     /// How many of `pickups`, which come first, are done.
     pub open: usize,
+    /// The times of `pickups` by activity, and `NEVER` for the others: loops over this need no branch.
+    pub waits: Vec<Time>,
 }
 
 impl Stage {
@@ -84,6 +86,9 @@ impl Stage {
         }
         self.open = self.pickups.len();
         self.pickups.extend(self.pending.iter().filter(|&&a| self.stock[a] > 0).map(|&a| (a, instance.duration[a])));
+        self.waits.clear();
+        self.waits.resize(instance.count(), NEVER);
+        self.pickups.iter().for_each(|&(place, wait)| self.waits[place] = wait);
     }
 
     /// A bound on the makespan if the vehicles have `work` to do from their next pickups on.
@@ -92,9 +97,9 @@ impl Stage {
             return 0;
         }
         let first_pickup = |vehicle: usize| {
-            let at =
-                |&(place, wait): &(usize, Time)| label.arrival(instance, vehicle, place).max(label.times[place] + wait);
-            self.pickups.iter().map(at).min().unwrap_or(NEVER)
+            let (free, drives) = (label.free[vehicle], instance.empty.row(label.places[vehicle] as usize));
+            let places = drives.iter().zip(&*label.times).zip(&self.waits);
+            places.fold(NEVER, |first, ((drive, time), wait)| first.min((free + drive).max(time + wait)))
         };
         let mut begins: SmallVec<[Time; 8]> = SmallVec::new();
         instance.carriers().for_each(|vehicle| begins.push(first_pickup(vehicle)));

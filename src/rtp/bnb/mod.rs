@@ -21,7 +21,7 @@ use super::model::Model;
 use super::solution::Draft;
 use super::{Search, bounds};
 use crate::error::Result;
-use crate::search::drop_later;
+use crate::search::{Limit, drop_later};
 
 /// A first search on one thread finds an incumbent, and is all that an easy instance needs.
 const FIRST_NODES: u64 = 2_000;
@@ -114,7 +114,10 @@ impl<'a> Tree<'a> {
 
     fn solve(&self, first_nodes: u64) {
         let (search, Some(domains)) = (self.search, self.begin(first_nodes)) else { return };
-        bounds::refute_targets(&search.within(search.limit.share(0.1)), self.tests, &domains);
+        let briefly = search.within(search.limit.share(0.1));
+        let mut propagator = self.propagator(&briefly.limit);
+        bounds::refute_targets(&briefly, &mut propagator, &domains);
+        propagator.report(search);
         if self.settle_modes(domains, MAX_SETTLED, f64::INFINITY) {
             search.prove_unpruned(f64::INFINITY);
         }
@@ -148,12 +151,19 @@ impl<'a> Tree<'a> {
         is_finished
     }
 
+    fn propagator<'b>(&'b self, limit: &'b Limit) -> Propagator<'b> {
+        let mut propagator = Propagator::new(self.tests, limit);
+        // Tests that the user asked for by name run at every node.
+        propagator.is_thrifty = self.search.options.tests.is_none();
+        propagator
+    }
+
     fn with_walker<T>(&self, memory: &Memory, work: impl FnOnce(&mut Walker) -> T) -> T {
         let (search, tests) = (self.search, self.tests);
         let mut walker = Walker {
             search,
             setting: self.setting(),
-            propagator: Propagator::new(tests, &search.limit),
+            propagator: self.propagator(&search.limit),
             memory: Some(memory).filter(|_| self.guide.is_comparable && tests.has(ConsistencyTest::Dominance)),
             task: 0,
             budget: u64::MAX,
@@ -162,8 +172,6 @@ impl<'a> Tree<'a> {
             dominated: 0,
             scratch: Default::default(),
         };
-        // Tests that the user asked for by name run at every node.
-        walker.propagator.is_thrifty = search.options.tests.is_none();
         let result = work(&mut walker);
         walker.propagator.report(search);
         search.count("nodes", walker.nodes);

@@ -67,13 +67,8 @@ impl Walker<'_> {
             if is_first && partial.domains.raise(choice, time + 1).is_err() {
                 break;
             }
-            // A child that fell at once is cheaper than the tests would be here.
-            if entered {
-                if self.refine(partial).is_err() {
-                    break;
-                }
-                offers = self.offers(partial);
-            } else if let Some(next) = self.next_offer(partial, choice) {
+            // Each child runs the tests anyway, so running them here again would save hardly a node.
+            if let Some(next) = self.next_offer(partial, choice) {
                 let offer = (next, self.setting.guide.rank[choice], choice);
                 offers.insert(offers.partition_point(|other| *other > offer), offer);
             }

@@ -1,5 +1,7 @@
 //! The disjunctive test: pairs of choices that must share a unit.
 
+use std::hint::select_unpredictable;
+
 use super::Past;
 use crate::hash::Set;
 use crate::rtp::domains::{Domains, Narrowed};
@@ -61,11 +63,10 @@ impl Conflicts {
             let (earliest, latest) = (domains.earliest(choice), domains.latest(choice));
             for &Conflict { other, after, before } in conflicts {
                 let other = other as usize;
-                if domains.earliest(other) > latest - before {
-                    domains.raise(other, earliest + after)?;
-                } else if domains.latest(other) < earliest + after {
-                    domains.lower(other, latest - before)?;
-                }
+                // Either order is often impossible, but a window seldom changes.
+                let least = select_unpredictable(domains.earliest(other) > latest - before, earliest + after, -NEVER);
+                let most = select_unpredictable(domains.latest(other) < earliest + after, latest - before, NEVER);
+                domains.narrow(other, least, most)?;
             }
         }
         Ok(())

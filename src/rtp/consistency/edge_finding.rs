@@ -34,6 +34,9 @@ pub(super) fn apply(model: &Model, domains: &mut Domains, past: Past, tasks: &mu
             tasks.sort_unstable_by_key(|task| task.release);
             for pivot in 0..tasks.len() {
                 let due = tasks[pivot].due;
+                if tasks[..pivot].iter().any(|task| task.due == due) {
+                    continue;
+                }
                 sweep(tasks, resource.capacity, due, |task, release| match is_mirrored {
                     _ if past.is_settled[model.choices[task.choice].event] => Ok(()),
                     false => domains.raise(task.choice, clip(release)),

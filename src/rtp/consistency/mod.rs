@@ -94,6 +94,7 @@ pub(super) struct Propagator<'a> {
     limit: &'a Limit,
     active: Vec<(usize, Test)>,
     records: [Record; LOOP.len()],
+    calls: u64,
     shaved: u64,
     /// Whether a dear test that has long been of no use runs only now and then.
     pub is_thrifty: bool,
@@ -110,7 +111,7 @@ impl<'a> Propagator<'a> {
     pub fn new(tests: &'a Tests<'a>, limit: &'a Limit) -> Self {
         let active = LOOP.iter().map(|&(test, _)| test).enumerate().filter(|&(_, test)| tests.applies(test)).collect();
         let (records, profile, tasks, tree) = Default::default();
-        Self { tests, limit, active, records, shaved: 0, is_thrifty: false, profile, tasks, tree }
+        Self { tests, limit, active, records, calls: 0, shaved: 0, is_thrifty: false, profile, tasks, tree }
     }
 
     /// Narrows the domains to the schedules of at most `cutoff`, until no test changes them.
@@ -119,9 +120,11 @@ impl<'a> Propagator<'a> {
         let deadline = objective::apply(model, domains, cutoff, self.tests.has(Test::Lags))?;
         // The state that each test last saw.
         let mut seen = [usize::MAX; LOOP.len()];
-        let (mut position, mut runs) = (0, 0_u32);
-        while let Some(&(slot, test)) = self.active.get(position) {
-            position += 1;
+        self.calls += 1;
+        // A test that ends one call in three gets a turn before the cheaper ones.
+        let mut lead = self.active.iter().copied().find(|&(slot, _)| 3 * self.records[slot].failed > self.calls);
+        let (mut queue, mut runs) = (self.active.iter(), 0_u32);
+        while let Some((slot, test)) = lead.take().or_else(|| queue.next().copied()) {
             let (record, before) = (&mut self.records[slot], domains.mark());
             if seen[slot] == before {
                 continue;
@@ -158,7 +161,7 @@ impl<'a> Propagator<'a> {
             // One sweep settles lags that form no cycle.
             seen[slot] = if test == Test::Lags && model.order.is_some() { domains.mark() } else { before };
             if domains.mark() > before {
-                position = 0;
+                queue = self.active.iter();
             }
         }
         objective::apply(model, domains, cutoff, false).map(drop)

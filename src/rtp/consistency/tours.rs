@@ -1,5 +1,7 @@
 //! The tour test: the routes of a fleet are together no shorter than a spanning tree (Held and Karp).
 
+use std::hint::select_unpredictable;
+
 use itertools::Itertools;
 
 use super::Past;
@@ -153,12 +155,8 @@ impl Fleet {
             let (legs, mut best) = (self.legs.row(newest), (0, f64::INFINITY));
             for (slot, (stop, cost, link)) in tree.outside.iter_mut().enumerate() {
                 let through_newest = legs[*stop] + prices[*stop] + prices[newest];
-                if through_newest < *cost {
-                    (*cost, *link) = (through_newest, newest);
-                }
-                if *cost < best.1 {
-                    best = (slot, *cost);
-                }
+                (*cost, *link) = select_unpredictable(through_newest < *cost, (through_newest, newest), (*cost, *link));
+                best = select_unpredictable(*cost < best.1, (slot, *cost), best);
             }
             let (stop, cost, link) = tree.outside.swap_remove(best.0);
             tree.degrees[stop] += 1;

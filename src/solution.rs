@@ -28,14 +28,14 @@ impl Solution {
 
     /// Reads a solution from JSON text.
     pub fn from_json(text: &str) -> Result<Self> {
-        let mut body = json::parse(text)?;
+        let mut body = json::parse(text, &[])?;
         let mut take = |field: &str| body.as_object_mut().and_then(|fields| fields.shift_remove(field));
         let mut number = |field: &str| match take(field) {
             None | Some(Value::Null) => Ok(None),
             Some(value) => value.as_f64().map(Some).ok_or_else(|| Error::at(field, "expected a number")),
         };
         let (claimed_objective, claimed_bound) = (number("objective")?, number("lower_bound")?);
-        let problem = take("problem").map(|name| name.as_str().map_or_else(|| name.to_string(), str::to_owned));
+        let problem = take("problem").map(|name| name.as_str().map_or_else(|| name.to_string(), json::problem_name));
         let body = match take("solution") {
             Some(Value::Null) => return Err(Error::at("solution", "this result holds no solution")),
             Some(inner) => inner,

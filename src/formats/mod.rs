@@ -14,6 +14,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::input::json;
+use crate::input::limits::MAX_WORDS;
 use crate::input::travel::Rounding;
 use crate::instance::Instance;
 
@@ -79,13 +80,16 @@ impl ReadOptions {
 /// Reads `text`. The path gives the instance its default name, and may tell its format.
 pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Instance> {
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    if !is_json(text) && text.split_whitespace().nth(MAX_WORDS).is_some() {
+        return Err(Error::input(format!("the file has more than the limit of {MAX_WORDS} words")));
+    }
     let format = options.format.map_or_else(|| detect(text, path), Ok)?;
     if options.service_time.is_some() && format != Format::Pdtsp {
         return Err(Error::input("--service-time is for 1-PDTSP files, and this is another format"));
     }
     let instance = match format {
         Format::Json => {
-            let value = json::parse(text)?;
+            let value = json::parse(text, native::COUNTED)?;
             return if value.is_array() {
                 geismar::read(&value, &name, options)
             } else {
@@ -101,10 +105,14 @@ pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<In
     options.without_ptspm_settings().and(instance).map(Instance::new)
 }
 
+fn is_json(text: &str) -> bool {
+    text.trim_start().starts_with(['{', '['])
+}
+
 /// By a mark in the content, else by the extension, else by which of the formats of bare numbers fits.
 fn detect(text: &str, path: &Path) -> Result<Format> {
     let has = |heading: &str| text.lines().any(|line| words::has_heading(line, heading));
-    if text.trim_start().starts_with(['{', '[']) {
+    if is_json(text) {
         return Ok(Format::Json);
     } else if has("PRECEDENCE RELATIONS") {
         return Ok(Format::Psplib);

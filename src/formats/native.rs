@@ -13,6 +13,10 @@ use crate::ptspm;
 use crate::rcpspr::Rcpspr;
 use crate::rtp::Rtp;
 
+/// The fields that the limit on counts bears on, with their rows.
+pub(super) const COUNTED: &[&str] =
+    &["demands", "travel", "empty_travel", "distance", "coordinates", "activities", "requests", "events"];
+
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Kind {
@@ -36,6 +40,9 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
             Some(typo) => Error::at(typo, format!("unknown field `{typo}`; the nearest known one is `problem`")),
             None => Error::input("missing field `problem`; is this an instance?"),
         });
+    }
+    if let Some(Value::String(problem)) = fields.get_mut("problem") {
+        *problem = json::problem_name(problem);
     }
     if fields.get("name").is_none_or(Value::is_null) {
         fields.insert("name".into(), name.into());

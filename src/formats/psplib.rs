@@ -66,7 +66,16 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     }
     let mut instance = plan.finish()?;
     instance.notes.extend(detour(&transfers, &rows));
+    instance.notes.extend(open_end(text));
     Ok(instance)
+}
+
+/// A cut within the last number leaves a file that reads well.
+fn open_end(text: &str) -> Option<String> {
+    let is_rule = |line: &str| line.trim_start().starts_with('*');
+    let last = text.lines().rev().find(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'))?;
+    (!is_rule(last) && text.lines().any(is_rule))
+        .then(|| "no line of asterisks closes the file; if it was cut short, so may its last number be".to_owned())
 }
 
 fn precedences(mut table: Words, jobs: usize) -> Result<(Vec<usize>, Vec<Vec<usize>>)> {

@@ -1,22 +1,45 @@
 //! JSON with errors that name the place and the cause.
 
-use std::fmt;
-
-use serde::de::{self, DeserializeOwned, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::Serialize;
+use serde::de::{DeserializeOwned, DeserializeSeed};
 use serde_json::Value;
 
+use super::strict::Strict;
 use crate::error::{Error, Result, nearest};
-use crate::number::whole;
 
-/// Parses JSON. `5.0` becomes `5`, and a key given twice is an error.
-pub(crate) fn parse(text: &str) -> Result<Value> {
-    serde_json::from_str(text).map(|Strict(value)| value).map_err(|error| {
+/// Parses JSON strictly. The `counted` fields hold places or the like, and are refused as soon as they hold too many.
+pub(crate) fn parse(text: &str, counted: &[&str]) -> Result<Value> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    Strict::new(counted).deserialize(&mut reader).and_then(|value| reader.end().map(|()| value)).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         let cause = if error.is_eof() { "the JSON ends too early; is the file cut short?" } else { cause };
+        let cause = misplaced(text, &error).unwrap_or(cause);
         Error::at(format!("line {}, column {}", error.line(), error.column()), cause)
     })
+}
+
+/// What people and their programs put into a file that JSON does not allow, if the parser stopped at such a thing.
+fn misplaced(text: &str, error: &serde_json::Error) -> Option<&'static str> {
+    let (before, rest) =
+        text.lines().nth(error.line().checked_sub(1)?)?.split_at_checked(error.column().checked_sub(1)?)?;
+    // The parser takes an `n` for the beginning of `null`.
+    let word = (if before.ends_with('n') { "n" } else { "" }.to_owned() + rest).to_lowercase();
+    let causes = [
+        ("nan", "NaN is not a number that JSON allows"),
+        ("inf", "JSON has no infinity; give a large number"),
+        ("//", "JSON has no comments"),
+        ("/*", "JSON has no comments"),
+        ("#", "JSON has no comments"),
+        ("```", "this is a Markdown fence; keep only the JSON inside it"),
+        ("'", "JSON takes double quotes, not single ones"),
+    ];
+    causes.into_iter().find(|(start, _)| error.is_syntax() && word.starts_with(start)).map(|(_, cause)| cause)
+}
+
+/// A problem's name as the papers or people write it, such as `FT-PDP-RS`, in its native spelling.
+pub(crate) fn problem_name(written: &str) -> String {
+    written.trim().replace(['-', '_'], "").to_lowercase()
 }
 
 /// Reads a typed value out of parsed JSON.
@@ -32,8 +55,8 @@ pub(crate) fn typed<T: DeserializeOwned>(value: &Value) -> Result<T> {
 
 /// The JSON of one of our own types, with whole numbers written as integers.
 pub(crate) fn untyped(data: &impl Serialize) -> Value {
-    let value = serde_json::to_value(data).and_then(Strict::deserialize);
-    value.expect("our types have string keys, each once").0
+    let value = serde_json::to_value(data).and_then(|value| Strict::UNLIMITED.deserialize(value));
+    value.expect("our types have string keys, each once")
 }
 
 /// Replaces Rust's words in a serde message, and adds the nearest known name.
@@ -52,69 +75,9 @@ fn reword(message: &str) -> String {
         "i64" => "a whole number",
         "f64" => "a number",
         "a sequence" => "a list",
+        "string or map" => "a string",
         other if other.starts_with("struct ") => "an object",
         other => other,
     };
     format!("{}expected {expected}", found.replace("sequence", "list").replace("map", "object"))
-}
-
-struct Strict(Value);
-
-impl<'de> Deserialize<'de> for Strict {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(StrictVisitor).map(Strict)
-    }
-}
-
-struct StrictVisitor;
-
-impl<'de> Visitor<'de> for StrictVisitor {
-    type Value = Value;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("JSON")
-    }
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
-        Ok(whole(value).map_or(value.into(), Value::from))
-    }
-
-    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let mut list = Vec::new();
-        while let Some(Strict(item)) = items.next_element()? {
-            list.push(item);
-        }
-        Ok(list.into())
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
-        let mut object = serde_json::Map::new();
-        while let Some(key) = entries.next_key::<String>()? {
-            if object.contains_key(&key) {
-                return Err(de::Error::custom(format!("the field `{key}` is given twice")));
-            }
-            object.insert(key, entries.next_value::<Strict>()?.0);
-        }
-        Ok(object.into())
-    }
 }

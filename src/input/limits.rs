@@ -7,6 +7,11 @@ use crate::error::{Error, Result};
 pub(crate) const MAX_FILE_BYTES: u64 = 128 << 20;
 /// Places, activities, requests, events or vehicles in one instance.
 pub(crate) const MAX_COUNT: usize = 5_000;
+/// The entries of any other list in JSON: numbers or lists, and objects.
+pub(super) const MAX_LIST: usize = 2_000_000;
+pub(super) const MAX_OBJECTS: usize = 8_000_000;
+/// In a text format.
+pub(crate) const MAX_WORDS: usize = 20_000_000;
 /// Any one time, load or cost.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e9;
 const MAX_MOMENT: f64 = 1e15;

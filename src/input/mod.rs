@@ -2,5 +2,6 @@
 
 pub(crate) mod json;
 pub(crate) mod limits;
+mod strict;
 pub(crate) mod text;
 pub(crate) mod travel;

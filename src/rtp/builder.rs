@@ -198,6 +198,8 @@ impl RtpBuilder {
         let takes_time = |&job: &usize| self.jobs[job].modes.iter().any(|mode| mode.duration > 0);
         let needs_end = !self.has_own_end && (offset > 0 || last_ones.iter().any(takes_time));
         let mut jobs = self.routed_jobs();
+        let holds = jobs.iter().flat_map(|job| &job.modes).flat_map(|mode| &mode.holds);
+        file::check_pairs(holds.filter(|(_, units)| *units > 0).map(|&(resource, _)| resource))?;
         let shift = |(from, to, lag): &(usize, usize, Option<i32>)| (from + offset, to + offset, *lag);
         let mut lags = self.lags.iter().map(shift).collect_vec();
         if needs_end {
@@ -323,7 +325,7 @@ impl RtpBuilder {
                 Some(((here, _), (there, _))) => self.travel[here][there],
                 None => self.setups.get(&(k, from.wrapping_sub(offset), to.wrapping_sub(offset))).copied().unwrap_or(0),
             };
-            let common = held[from].iter().filter(|k| held[to].contains(k));
+            let common = held[from].iter().filter(|k| held[to].binary_search(k).is_ok());
             let groups = common
                 .sorted_by_key(setup)
                 .chunk_by(setup)

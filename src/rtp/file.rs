@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -13,6 +14,8 @@ use crate::input::limits;
 pub(super) const MAX_EVENTS: usize = 2_000;
 const MAX_MODES: usize = 20_000;
 /// A solution names every unit.
+/// Each has a transfer time in memory.
+const MAX_PAIRS: u64 = 500_000_000;
 const MAX_UNITS: u64 = 10_000;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -200,6 +203,9 @@ impl File {
             self.events.iter().map(|e| e.modes.len() as u64).sum(),
             MAX_MODES as u64,
         )?;
+        let needs =
+            self.events.iter().flat_map(|event| &event.modes).flat_map(|mode| mode.renewable.iter().enumerate());
+        check_pairs(needs.filter(|(_, units)| **units > 0).map(|(resource, _)| resource))?;
         limits::count("renewable", self.renewable.len(), 0)?;
         limits::count("storage", self.storage.len(), 0)?;
         limits::not_negative("makespan_weight", self.makespan_weight)?;
@@ -284,4 +290,10 @@ impl File {
         }
         times.into_iter().flat_map(ByModes::values).try_for_each(|time| limits::magnitude(place, time as f64).map(drop))
     }
+}
+
+/// `uses` has the resource of each mode's each need.
+pub(super) fn check_pairs(uses: impl Iterator<Item = usize>) -> Result<()> {
+    let pairs = uses.counts().into_values().map(|users| (users as u64).pow(2)).sum();
+    limits::at_most("the pairs of modes that share a resource, over all resources", pairs, MAX_PAIRS)
 }

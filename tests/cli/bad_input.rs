@@ -8,7 +8,11 @@ fn a_bad_instance_is_refused_with_its_place_and_cause() {
         ("\"problem\"", "\"Problem\"", ["unknown field `Problem`", "`problem`"]),
         ("\"ptspm\"", "\"ptsp\"", ["problem", "`ptspm`"]),
         ("\"rate\": 1", "\"rate\": 0", ["rate", "positive"]),
-        ("\"rate\": 1", "\"rate\": NaN", ["line 1", "column"]),
+        ("\"rate\": 1", "\"rate\": NaN", ["line 1, column", "NaN"]),
+        ("\"rate\": 1", "\"rate\": nan", ["line 1, column", "NaN"]),
+        ("\"rate\": 1", "\"rate\": -Infinity", ["line 1, column", "no infinity"]),
+        ("\"rate\": 1", "\"rate\": 1 // a day", ["line 1, column", "no comments"]),
+        ("\"rate\"", "'rate'", ["line 1, column", "double quotes"]),
         ("\"rate\": 1", "\"rate\": 1, \"rate\": 2", ["`rate`", "twice"]),
         ("\"rate\": 1", "\"rate\": 1, \"version\": 2", ["version", "reads version 1"]),
         ("\"vehicles\": 2", "\"vehicles\": 2.5", ["vehicles", "whole number"]),
@@ -44,7 +48,30 @@ fn a_solution_of_another_instance_is_refused() {
 #[test]
 fn a_file_saved_on_windows_reads_like_the_clean_one() {
     let text = format!("\u{feff}{}", shipped(FIGURE).replace('\n', "\r\n").replace(": 2,", ": 2.0,"));
+    let text = text.replace("\"ptspm\"", "\"PTSPm\"");
     let folder = Folder::new();
     let saved = folder.file("saved.JSON", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     assert_eq!(json(0, &["convert", &saved]), json(0, &["convert", FIGURE]));
+}
+
+#[test]
+fn sizes_beyond_the_limits_are_refused_where_they_begin() {
+    let folder = Folder::new();
+    let crowded = format!("1000 501\n{}\n", "1 ".repeat(501)) + &format!("{}0\n", "1 ".repeat(502)).repeat(1000);
+    for (name, text, cause) in [
+        ("row.json", format!(r#"{{"problem": "ptspm", "travel": [[{}"#, "0,".repeat(5002)), "`travel` has more"),
+        ("list.json", format!("[{}", "0,".repeat(2_000_002)), "a list has more"),
+        ("words.rcp", "1 ".repeat(20_000_001), "words"),
+        ("crowded.rcp", crowded, "pairs of modes"),
+    ] {
+        refuses(&["convert", &folder.file(name, text)], &[name, cause, "limit"]);
+    }
+}
+
+#[test]
+fn a_psplib_file_without_its_closing_line_gets_a_note() {
+    let (folder, whole) = (Folder::new(), shipped("instances/formats/project.sm"));
+    let cut = folder.file("cut.sm", whole.trim_end().trim_end_matches('*'));
+    assert!(run(&["solve", &cut]).err.contains("cut short"));
+    assert_eq!(run(&["solve", "instances/formats/project.sm"]).err, "");
 }

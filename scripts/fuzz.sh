@@ -1,0 +1,20 @@
+#!/bin/sh
+# Runs each target of tests/fuzz for $1 seconds, with overflow checks on, and stops at the first finding.
+set -eu
+cd "$(dirname "$0")/.."
+
+work=${CARGO_TARGET_DIR:-target}/fuzz
+mkdir -p "$work/instance" "$work/solution" "$work/numerals"
+cp instances/formats/* instances/*/*.json "$work/instance"
+cp instances/solutions/* "$work/solution"
+while read -r name; do
+    cargo run --release --locked --quiet -- solve "instances/$name" --json >"$work/solution/$(basename "$name")"
+done <tests/fuzz/targets/solved.txt
+
+cargo fuzz --version >/dev/null 2>&1 || cargo install --locked cargo-fuzz
+cp Cargo.lock tests/fuzz
+for target in numerals solution instance; do
+    # Without a sanitizer, stable Rust will do.
+    cargo fuzz run --fuzz-dir tests/fuzz --sanitizer none --target-dir "$work/build" "$target" "$work/$target" -- \
+        -max_total_time="$1" -max_len=3000 -timeout=10
+done

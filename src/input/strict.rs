@@ -1,0 +1,95 @@
+//! Builds a JSON tree: `5.0` becomes `5`, a key given twice is an error, and so is a list beyond the limits,
+//! before it has filled the memory.
+
+use std::fmt;
+
+use serde::Deserializer;
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+
+use super::limits::{MAX_COUNT, MAX_LIST, MAX_OBJECTS};
+use crate::number::whole;
+
+#[derive(Clone, Copy)]
+pub(super) struct Strict<'a> {
+    /// The fields whose lists have at most `MAX_COUNT` entries.
+    counted: &'a [&'a str],
+    /// Which of them this value is in.
+    field: Option<&'a str>,
+    has_limits: bool,
+}
+
+impl<'a> Strict<'a> {
+    pub const UNLIMITED: Self = Self { counted: &[], field: None, has_limits: false };
+
+    pub fn new(counted: &'a [&'a str]) -> Self {
+        Self { counted, field: None, has_limits: true }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Strict<'_> {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Strict<'_> {
+    type Value = Value;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("JSON")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
+        Ok(whole(value).map_or(value.into(), Value::from))
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let mut list = Vec::new();
+        while let Some(item) = items.next_element_seed(self)? {
+            let most = self.field.map_or(if item.is_object() { MAX_OBJECTS } else { MAX_LIST }, |_| MAX_COUNT);
+            if self.has_limits && list.len() == most {
+                let list = self.field.map_or("a list".to_owned(), |field| format!("`{field}`"));
+                return Err(de::Error::custom(format!(
+                    "{list} has more than {most} entries, which is beyond the limit"
+                )));
+            }
+            list.push(item);
+        }
+        Ok(list.into())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
+        let mut object = serde_json::Map::new();
+        while let Some(key) = entries.next_key::<String>()? {
+            if object.contains_key(&key) {
+                return Err(de::Error::custom(format!("the field `{key}` is given twice")));
+            }
+            let field = self.counted.iter().copied().find(|&field| field == key);
+            object.insert(key, entries.next_value_seed(Self { field, ..self })?);
+        }
+        Ok(object.into())
+    }
+}

@@ -1,0 +1,35 @@
+//! Any bytes in any format. What is read must convert without loss, and a small instance must validate.
+#![no_main]
+
+use std::time::Duration;
+
+use haulproof::{Format::*, Instance, Options, ReadOptions, Solution};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    for format in [None, Some(Psplib), Some(Progen), Some(Patterson), Some(Jobshop), Some(Pdtsp)] {
+        let mut options = ReadOptions::default();
+        options.format = format;
+        if let Ok(instance) = Instance::read(&file, &options) {
+            return exercise(&instance);
+        }
+    }
+});
+
+fn exercise(instance: &Instance) {
+    let native = instance.to_json();
+    assert_eq!(Instance::from_value(&native).unwrap().to_json(), native);
+    if native.to_string().len() > 6_000 {
+        return;
+    }
+    let mut options = Options::default();
+    (options.threads, options.work_limit, options.time_limit) = (1, Some(30), Some(Duration::from_millis(300)));
+    let report = instance.validate(&[], &[], &options).unwrap();
+    assert!(report.contradictions.is_empty(), "{:?}", report.contradictions);
+    if let Some(found) = report.runs.iter().find_map(|run| run.solution.as_ref()) {
+        let solution = Solution::from_value(found).unwrap();
+        assert!(instance.check(&solution).unwrap().feasible);
+        instance.plot(&solution).unwrap();
+    }
+}

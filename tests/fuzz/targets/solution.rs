@@ -1,0 +1,23 @@
+//! Any text as a solution of an instance of each problem: read, checked, tabulated and drawn.
+#![no_main]
+
+use std::sync::LazyLock;
+
+use haulproof::{Instance, ReadOptions, Solution};
+
+/// `scripts/fuzz.sh` seeds the corpus with their optima.
+static INSTANCES: LazyLock<Vec<Instance>> = LazyLock::new(|| {
+    let read = |name| Instance::read(format!("instances/{name}"), &ReadOptions::default()).unwrap();
+    include_str!("solved.txt").lines().map(read).collect()
+});
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let Ok(solution) = Solution::from_json(text) else { return };
+    for instance in INSTANCES.iter() {
+        if let Ok(check) = instance.check(&solution) {
+            assert_eq!(check.feasible, check.violations.is_empty());
+            instance.tabulate(&solution).unwrap();
+            instance.plot(&solution).unwrap();
+        }
+    }
+});

@@ -1,15 +1,22 @@
 //! The method `auto`: ALNS, annealing and branch and price, around one incumbent.
 
 use super::anneal::{self, Cooling};
-use super::{Search, alns, price};
+use super::{Search, alns, assignment, price};
 use crate::error::Result;
 use crate::random;
+
+/// With more groups of requests, column generation may not have a bound within the limit.
+const QUICK_ROOT_GROUPS: usize = 60;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
     let seeds = alns::first_routes(search);
     let is_alone = rayon::current_num_threads() == 1;
     rayon::broadcast(|thread| {
         if thread.index() == 0 {
+            if search.instance.groups.len() > QUICK_ROOT_GROUPS {
+                // Too large a model or a solver's failure only costs this bound.
+                let _ = assignment::bound(&search.within(search.limit.share(0.5)));
+            }
             price::explore(&search.within(search.limit.share(if is_alone { 0.7 } else { 1.0 })), &seeds);
         }
         improve(search, thread.index() as u64);

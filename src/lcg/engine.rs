@@ -9,8 +9,10 @@ use huub::constraints::int_linear::IntLinearLessEqImpBounds;
 use huub::solver::branchers::{BoolBrancher, DecisionSelection, DomainSelection, IntBrancher};
 use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
 
+use super::alarm::Alarm;
 use super::cliques::Cliques;
 use crate::error::{Error, Result};
+use crate::search::Limit;
 
 pub(crate) type Int = View<i64>;
 pub(crate) type Lit = View<bool>;
@@ -32,21 +34,41 @@ pub(crate) struct Engine {
     pub(super) solver: Solver,
     /// Some clause could not hold.
     pub(super) is_refuted: bool,
+    /// Once this is cut short, a refutation may be the alarm's.
+    pub(super) limit: Limit,
+    /// The variables with long ranges that no alarm watches yet.
+    unwatched: Vec<Int>,
     clauses_left: i64,
 }
 
 impl Engine {
-    pub fn new() -> Result<Self> {
+    pub fn new(limit: &Limit) -> Result<Self> {
         // Only a model's lowering can switch restarts on.
         let lowered = huub::model::Model::default().lower().restart(true).to_solver();
         let (solver, _) = lowered.map_err(|error| Error::Solver(format!("Huub failed: {error}")))?;
-        Ok(Self { solver, is_refuted: false, clauses_left: PRECEDENCE_CLAUSES })
+        Ok(Self {
+            solver,
+            is_refuted: false,
+            limit: limit.clone(),
+            unwatched: Vec::new(),
+            clauses_left: PRECEDENCE_CLAUSES,
+        })
     }
 
     pub fn int(&mut self, least: i64, most: i64) -> Int {
         self.is_refuted |= least > most;
-        let literals = if most - least <= EAGER_VALUES { LiteralStrategy::Eager } else { LiteralStrategy::Lazy };
-        self.solver.new_int_decision(least..=most.max(least)).order_literals(literals).view()
+        let is_short = most - least <= EAGER_VALUES;
+        let literals = if is_short { LiteralStrategy::Eager } else { LiteralStrategy::Lazy };
+        let int = self.solver.new_int_decision(least..=most.max(least)).order_literals(literals).view();
+        self.unwatched.extend((!is_short).then_some(int));
+        int
+    }
+
+    pub(super) fn set_alarm(&mut self) {
+        if !self.unwatched.is_empty() {
+            let alarm = Alarm { watched: std::mem::take(&mut self.unwatched), limit: self.limit.clone(), runs: 0 };
+            PostingActions::add_propagator(&mut self.solver, Box::new(alarm));
+        }
     }
 
     pub fn flag(&mut self) -> Lit {

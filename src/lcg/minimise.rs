@@ -48,6 +48,7 @@ impl Engine {
         let Objective { variable, scale } = objective;
         let (least, most) = self.bounds(variable);
         self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(GUIDED_CONFLICTS)));
+        self.set_alarm();
         let conflicts = self.solver.solver_statistics().conflicts;
         while !search.stopped() {
             let (cutoff, limit, current) = (search.cutoff(), search.limit.clone(), search.cutoff_watch());
@@ -55,7 +56,9 @@ impl Engine {
             let lower = ((search.lower() * scale - 0.5).ceil() as i64).clamp(least, upper.max(least));
             let beats_incumbent = self.at_most(variable, upper);
             self.clause([beats_incumbent]);
-            if self.is_refuted {
+            if self.limit.is_cut_short() {
+                break;
+            } else if self.is_refuted {
                 search.prove_unpruned(f64::INFINITY);
                 break;
             }
@@ -72,6 +75,7 @@ impl Engine {
             let (assumption, mut found) = (self.at_most(variable, target), None);
             let keep = |solution: Solution| found = Some((decode(&Values(solution)), Values(solution).get(variable)));
             match (self.solver.solve_assuming([assumption], keep, |_| {}), found) {
+                (Status::Unsatisfiable, _) if self.limit.is_cut_short() => break,
                 (Status::Unsatisfiable, _) if target >= upper => self.is_refuted = true,
                 (Status::Unsatisfiable, _) => search.prove_unpruned((target + 1) as f64 / scale),
                 (_, Some((solution, value))) => {

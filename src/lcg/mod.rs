@@ -1,5 +1,6 @@
 //! The one door to Huub, the lazy clause generation engine.
 
+mod alarm;
 mod cliques;
 mod engine;
 mod minimise;

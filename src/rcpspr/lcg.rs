@@ -48,7 +48,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
     // A short horizon keeps the literals few.
     anneal::first_solution(search);
     let work = |thread: rayon::BroadcastContext| {
-        let mut program = Program::new(instance, &channels, instance.horizon.min(search.cutoff() as Time))?;
+        let mut program = Program::new(search, &channels)?;
         channels.iter().for_each(|channel| program.carry(channel));
         program.balance();
         program.sequence_trips(search);
@@ -76,8 +76,10 @@ fn decode(instance: &Rcpspr, slots: &[Slot], values: &Values) -> Schedule {
 
 impl<'a> Program<'a> {
     /// (2) and (3), and the cumulative constraint.
-    fn new(instance: &'a Rcpspr, channels: &[Transfer], horizon: Time) -> Result<Self> {
-        let (mut engine, heads, tails) = (Engine::new()?, bounds::heads(instance), bounds::tails(instance));
+    fn new(search: &Search<'a>, channels: &[Transfer]) -> Result<Self> {
+        let (instance, horizon) = (search.instance, search.instance.horizon.min(search.cutoff() as Time));
+        let (mut engine, heads, tails) =
+            (Engine::new(&search.limit)?, bounds::heads(instance), bounds::tails(instance));
         let starts =
             heads.iter().zip(tails).map(|(&head, tail)| engine.int(head.into(), (horizon - tail).into())).collect_vec();
         let ranks =

@@ -57,3 +57,13 @@ fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
         }
     }
 }
+
+/// On a long tour one propagation of the engine outlasts any limit, and is ended by a false conflict.
+#[test]
+fn a_stopped_engine_proves_nothing() {
+    let folder = Folder::new();
+    let instance = folder.generate("rtp --customers 150 --vehicles 1 --side 1000 --window 1000000 --capacity 0");
+    let result = json(0, &["solve", &instance, "--method", "lcg", "--time-limit", "2"]);
+    assert!(result["status"] == "feasible" || result["status"] == "unknown", "{}", result["status"]);
+    assert_eq!(result["note"], "stopped at the time limit");
+}

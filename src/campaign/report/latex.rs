@@ -57,8 +57,14 @@ fn table(sheet: &Sheet, columns: &[&Column]) -> String {
         text => escaped(text),
     };
     let row = |row: usize| format!("{} \\\\\n", columns.iter().map(|column| entry(&column.entries[row])).join(" & "));
+    // An unseen row of the widest entries lines the head up with the rows in LaTeX's first run.
+    let widest = |column: &&Column| {
+        let width = |candidate: &&Entry| (candidate.text.chars().count(), candidate.is_new_best);
+        column.entries.iter().max_by_key(width).map(entry).unwrap_or_default()
+    };
+    let widest = columns.iter().map(widest).join(" & ");
     format!(
-        "\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\n\\endfoot\n{}\\end{{longtable}}\n",
+        "\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n{widest} \\kill\n{head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\n\\endfoot\n{}\\end{{longtable}}\n",
         columns.iter().map(|column| if column.is_numeric() { 'r' } else { 'l' }).collect::<String>(),
         sheet.title,
         (0..sheet.height()).map(row).join(""),

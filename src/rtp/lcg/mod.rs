@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::hash::Map;
 use crate::lcg::{Direction, Engine, Int, Lit, Objective, Values};
 use crate::matrix::Matrix;
-use crate::search::Problem;
+use crate::search::{Limit, Problem};
 
 /// Literals for pairs of events, beyond which the model takes longer to build than to help.
 const MAX_PAIRS: usize = 1_000_000;
@@ -58,7 +58,7 @@ pub(super) fn run(search: &Search, tests: &Tests, worker: usize, workers: usize)
         search.prove_unpruned(f64::INFINITY);
         return Ok(());
     };
-    let mut encoding = Encoding::new(model, &domains)?;
+    let mut encoding = Encoding::new(model, &domains, &search.limit)?;
     for resource in 0..model.renewables.len() {
         encoding.share(resource, &search.limit);
     }
@@ -115,8 +115,8 @@ struct Encoding<'a> {
 }
 
 impl<'a> Encoding<'a> {
-    fn new(model: &'a Model<'a>, domains: &Domains) -> Result<Self> {
-        let mut engine = Engine::new()?;
+    fn new(model: &'a Model<'a>, domains: &Domains, limit: &Limit) -> Result<Self> {
+        let mut engine = Engine::new(limit)?;
         let (mut times, mut chosen) = (Vec::new(), Vec::new());
         for (event, choices) in model.choices_of.iter().enumerate() {
             let (earliest, latest) = domains.span(model, event);

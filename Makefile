@@ -24,6 +24,7 @@ lint: setup
 
 bench: setup
 	cargo bench --locked
+	sh benches/scale.sh
 
 scip: setup
 	$(WITH_SCIP) cargo build --release "$$@"

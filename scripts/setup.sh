@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what the build of HiGHS needs, if it is missing: a C++ compiler, CMake and libclang.
-# With `scip` it adds pip, and with `tests` the programs that the tests of the reports run.
+# With `scip` it adds pip, with `bench` GNU time, and with `tests` the programs that the tests of the reports run.
 set -eu
 
 has_libclang() {
@@ -19,6 +19,7 @@ command -v cmake >/dev/null || missing="$missing cmake"
 has_libclang || missing="$missing libclang-dev"
 case "${1:-}" in
     scip) python3 -m pip --version >/dev/null 2>&1 || missing="$missing python3-pip" ;;
+    bench) [ -x /usr/bin/time ] || missing="$missing time" ;;
     tests)
         command -v chromium >/dev/null || [ -n "${CHROMIUM:-}" ] || missing="$missing chromium"
         kpsewhich booktabs.sty >/dev/null 2>&1 || missing="$missing texlive-latex-recommended"

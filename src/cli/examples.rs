@@ -12,7 +12,8 @@ Exit codes: 0 the command did its job; 1 it found an infeasible or misreported s
 pub const SOLVE: &str = "\
 Examples:
   haulproof solve plant.json --time-limit 10 -o result.json
-  haulproof solve plant.json --method milp --warm-start result.json --time-limit 2 --json";
+  haulproof solve plant.json --method milp --warm-start result.json \\
+    --time-limit 2 --json";
 
 pub const BOUND: &str = "\
 Examples:
@@ -50,8 +51,10 @@ Examples:
 
 pub const BENCH: &str = "\
 Examples:
-  haulproof bench plant.json project.sm --methods auto,bounds --time-limit 10 --jobs 2 --out campaign
-  haulproof bench plant.json --external 'haulproof solve {instance} --seed {seed} --json' --seeds 3 --out seeds";
+  haulproof bench plant.json project.sm --methods auto,bounds --time-limit 10 \\
+    --jobs 2 --out campaign
+  haulproof bench plant.json --seeds 3 --out seeds \\
+    --external 'haulproof solve {instance} --seed {seed} --json'";
 
 pub const REPORT: &str = "\
 Examples:
@@ -61,10 +64,12 @@ Examples:
 
 pub const SLURM: &str = "\
 Examples:
-  haulproof bench slurm plant.json --seeds 20 --time-limit 600 --out cluster --shards 10 -o job.sh";
+  haulproof bench slurm plant.json --seeds 20 --time-limit 600 --out cluster \\
+    --shards 10 -o job.sh";
 
 pub const COMPLETIONS: &str = "\
 Examples:
-  haulproof completions bash > ~/.local/share/bash-completion/completions/haulproof
+  haulproof completions bash \\
+    > ~/.local/share/bash-completion/completions/haulproof
   haulproof completions zsh > ~/.zfunc/_haulproof
   haulproof completions fish > ~/.config/fish/completions/haulproof.fish";

@@ -135,7 +135,8 @@ fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            if options.memory_limit.is_some_and(|bytes| resident_bytes() >= bytes) {
+            // The rest is for what the threads take before they notice.
+            if options.memory_limit.is_some_and(|bytes| resident_bytes() >= bytes - bytes / 10) {
                 out_of_memory.request();
             }
             if let Some(observer) = &options.observer {

@@ -56,7 +56,7 @@ type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 pub struct Options {
     /// The wall-clock time for the whole call.
     pub time_limit: Option<Duration>,
-    /// Stop once the process holds this many bytes.
+    /// Stop before the process holds this many bytes.
     pub memory_limit: Option<u64>,
     /// The number of threads; 0 means one per core.
     pub threads: usize,

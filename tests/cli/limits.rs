@@ -62,7 +62,11 @@ fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
 #[test]
 fn a_stopped_engine_proves_nothing() {
     let folder = Folder::new();
-    let instance = folder.generate("rtp --customers 150 --vehicles 1 --side 1000 --window 1000000 --capacity 0");
+    let nodes = |row: fn(i32) -> String| (1..=200).map(|node| format!("{node} {}\n", row(node))).collect::<String>();
+    let places = nodes(|node| format!("{} {}", node * node * 37 % 1009, node.pow(3) % 997));
+    let demands = nodes(|node| (node % 2 * 2 - 1).to_string());
+    let head = "DIMENSION: 200\nCAPACITY: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION";
+    let instance = folder.file("tour.tsp", format!("{head}\n{places}DEMAND_SECTION\n{demands}"));
     let result = json(0, &["solve", &instance, "--method", "lcg", "--time-limit", "2"]);
     assert!(result["status"] == "feasible" || result["status"] == "unknown", "{}", result["status"]);
     assert_eq!(result["note"], "stopped at the time limit");

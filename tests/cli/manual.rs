@@ -34,7 +34,10 @@ fn the_examples_in_each_help_run() {
         ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench slurm,completions";
     for command in commands.split(',') {
         let help = run(&command.split_whitespace().chain(["--help"]).collect::<Vec<_>>()).out;
-        assert!(run_lines(help.split_once("Examples:").unwrap().1, &folder) > 0, "{command}");
+        let examples = help.split("Exit codes").next().unwrap().split_once("Examples:").unwrap().1;
+        // A terminal of this width must not wrap a command.
+        assert!(examples.lines().all(|line| line.len() <= 80), "{examples}");
+        assert!(run_lines(examples, &folder) > 0, "{command}");
     }
     assert!(std::fs::read_to_string(folder.path(".zfunc/_haulproof")).unwrap().contains("--time-limit"));
 }

@@ -43,6 +43,8 @@ pub(super) fn bound(search: &Search) -> Result<()> {
     for (number, (group, served)) in instance.groups.iter().zip(served).enumerate() {
         model.add(format!("serve_{number}"), served.eq(group.requests.len() as f64));
     }
-    model.minimise(cost);
+    // If no truck can make any link the model would be empty, which HiGHS does not take.
+    let nothing = model.continuous("nothing".into(), 0.0, 0.0);
+    model.minimise(cost + nothing);
     milp::bound_by(search, model)
 }

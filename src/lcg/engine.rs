@@ -43,8 +43,9 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub fn new(limit: &Limit) -> Result<Self> {
-        // Only a model's lowering can switch restarts on.
-        let lowered = huub::model::Model::default().lower().restart(true).to_solver();
+        // Only a model's lowering can switch restarts on. With Huub's default of lazy reasons, CaDiCaL misjudges
+        // the level of some propagations, and can then run off its trail and crash.
+        let lowered = huub::model::Model::default().lower().restart(true).reason_eager(true).to_solver();
         let (solver, _) = lowered.map_err(|error| Error::Solver(format!("Huub failed: {error}")))?;
         Ok(Self {
             solver,

@@ -219,3 +219,14 @@ fn a_label_limit_never_gives_a_false_bound() {
     }
     assert!(unproven > 0);
 }
+
+#[test]
+fn lcg_survives_propagations_that_belong_to_an_earlier_level() {
+    let activities = [(0, 0), (3, 2), (0, 2), (0, 0)]
+        .map(|(duration, demand)| json!({"duration": duration, "demand": demand, "successors": []}));
+    let file = json!({"problem": "rcpspr", "name": "levels", "resource": 2, "vehicles": [3, 2],
+        "activities": activities, "travel": [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]});
+    let (instance, options) =
+        (Rcpspr::new(json::typed(&file).unwrap()).unwrap(), Options { threads: 1, ..Options::default() });
+    assert_eq!(reach_with(&instance, &options, routine("lcg")), Some((5.0, 5.0)));
+}

@@ -68,3 +68,17 @@ fn bad_and_plainly_infeasible_instances_are_explained() {
     let early = folder.file("early.json", good.replace("[60, 300]", "[0, 20]"));
     assert_eq!(json(0, &["solve", &early])["note"], "no truck can serve request 0 within the windows");
 }
+
+#[test]
+fn the_assignment_bound_sees_that_no_truck_can_go() {
+    // Only a detour through other requests would be in time, and there is none.
+    let stop = |site: usize| serde_json::json!({"site": site, "window": [0, 22], "service": 2.5});
+    let travel = [[0, 11, 10, 8], [0, 0, 2, 7], [10, 5, 0, 7], [4, 1, 12, 0]];
+    let truck = serde_json::json!({"count": 1, "fixed_cost": 1, "cost_per_distance": 1, "cost_per_time": 1,
+        "start": 3, "end": 2, "window": [2, 22], "travel": travel});
+    let instance = serde_json::json!({"problem": "ftpdprs", "distance": travel, "truck_types": [truck],
+        "requests": [{"pickup": stop(2), "delivery": stop(3)}]});
+    let folder = Folder::new();
+    let bounds = json(0, &["bound", &folder.file("far.json", instance.to_string()), "--bounds", "assignment"]);
+    assert_eq!(bounds["infeasible"], true, "{bounds}");
+}

@@ -7,6 +7,8 @@ use crate::search::{Problem, Search};
 
 /// The conflicts for which the model's own branching leads, before the engine's activities take over.
 const GUIDED_CONFLICTS: u64 = 200;
+/// A relaxation is asked about at most this many targets before its steps shrink.
+const TARGETS: i64 = 250;
 
 /// From which side the gap is closed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,8 +49,7 @@ impl Engine {
     ) {
         let Objective { variable, scale } = objective;
         let (least, most) = self.bounds(variable);
-        self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(GUIDED_CONFLICTS)));
-        self.set_alarm();
+        self.prepare();
         let conflicts = self.solver.solver_statistics().conflicts;
         while !search.stopped() {
             let (cutoff, limit, current) = (search.cutoff(), search.limit.clone(), search.cutoff_watch());
@@ -63,14 +64,7 @@ impl Engine {
                 break;
             }
             // Another thread's solution restarts the solve, with all that was learned.
-            let is_over = move || {
-                if limit.reached() || current() < cutoff {
-                    TerminationSignal::Terminate
-                } else {
-                    TerminationSignal::Continue
-                }
-            };
-            self.solver.set_terminate_callback(Some(is_over));
+            self.solver.set_terminate_callback(Some(move || signal(limit.reached() || current() < cutoff)));
             let target = if direction == Direction::Up { lower + (upper - lower).max(0) / 8 } else { upper };
             let (assumption, mut found) = (self.at_most(variable, target), None);
             let keep = |solution: Solution| found = Some((decode(&Values(solution)), Values(solution).get(variable)));
@@ -90,4 +84,39 @@ impl Engine {
         }
         search.count("conflicts", self.solver.solver_statistics().conflicts - conflicts);
     }
+
+    /// Raises the search's bound to the least `objective` of the model, which must be a relaxation of every solution
+    /// below the cutoff. Objective values must be whole.
+    pub fn refute_targets<P: Problem>(&mut self, search: &Search<P>, objective: Int) {
+        self.prepare();
+        let limit = search.limit.clone();
+        self.solver.set_terminate_callback(Some(move || signal(limit.reached())));
+        let (least, most) = self.bounds(objective);
+        search.prove_unpruned(least as f64);
+        let mut step = (most / TARGETS).max(1);
+        while step > 0 && !search.stopped() {
+            let target = ((search.lower().ceil() as i64).max(least) + step - 1).min(most);
+            let assumption = self.at_most(objective, target);
+            let is_refuted = self.is_refuted
+                || self.solver.solve_assuming([assumption], |_: Solution| {}, |_| {}) == Status::Unsatisfiable;
+            if self.limit.is_cut_short() {
+                break;
+            } else if !is_refuted {
+                step /= 2;
+            } else if self.is_refuted || target == most {
+                return search.prove_unpruned(f64::INFINITY);
+            } else {
+                search.prove_unpruned((target + 1) as f64);
+            }
+        }
+    }
+
+    fn prepare(&mut self) {
+        self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(GUIDED_CONFLICTS)));
+        self.set_alarm();
+    }
+}
+
+fn signal(is_over: bool) -> TerminationSignal {
+    if is_over { TerminationSignal::Terminate } else { TerminationSignal::Continue }
 }

@@ -1,10 +1,10 @@
-//! The method `auto`: annealing, the transfer-time bound and the labeling, around one incumbent.
+//! The method `auto`: annealing, the bounds `transfer` and `visits`, and the labeling, around one incumbent.
 
-use super::{Search, anneal, bounds, labels, transfer};
+use super::{Search, anneal, bounds, labels, transfer, visits};
 use crate::error::Result;
 use crate::random;
 
-/// Up to this many activities the labeling's bound soon passes the transfer-time one.
+/// Up to this many activities the labeling's bound soon passes those of the relaxations.
 const SMALL: usize = 13;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
@@ -14,29 +14,41 @@ pub(super) fn solve(search: &Search) -> Result<()> {
     if search.instance.flow.is_some() {
         labels::deepen(search);
     } else if size <= SMALL {
-        bound_and_anneal(&search.within(search.limit.share(0.1)), 0..2, size.pow(4) * 10);
+        bound_and_anneal(&search.within(search.limit.share(0.1)), 0..2, size.pow(4) * 10)?;
         labels::deepen(&search.within(search.limit.share(0.93)));
-        bound_and_anneal(search, 2..u64::MAX, 300_000);
+        bound_and_anneal(search, 2..u64::MAX, 300_000)?;
     } else if search.limit.is_finite() {
-        bound_and_anneal(search, 0..u64::MAX, 100_000);
+        bound_and_anneal(search, 0..u64::MAX, 100_000)?;
     } else {
-        bound_and_anneal(search, 0..8, 100_000);
+        bound_and_anneal(search, 0..8, 100_000)?;
         labels::deepen(search);
     }
     Ok(())
 }
 
 /// One thread raises the bound for as long as that lasts; all anneal, for longer in each round.
-fn bound_and_anneal(search: &Search, rounds: std::ops::Range<u64>, moves: usize) {
+fn bound_and_anneal(search: &Search, rounds: std::ops::Range<u64>, moves: usize) -> Result<()> {
     let is_alone = rayon::current_num_threads() == 1;
-    rayon::broadcast(|thread| {
+    let work = |thread: rayon::BroadcastContext| {
         if thread.index() == 0 && rounds.start == 0 {
-            transfer::raise(&search.within(search.limit.share(if is_alone { 0.5 } else { 0.7 })));
+            raise_bound(&search.within(search.limit.share(if is_alone { 0.5 } else { 0.8 })))?;
         }
         let most = search.options.iterations.unwrap_or(u64::MAX) as usize;
         for (number, round) in rounds.clone().take(most).take_while(|_| !search.stopped()).enumerate() {
             let mut random = random::stream(search.options.seed, 1 + (round << 10) + thread.index() as u64);
             anneal::improve(search, moves << number.min(5), &mut random);
         }
-    });
+        Ok(())
+    };
+    rayon::broadcast(work).into_iter().collect()
+}
+
+/// The dynamic program of `transfer` is at its best without precedences, and the clauses of `visits` with them.
+fn raise_bound(search: &Search) -> Result<()> {
+    if search.instance.inner().len() <= SMALL {
+        transfer::raise(search);
+        return Ok(());
+    }
+    transfer::raise(&search.within(search.limit.share(0.15)));
+    visits::raise(search)
 }

@@ -21,6 +21,7 @@ mod solution;
 mod tests;
 mod timeline;
 mod transfer;
+mod visits;
 
 use serde_json::Value;
 
@@ -54,6 +55,7 @@ impl Problem for Rcpspr {
         Routine { name: "energy", run: bounds::energy },
         Routine { name: "workload", run: bounds::workload },
         Routine { name: "transfer", run: transfer::bound },
+        Routine { name: "visits", run: visits::bound },
         Routine { name: "lp", run: crate::milp::relax::<Self, milp::Appendix<false>> },
     ];
 

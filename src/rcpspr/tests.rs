@@ -147,6 +147,7 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
         for name in ["critical-path", "energy", "workload", "transfer", "grasp", "sequential"] {
             assert_brackets(&instance, optimum, name, routine(name));
         }
+        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits::raise);
     }
 }
 
@@ -175,12 +176,13 @@ fn rules_and_bounds_keep_the_optimum_of_larger_instances() {
         let (_, optimum) = reach(&instance, known).unwrap();
         assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
         assert_brackets(&instance, optimum, "transfer", transfer::bound);
+        assert_brackets(&instance, optimum, "visits", visits::raise);
     }
 }
 
-/// With a vehicle per unit that returns at once, the relaxation is the problem itself.
+/// With a vehicle per unit that returns at once, each relaxation is the problem itself.
 #[test]
-fn the_transfer_bound_is_exact_with_vehicles_in_plenty() {
+fn the_relaxations_are_exact_with_vehicles_in_plenty() {
     for mut random in cases(60) {
         let mut file = random_instance(&mut random, 4, 4).file;
         let points: Vec<_> =
@@ -190,10 +192,22 @@ fn the_transfer_bound_is_exact_with_vehicles_in_plenty() {
         (file.flow, file.vehicles, file.activities[0].duration) = (None, vec![1; file.resource as usize], 0);
         file.activities[1..5].iter_mut().for_each(|activity| activity.duration += 1);
         let instance = Rcpspr::new(file).unwrap();
-        let ((bound, _), (_, optimum)) =
-            (reach(&instance, transfer::bound).unwrap(), reach(&instance, routine("dp")).unwrap());
-        assert_eq!(bound, optimum, "{}", instance.to_json());
+        let (_, optimum) = reach(&instance, routine("dp")).unwrap();
+        for relaxation in [transfer::bound, visits::raise] {
+            assert_eq!(reach(&instance, relaxation).unwrap().0, optimum, "{}", instance.to_json());
+        }
     }
+}
+
+/// Units are in plenty, but the one vehicle must be at two far places, each before and after its activity.
+#[test]
+fn the_visits_bound_counts_the_vehicles() {
+    let activities = [(0, 0), (1, 1), (1, 1), (0, 0)]
+        .map(|(duration, demand)| json!({"duration": duration, "demand": demand, "successors": []}));
+    let file = json!({"problem": "rcpspr", "name": "far", "resource": 2, "vehicles": [2],
+        "activities": activities, "travel": [[0, 5, 5, 0], [5, 0, 10, 5], [5, 10, 0, 5], [0, 5, 5, 0]]});
+    let instance = Rcpspr::new(json::typed(&file).unwrap()).unwrap();
+    assert_eq!([transfer::bound, visits::raise].map(|bound| reach(&instance, bound).unwrap().0), [11.0, 22.0]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::consistency::Tests;
 use super::model::Model;
+use super::routes::Routing;
 use super::{Search, bnb, lcg};
 use crate::error::{Error, Result};
 
@@ -10,10 +11,13 @@ const BNB_EVENTS: usize = 40;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    let routing = Routing::of(&model);
+    routing.iter().for_each(|routing| routing.anneal(&search.within(search.limit.share(0.5)), 0..1));
     let (tests, threads) =
         (Tests::new(&model, search.options.tests.as_deref(), &search.limit), rayon::current_num_threads());
     let tree = bnb::Tree::new(search, &tests);
     tree.first_solution();
+    routing.iter().for_each(|routing| routing.anneal(&search.within(search.limit.share(0.5)), 1..routing.rounds()));
     if search.stopped() {
         return Ok(());
     }

@@ -15,6 +15,7 @@ mod lcg;
 mod milp;
 mod model;
 mod picture;
+mod routes;
 mod shift;
 mod solution;
 #[cfg(test)]

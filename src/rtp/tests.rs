@@ -224,6 +224,24 @@ fn each_test_keeps_the_optimum_that_the_lags_alone_find() {
 }
 
 #[test]
+fn annealing_alone_finds_most_optimal_routes() {
+    let anneal = |search: &Search| {
+        let model = model::Model::new(search.instance, &[], &search.limit).unwrap();
+        routes::Routing::of(&model).inspect(|routing| routing.anneal(search, 0..3));
+        Ok(())
+    };
+    let (mut feasible, mut found) = (0, 0);
+    for mut random in cases(60) {
+        let instance = routing(&mut random, 8);
+        let ((_, optimum), (_, value)) = (with_tests(&instance, &[], bnb::solve), with_tests(&instance, &[], anneal));
+        assert!(value >= optimum, "{value} on {}", instance.to_json());
+        feasible += usize::from(optimum.is_finite());
+        found += usize::from(optimum.is_finite() && value == optimum);
+    }
+    assert!(10 * found >= 8 * feasible && found > 0, "{found} of {feasible}");
+}
+
+#[test]
 fn start_times_alone_are_completed_to_the_optimum() {
     for (instance, optimum) in tiny(80).filter(|(_, optimum)| optimum.is_finite()) {
         let options = Options { threads: 1, ..Options::default() };

@@ -46,7 +46,7 @@ fn the_examples_in_each_help_run() {
 fn the_commands_in_the_manual_run() {
     let folder = Folder::new();
     std::os::unix::fs::symlink(concat!(env!("CARGO_MANIFEST_DIR"), "/instances"), folder.path("instances")).unwrap();
-    for page in ["README.md", "docs/solvers.md", "docs/campaigns.md", "docs/commands.md"] {
+    for page in ["README.md", "docs/solvers.md", "docs/campaigns.md", "docs/commands.md", "docs/benchmarks.md"] {
         let text = shipped(page);
         let blocks = text.split("```sh").skip(1).map(|rest| rest.split("```").next().unwrap());
         assert!(blocks.map(|block| run_lines(block, &folder)).sum::<usize>() > 0, "{page}");

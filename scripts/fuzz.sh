@@ -5,7 +5,10 @@ cd "$(dirname "$0")/.."
 
 work=${CARGO_TARGET_DIR:-target}/fuzz
 mkdir -p "$work/instance" "$work/solution" "$work/numerals"
-cp instances/formats/* instances/*/*.json "$work/instance"
+# Files in different folders may have the same name.
+for file in instances/formats/* instances/*/*.json; do
+    cp "$file" "$work/instance/$(printf %s "$file" | tr / -)"
+done
 cp instances/solutions/* "$work/solution"
 while read -r name; do
     cargo run --release --locked --quiet -- solve "instances/$name" --json >"$work/solution/$(basename "$name")"

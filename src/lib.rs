@@ -59,8 +59,10 @@ mod ptspm;
 mod random;
 mod rcpspr;
 pub mod rtp;
+mod safe;
 mod search;
 mod solution;
+mod step;
 #[cfg(test)]
 mod testing;
 mod validate;
@@ -71,7 +73,9 @@ pub use input::text::read as read_text;
 pub use input::travel::Rounding;
 pub use instance::Instance;
 pub use milp::ModelFormat;
-pub use search::{Backend, Bounds, Check, NamedBound, Options, Outcome, Progress, Status, Stop, Table, Violation};
+pub use search::{
+    Backend, Bounds, Check, NamedBound, Options, Outcome, Progress, Proof, Status, Stop, Table, Violation,
+};
 #[doc(no_inline)]
 pub use serde_json::{Value, json};
 pub use solution::Solution;

@@ -3,6 +3,7 @@
 mod axis;
 mod campaign;
 mod cli;
+mod memory;
 mod store;
 
 fn main() -> std::process::ExitCode {

@@ -7,6 +7,16 @@ pub(crate) fn tidy(value: f64) -> f64 {
     if value.abs() < 1e6 { (value * 1e9).round() / 1e9 + 0.0 } else { value }
 }
 
+/// Like `tidy`, but a value below 1 keeps ten digits, since costs may come in any unit.
+pub(crate) fn tidy_objective(value: f64) -> f64 {
+    if value.abs() >= 1.0 { tidy(value) } else { format!("{value:.9e}").parse().unwrap_or(value) + 0.0 }
+}
+
+/// Shortens a bound's digits only if that does not raise it.
+pub(crate) fn tidy_bound(bound: f64) -> f64 {
+    tidy_objective(bound).min(bound)
+}
+
 /// A number for a message or a table, to six decimals.
 pub(crate) fn show(value: f64) -> String {
     let text = format!("{:.6}", value + 0.0);

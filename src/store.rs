@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
+/// A longer chain of links is a loop.
+const MAX_LINKS: usize = 40;
+
 type Result<T> = std::result::Result<T, String>;
 
 /// Fails now, not after a long run, if `path` cannot be written.
@@ -35,14 +38,21 @@ fn failure(path: &Path, error: &io::Error) -> String {
     format!("{}: cannot write: {}", path.display(), error.kind())
 }
 
-/// Follows links, so that a link stays one.
+/// Follows links, so that a link stays one. It stops at an open file descriptor, which is no name
+/// that a new file could take.
 fn target(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok().filter(|_| !is_descriptor(link))?));
+    std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_else(|| path.to_owned())
 }
 
-/// Devices and pipes are written to, never replaced.
+fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some_and(|folder| folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")))
+}
+
+/// Devices, pipes and open descriptors are written to, never replaced.
 fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+    is_descriptor(path) || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 fn draft(path: &Path) -> io::Result<NamedTempFile> {
@@ -53,7 +63,7 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if is_stream(path) {
-        return std::fs::write(path, bytes);
+        return std::fs::File::options().append(true).open(path)?.write_all(bytes);
     }
     let mut draft = draft(path)?;
     if let Ok(earlier) = path.metadata() {

@@ -80,6 +80,22 @@ impl Archive {
         Ok((if index.exists() { read(&index)? } else { Index::default() }, records))
     }
 
+    /// The files that the campaign is made of: its own, its instances and its references.
+    pub fn sources(&self) -> Result<Vec<PathBuf>> {
+        let runs = self.folder.join(RUNS);
+        let mut files = if runs.exists() { super::instances::files_under(&runs)? } else { Vec::new() };
+        files.push(self.folder.join(INDEX));
+        for record in self.records()? {
+            files.push(record.file.into());
+            match record.origin {
+                Origin::Reference { file } => files.push(file.into()),
+                Origin::Solution { folder, .. } => files.push(Path::new(&folder).join(record.key.run)),
+                Origin::Method | Origin::External { .. } => {}
+            }
+        }
+        Ok(files.into_iter().unique().collect())
+    }
+
     fn mixed(&self, cause: &str) -> String {
         format!("{} mixes results with {cause}; move one kind to another folder", self.folder.display())
     }

@@ -82,6 +82,10 @@ impl Runner<'_> {
             _ if exit.code == 2 => return Ok(Answer::noted(Ending::Refused, cause(&exit))),
             _ => return Ok(exit.failure()),
         };
+        let notes = result["bounds"].as_array().into_iter().flatten().chain([&result]).map(|part| &part["note"]);
+        if notes.filter_map(Value::as_str).any(|note| note.starts_with("interrupted")) {
+            supervise::await_signal();
+        }
         if method == BOUNDS {
             answer.status = if result["infeasible"] == true { Ending::Infeasible } else { Ending::Unknown };
             answer.stats = result["bounds"].clone();

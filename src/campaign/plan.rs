@@ -137,6 +137,15 @@ impl Plan {
         free.cloned().ok_or_else(|| format!("two columns would both be called {}; rename one", choices[0]))
     }
 
+    /// The files that the runs read.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        let given = self.tasks.iter().filter_map(|task| match &task.work {
+            Work::Solution { file, .. } | Work::Reference { file, .. } => Some(file),
+            Work::Method { .. } | Work::External { .. } => None,
+        });
+        self.instances.iter().map(|entry| &entry.file).chain(given).map(PathBuf::as_path)
+    }
+
     /// The runs that may take the whole time limit, and all runs.
     pub fn size(&self) -> (usize, usize) {
         let is_timed = |task: &&Task| matches!(task.work, Work::Method { .. } | Work::External { .. });

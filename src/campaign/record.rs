@@ -80,6 +80,8 @@ pub struct Answer {
     pub objective: Option<f64>,
     /// Proven by one of our methods.
     pub lower_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<haulproof::Proof>,
     pub seconds: Option<f64>,
     pub claims: Claims,
     pub note: Option<String>,

@@ -9,6 +9,10 @@ use super::{Plan, Result};
 
 /// For reading the instances and checking solutions.
 const SPARE_MINUTES: f64 = 10.0;
+/// Slurm cannot hold a much longer time. A job that asks for none gets its partition's.
+const MAX_MINUTES: f64 = 365.0 * 24.0 * 60.0;
+/// An index of an array must be below `MaxArraySize`, which is 1001 by default.
+pub const MAX_SHARDS: usize = 1_000;
 
 pub struct Array<'a> {
     pub plan: &'a Plan,
@@ -39,7 +43,7 @@ impl Array<'_> {
             "--ntasks=1".into(),
             format!("--cpus-per-task={}", self.jobs * self.threads),
         ];
-        directives.extend(minutes.is_finite().then(|| format!("--time={minutes}")));
+        directives.extend((minutes <= MAX_MINUTES).then(|| format!("--time={minutes}")));
         directives.extend(
             self.memory_limit.map(|bytes| format!("--mem={}M", ((bytes >> 20) * 5 / 4 + 256) * self.jobs as u64)),
         );

@@ -12,6 +12,9 @@ use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 use super::record::{Answer, Ending};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+/// A watch that is this late was not running: the campaign was suspended.
+const SUSPENSION: Duration = Duration::from_millis(500);
+const ATTEMPTS: usize = 3;
 const MAX_OUTPUT_BYTES: u64 = 128 << 20;
 /// How much of the end of standard error a note quotes.
 const QUOTED_BYTES: u64 = 600;
@@ -30,6 +33,8 @@ pub(super) struct Exit {
     pub seconds: f64,
     /// The cap that it was killed at.
     pub killed: Option<Answer>,
+    /// Whether the campaign was suspended while it ran. `seconds` is without that time.
+    was_suspended: bool,
 }
 
 impl Exit {
@@ -51,7 +56,25 @@ pub(super) fn own_program() -> io::Result<OsString> {
     if std::path::Path::new(&link).exists() { Ok(link.into()) } else { std::env::current_exe().map(Into::into) }
 }
 
+/// A run that the campaign's suspension fell into is repeated. Its own clock has counted that time
+/// against its limit, or else it went on unwatched, so neither its answer nor its time would be true.
 pub(super) fn run(words: &[OsString], variables: &[(&str, OsString)], caps: &Caps) -> io::Result<Exit> {
+    for _ in 1..ATTEMPTS {
+        let exit = attempt(words, variables, caps, true)?;
+        if !exit.was_suspended {
+            return Ok(exit);
+        }
+    }
+    attempt(words, variables, caps, false)
+}
+
+/// Waits for a signal that was sent to the whole campaign to reach this process too, so that a run
+/// that the signal cut short is not stored.
+pub(super) fn await_signal() {
+    std::thread::sleep(WATCH_INTERVAL);
+}
+
+fn attempt(words: &[OsString], variables: &[(&str, OsString)], caps: &Caps, may_repeat: bool) -> io::Result<Exit> {
     // Files, since a pipe would stall on a full buffer or on a forgotten background process.
     let (mut out, mut err) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let mut command = Command::new(own_program()?);
@@ -63,12 +86,19 @@ pub(super) fn run(words: &[OsString], variables: &[(&str, OsString)], caps: &Cap
     let (group, mut lifeline, mut killed) = (guard.id(), guard.stdin.take(), None);
     let (sender, receiver) = channel();
     std::thread::spawn(move || sender.send((guard.wait(), began.elapsed())));
+    let mut suspended = Duration::ZERO;
+    let mut last_watch = began;
     let (status, elapsed) = loop {
-        if let Ok(ended) = receiver.recv_timeout(WATCH_INTERVAL) {
+        let ended = receiver.recv_timeout(WATCH_INTERVAL);
+        let delay = std::mem::replace(&mut last_watch, Instant::now()).elapsed().saturating_sub(WATCH_INTERVAL);
+        if delay > SUSPENSION {
+            suspended += delay;
+        }
+        if let Ok(ended) = ended {
             break ended;
         }
-        killed = killed.or_else(|| breach(group, began.elapsed(), [&out, &err], caps));
-        if killed.is_some() {
+        killed = killed.or_else(|| breach(group, began.elapsed().saturating_sub(suspended), [&out, &err], caps));
+        if killed.is_some() || (may_repeat && !suspended.is_zero()) {
             lifeline.take();
             kill_group(group);
         }
@@ -76,11 +106,17 @@ pub(super) fn run(words: &[OsString], variables: &[(&str, OsString)], caps: &Cap
     kill_group(group);
     let code = code_of(status?);
     if code > SIGNALLED && killed.is_none() {
-        // A signal for the whole campaign reaches this process too, and must do so before it records a crash.
-        std::thread::sleep(WATCH_INTERVAL);
+        await_signal();
     }
     let printed = if killed.is_none() { tail(&mut out, MAX_OUTPUT_BYTES)? } else { String::new() };
-    Ok(Exit { code, printed, complaint: tail(&mut err, QUOTED_BYTES)?, seconds: elapsed.as_secs_f64(), killed })
+    Ok(Exit {
+        code,
+        printed,
+        complaint: tail(&mut err, QUOTED_BYTES)?,
+        seconds: elapsed.saturating_sub(suspended).as_secs_f64(),
+        killed,
+        was_suspended: !suspended.is_zero(),
+    })
 }
 
 fn breach(group: u32, elapsed: Duration, outputs: [&File; 2], caps: &Caps) -> Option<Answer> {
@@ -90,12 +126,13 @@ fn breach(group: u32, elapsed: Duration, outputs: [&File; 2], caps: &Caps) -> Op
     if outputs.iter().any(|file| file.metadata().is_ok_and(|found| found.len() > MAX_OUTPUT_BYTES)) {
         return Some(Answer::noted(Ending::Unreadable, format!("printed more than {} MiB", MAX_OUTPUT_BYTES >> 20)));
     }
-    let held = caps.bytes.and_then(|cap| memory_below(Pid::from_u32(group)).filter(|&held| held > cap))?;
+    let held = caps.bytes.and_then(|cap| memory_below(Pid::from_u32(group), cap).filter(|&held| held > cap))?;
     Some(Answer::noted(Ending::OutOfMemory, format!("killed while it held {} MiB", held >> 20)))
 }
 
-/// The resident memory of all descendants of a process.
-fn memory_below(root: Pid) -> Option<u64> {
+/// The resident memory of all descendants of a process. Past `cap` it is counted more slowly and
+/// exactly, with each shared page split among the processes that share it.
+fn memory_below(root: Pid, cap: u64) -> Option<u64> {
     let mut system = System::new().ok()?;
     system.refresh_processes_specifics(
         ProcessesToUpdate::All,
@@ -104,7 +141,21 @@ fn memory_below(root: Pid) -> Option<u64> {
     );
     let parent = |pid: &Pid| system.process(*pid)?.parent();
     let is_below = |pid: &Pid| std::iter::successors(parent(pid), parent).take(64).any(|ancestor| ancestor == root);
-    Some(system.processes().iter().filter(|(pid, _)| is_below(pid)).map(|(_, process)| process.memory()).sum())
+    let descendants = system.processes().iter().filter(|(pid, _)| is_below(pid));
+    let resident: u64 = descendants.clone().map(|(_, process)| process.memory()).sum();
+    let own_share = |(&pid, process): (&Pid, &sysinfo::Process)| proportional_memory(pid).unwrap_or(process.memory());
+    Some(if resident <= cap { resident } else { descendants.map(own_share).sum() })
+}
+
+/// Only Linux tells. A process that has ended meanwhile holds nothing.
+fn proportional_memory(pid: Pid) -> Option<u64> {
+    let Ok(summary) = std::fs::read_to_string(format!("/proc/{pid}/smaps_rollup")) else {
+        let resident =
+            std::fs::read_to_string(format!("/proc/{pid}/statm")).is_ok_and(|pages| !pages.starts_with("0 "));
+        return (cfg!(target_os = "linux") && !resident).then_some(0);
+    };
+    let kilobytes = summary.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
+    Some(kilobytes.parse::<u64>().ok()? << 10)
 }
 
 fn tail(file: &mut File, bytes: u64) -> io::Result<String> {

@@ -14,7 +14,7 @@ use crate::campaign::Flags;
 #[derive(clap::Args)]
 pub struct Source {
     /// The instance file
-    instance: PathBuf,
+    pub instance: PathBuf,
     #[command(flatten)]
     reading: Reading,
 }
@@ -132,7 +132,7 @@ impl Effort {
     pub fn options(&self, spent: Duration) -> Options {
         let mut options = Options::default();
         options.time_limit = Duration::try_from_secs_f64(self.time_limit).ok().map(|time| time.saturating_sub(spent));
-        options.memory_limit = self.memory_limit.or_else(|| available_memory().map(|bytes| bytes / 4 * 3));
+        options.memory_limit = self.memory_limit.or_else(|| crate::memory::available().map(|bytes| bytes / 4 * 3));
         options.threads = self.threads.unwrap_or(0) as usize;
         options.seed = self.seed;
         options.work_limit = self.work_limit;
@@ -169,15 +169,6 @@ fn shown(value: Option<impl ToString>) -> Option<String> {
 
 fn name_of(choice: &impl ValueEnum) -> String {
     choice.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
-}
-
-/// What the system, and a container around this process, can still give.
-fn available_memory() -> Option<u64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let system = read("/proc/meminfo")?;
-    let kilobytes: u64 = system.split_once("MemAvailable:")?.1.split_whitespace().next()?.parse().ok()?;
-    let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok());
-    Some((kilobytes << 10).min(container.unwrap_or(u64::MAX)))
 }
 
 /// An alias, so that clap takes the list as one value.

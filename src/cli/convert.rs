@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use super::arguments::Source;
+use super::destination::Destination;
 use super::{Finding, Result, output};
 
 #[derive(clap::Args)]
@@ -13,6 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    output::write_or_print(arguments.output.as_deref(), &arguments.source.read()?.to_json())?;
+    let destination = Destination::for_json(arguments.output.as_deref(), [&arguments.source.instance])?;
+    output::write_or_print(destination.as_ref(), &arguments.source.read()?.to_json())?;
     Ok(Finding::Sound)
 }

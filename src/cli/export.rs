@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use haulproof::{ModelFormat, json};
 
 use super::arguments::Source;
+use super::destination::Destination;
 use super::{Finding, Result, output, store};
 
 #[derive(clap::Args)]
@@ -24,7 +25,10 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
         "mps" => ModelFormat::Mps,
         _ => return Err(format!("{file}: the name must end in .lp or .mps, which picks the format").into()),
     };
-    store::write(&arguments.output, &arguments.source.read()?.export(&arguments.method, format)?)?;
-    output::report(&json!({"file": file, "method": arguments.method}), json, |_| Ok(format!("wrote {file}")))?;
+    let destination = Destination::new(&arguments.output, &["lp", "mps"], [&arguments.source.instance])?;
+    destination.write(&arguments.source.read()?.export(&arguments.method, format)?)?;
+    output::report_beside(Some(&destination), &json!({"file": file, "method": arguments.method}), json, |_| {
+        Ok(format!("wrote {file}"))
+    })?;
     Ok(Finding::Sound)
 }

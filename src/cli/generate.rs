@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
 
+use super::destination::Destination;
 use super::{Finding, Result, output};
 
 #[derive(clap::Args)]
@@ -35,6 +36,7 @@ pub fn run(arguments: &Arguments) -> Result {
         Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
         Recipe::Ftpdprs(recipe) => recipe.generate(arguments.seed),
     }?;
-    output::write_or_print(arguments.output.as_deref(), &instance.to_json())?;
+    let destination = Destination::for_json(arguments.output.as_deref(), None::<PathBuf>)?;
+    output::write_or_print(destination.as_ref(), &instance.to_json())?;
     Ok(Finding::Sound)
 }

@@ -1,4 +1,4 @@
-//! What surrounds long work: Ctrl-C, and a live line on a terminal.
+//! What surrounds long work: signals, and a live line on a terminal.
 
 use std::time::Duration;
 
@@ -12,10 +12,10 @@ const QUIET_START: Duration = Duration::from_millis(200);
 
 pub fn attend<T>(mut options: Options, work: impl FnOnce(&Options) -> T) -> T {
     let stop = options.stop.clone();
-    // Without a handler the work still runs; Ctrl-C then ends it the hard way, as a second one does here.
-    let _ = ctrlc::set_handler(move || {
-        if stop.is_requested() {
-            std::process::exit(130);
+    // A second Ctrl-C ends the process at once. Programs repeat their signals without meaning that.
+    super::signals::on_termination(move |signal, is_ctrl_c| {
+        if is_ctrl_c && stop.is_requested() {
+            std::process::exit(128 + signal);
         }
         stop.request();
     });

@@ -6,12 +6,14 @@ mod bound;
 mod check;
 mod completions;
 mod convert;
+mod destination;
 mod examples;
 mod export;
 mod generate;
 mod live;
 mod output;
 mod plot;
+mod signals;
 mod solve;
 mod validate;
 

@@ -1,12 +1,12 @@
 //! Printing, which never panics on a closed pipe.
 
 use std::io::{ErrorKind, Write};
-use std::path::Path;
 
 use comfy_table::presets::NOTHING;
 use serde::Serialize;
 
-use super::{Result, store};
+use super::Result;
+use super::destination::Destination;
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
@@ -46,10 +46,31 @@ pub fn percent(value: Option<f64>) -> String {
     }
 }
 
-/// Writes `value` to the file if there is one, and prints it otherwise.
-pub fn write_or_print(path: Option<&Path>, value: &impl Serialize) -> Result<()> {
-    match path {
-        Some(path) => Ok(store::write_json(path, value)?),
+/// Writes `value` to the destination if there is one, and prints it otherwise.
+pub fn write_or_print(destination: Option<&Destination>, value: &impl Serialize) -> Result<()> {
+    match destination {
+        Some(destination) => destination.write_json(value),
         None => print(&serde_json::to_string(value)?),
     }
+}
+
+/// Stores `result` and reports it. Both are tried, so that a failure of one does not lose it.
+pub fn keep_and_report<T: Serialize>(
+    result: &T,
+    destination: Option<&Destination>,
+    json: bool,
+    readable: impl FnOnce(&T) -> Result<String>,
+) -> Result<()> {
+    let stored = destination.map_or(Ok(()), |destination| destination.write_json(result));
+    report_beside(destination, result, json, readable).and(stored)
+}
+
+/// Like `report`, but silent if standard output already holds the command's file.
+pub fn report_beside<T: Serialize>(
+    destination: Option<&Destination>,
+    result: &T,
+    json: bool,
+    readable: impl FnOnce(&T) -> Result<String>,
+) -> Result<()> {
+    if destination.is_some_and(Destination::is_standard_output) { Ok(()) } else { report(result, json, readable) }
 }

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use haulproof::{Solution, json};
 
 use super::arguments::Source;
+use super::destination::Destination;
 use super::{Finding, Result, check, output, store};
 
 #[derive(clap::Args)]
@@ -24,9 +25,13 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     }
     let (instance, solution) = (arguments.source.read()?, Solution::read(&arguments.solution)?);
     let check = instance.check(&solution)?;
-    store::write(&arguments.output, &instance.plot(&solution)?)?;
+    let inputs = [&arguments.source.instance, &arguments.solution];
+    let destination = Destination::new(&arguments.output, &["svg"], inputs)?;
+    destination.write(&instance.plot(&solution)?)?;
     let mut report = json!(check);
     report["file"] = json!(file);
-    output::report(&report, json, |_| Ok(format!("wrote {file}: {}", check::readable(&check))))?;
+    output::report_beside(Some(&destination), &report, json, |_| {
+        Ok(format!("wrote {file}: {}", check::readable(&check)))
+    })?;
     Ok(Finding::fault_if(!check.feasible || check.misreported))
 }

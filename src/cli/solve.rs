@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use haulproof::{Instance, Outcome, Solution};
+use haulproof::{Instance, Outcome, Proof, Solution};
 
 use super::arguments::{Effort, Source};
+use super::destination::Destination;
 use super::output::{self, number, percent};
-use super::{Finding, Result, live, store};
+use super::{Finding, Result, live};
 
 /// Longer solutions are for `-o` and `--json`.
 const MAX_ROWS: usize = 60;
@@ -31,15 +32,13 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     let began = Instant::now();
     let instance = arguments.source.read()?;
     let start = arguments.warm_start.as_ref().map(Solution::read).transpose()?;
-    arguments.output.as_deref().map(store::probe).transpose()?;
+    let inputs = arguments.warm_start.iter().chain([&arguments.source.instance]);
+    let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
     let outcome = live::attend(arguments.effort.options(began.elapsed()), |options| match &start {
         Some(start) => instance.solve_from(start, &arguments.method, options),
         None => instance.solve(&arguments.method, options),
     })?;
-    // Both are tried, so that a failure of one does not lose the result.
-    let stored = arguments.output.as_deref().map(|path| store::write_json(path, &outcome)).transpose();
-    output::report(&outcome, json, |outcome| readable(&instance, outcome))?;
-    stored?;
+    output::keep_and_report(&outcome, destination.as_ref(), json, |outcome| readable(&instance, outcome))?;
     Ok(Finding::fault_if(outcome.contradiction.is_some()))
 }
 
@@ -50,6 +49,8 @@ fn readable(instance: &Instance, outcome: &Outcome) -> Result<String> {
         let (objective, bound) = (number(outcome.objective), number(outcome.lower_bound));
         lines.push(format!("objective {objective}, lower bound {bound}, gap {}", percent(outcome.gap())));
     }
+    let is_numerical = outcome.proof != Proof::Exact && (outcome.lower_bound.is_some() || status.is_proven());
+    lines.extend(is_numerical.then(|| "this rests on a MILP solver's floating-point search".to_owned()));
     lines.extend(outcome.note.clone());
     lines.extend(outcome.contradiction.iter().map(|text| format!("CONTRADICTION: {text}")));
     if let Some(solution) = &outcome.solution {

@@ -4,8 +4,9 @@ use std::time::Instant;
 use haulproof::{Judgement, Solution, Validation, Verdict};
 
 use super::arguments::{Effort, Source};
+use super::destination::Destination;
 use super::output::{self, number, percent};
-use super::{Finding, Result, bound, live, store};
+use super::{Finding, Result, bound, live};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,13 +29,12 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     let began = Instant::now();
     let instance = arguments.source.read()?;
     let solutions = arguments.solutions.iter().map(Solution::read).collect::<std::result::Result<Vec<_>, _>>()?;
-    arguments.output.as_deref().map(store::probe).transpose()?;
+    let inputs = arguments.solutions.iter().chain([&arguments.source.instance]);
+    let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
     let methods: Vec<&str> = arguments.methods.iter().map(String::as_str).collect();
     let options = arguments.effort.options(began.elapsed());
     let report = live::attend(options, |options| instance.validate(&solutions, &methods, options))?;
-    let stored = arguments.output.as_deref().map(|path| store::write_json(path, &report)).transpose();
-    output::report(&report, json, |report| Ok(readable(report)))?;
-    stored?;
+    output::keep_and_report(&report, destination.as_ref(), json, |report| Ok(readable(report)))?;
     Ok(Finding::fault_if(report.found_fault()))
 }
 
@@ -47,7 +47,7 @@ fn readable(report: &Validation) -> String {
     lines.extend(report.skipped.iter().map(|skipped| format!("{} did not run: {}", skipped.method, skipped.reason)));
     lines.push(format!("\n{}\n", bound::table(&report.bounds)));
     let (objective, bound) = (number(report.objective), number(report.lower_bound));
-    lines.push(format!("instance: {}, objective {objective}, lower bound {bound}", report.status));
+    lines.push(format!("instance: {}, objective {objective}, lower bound {bound} ({})", report.status, report.proof));
     lines.extend(report.solutions.iter().map(|solution| verdict(solution, report)));
     lines.extend(report.contradictions.iter().map(|text| format!("CONTRADICTION: {text}")));
     lines.extend(report.contradictions.is_empty().then(|| "no contradictions".to_owned()));

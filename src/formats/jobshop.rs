@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::rtp::{Rtp, RtpBuilder};
 
 pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
-    // The library itself puts a description above the counts.
-    let is_prose = |(_, line): &(usize, &str)| !line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+    // The library itself puts a description above the counts, and one may begin with a digit.
+    let is_prose = |line: &(usize, &str)| !Words::of([*line]).are_numbers();
     let lines = words::numbered(text).skip_while(is_prose).filter(|(_, line)| !line.trim_start().starts_with("++"));
     let (mut file, mut plan) = (Words::of(lines), RtpBuilder::new(name));
     let mut head = file.line("the counts")?;

@@ -89,6 +89,9 @@ pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<In
     }
     let instance = match format {
         Format::Json => {
+            if let Some(instance) = native::read_plain(text, &name, options) {
+                return instance;
+            }
             let value = json::parse(text, native::COUNTED)?;
             return if value.is_array() {
                 geismar::read(&value, &name, options)
@@ -116,7 +119,7 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         return Ok(Format::Json);
     } else if has("PRECEDENCE RELATIONS") {
         return Ok(Format::Psplib);
-    } else if has("NODE_COORD_SECTION") {
+    } else if has("NODE_COORD_SECTION") || has("EDGE_WEIGHT_SECTION") {
         return Ok(Format::Pdtsp);
     }
     let extension = path.extension().unwrap_or_default().to_string_lossy();

@@ -5,13 +5,13 @@ use serde_json::Value;
 
 use super::ReadOptions;
 use crate::error::{Error, Result, nearest};
-use crate::ftpdprs::Ftpdprs;
+use crate::ftpdprs::{self, Ftpdprs};
 use crate::input::travel::Travel;
-use crate::input::{json, limits};
+use crate::input::{json, limits, outline};
 use crate::instance::Instance;
 use crate::ptspm;
-use crate::rcpspr::Rcpspr;
-use crate::rtp::Rtp;
+use crate::rcpspr::{self, Rcpspr};
+use crate::rtp::{self, Rtp};
 
 /// The fields that the limit on counts bears on, with their rows.
 pub(super) const COUNTED: &[&str] =
@@ -30,6 +30,24 @@ enum Kind {
 struct Heading {
     problem: Kind,
     version: Option<u64>,
+}
+
+/// Reads a plainly written file straight into its type, which takes a fraction of the time and the
+/// memory. Returns `None` for any other, which `read` then accepts or explains.
+pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Option<Result<Instance>> {
+    let outline = outline::outline(text, COUNTED)?;
+    let heading: Heading = json::typed(&outline).ok()?;
+    limits::version(heading.version).ok()?;
+    if !matches!(heading.problem, Kind::Ptspm) {
+        options.without_ptspm_settings().ok()?;
+    }
+    let name = outline["name"].as_str().unwrap_or(name).to_owned();
+    Some(match heading.problem {
+        Kind::Ptspm => ptspm_with(ptspm::File { name, ..serde_json::from_str(text).ok()? }, options),
+        Kind::Rcpspr => Rcpspr::new(rcpspr::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
+        Kind::Ftpdprs => Ftpdprs::new(ftpdprs::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
+        Kind::Rtp => Rtp::new(rtp::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
+    })
 }
 
 pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Result<Instance> {

@@ -6,6 +6,7 @@ use crate::input::travel::{Plane, Rounding};
 use crate::rtp::{Rtp, RtpBuilder};
 
 pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
+    refuse_other_problems(text)?;
     let nodes = Words::of([words::field(text, "DIMENSION")?]).count("the number of nodes", 1)?;
     let capacity = Words::of([words::field(text, "CAPACITY")?]).whole("the capacity")?;
     let (line, metric) = words::field(text, "EDGE_WEIGHT_TYPE")?;
@@ -21,6 +22,7 @@ pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
     };
     let coordinates = by_node(text, "NODE_COORD_SECTION", nodes, |row| Ok([row.decimal("x")?, row.decimal("y")?]))?;
     let demands = by_node(text, "DEMAND_SECTION", nodes, |row| row.signed("a demand"))?;
+    check_balance(&demands)?;
 
     let (mut plan, plane) = (RtpBuilder::new(name), Plane { coordinates, rounding, decimals: 0 });
     plan.travel((0..nodes).map(|from| (0..nodes).map(|to| plane.distance(from, to) as u32).collect()).collect());
@@ -32,6 +34,59 @@ pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
     let mut instance = plan.finish()?;
     instance.coordinates = Some([&plane.coordinates, &plane.coordinates[..1]].concat());
     Ok(instance)
+}
+
+/// TSPLIB has many problems in one syntax, and each keyword may make the file another one.
+fn refuse_other_problems(text: &str) -> Result<()> {
+    let settings = [
+        ("TYPE", &["1-PDTSP", "1PDTSP", "PDTSP", "TSP"][..]),
+        ("NODE_COORD_TYPE", &["TWOD_COORDS"]),
+        ("EDGE_WEIGHT_FORMAT", &["FUNCTION"]),
+    ];
+    for (keyword, values) in settings {
+        if let Ok((line, value)) = words::field(text, keyword)
+            && !values.contains(&&*value.to_uppercase())
+        {
+            let cause = format!("the {keyword} {value} is not supported; of TSPLIB's problems, only 1-PDTSP is read");
+            return Err(Error::at(format!("line {line}"), cause));
+        }
+    }
+    let single = [
+        "NAME",
+        "TYPE",
+        "DIMENSION",
+        "CAPACITY",
+        "EDGE_WEIGHT_TYPE",
+        "EDGE_WEIGHT_FORMAT",
+        "NODE_COORD_TYPE",
+        "NODE_COORD_SECTION",
+        "DEMAND_SECTION",
+        "DEPOT_SECTION",
+        "EOF",
+    ];
+    words::refuse_unknown(text, &single, &["COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"], "1-PDTSP")?;
+    if words::has_line(text, "DEPOT_SECTION") {
+        let mut depots = words::section(text, "DEPOT_SECTION")?;
+        depots.within("the depot of DEPOT_SECTION", 1, 1)?;
+        if depots.left_on_line() > 0 && depots.signed("the end of the depots")? != -1 {
+            return Err(depots.error("DEPOT_SECTION has several depots, and 1-PDTSP has one"));
+        }
+        depots.end()?;
+    }
+    Ok(())
+}
+
+/// The depot takes or gives what the customers leave over, so another demand there would be lost.
+fn check_balance(demands: &[i32]) -> Result<()> {
+    let customers: i64 = demands[1..].iter().map(|&demand| i64::from(demand)).sum();
+    let cause = if customers > 0 && demands.iter().all(|&demand| demand >= 0) {
+        "no demand is negative, so this is a CVRP and not a 1-PDTSP".to_owned()
+    } else if demands[0] != 0 && i64::from(demands[0]) != -customers {
+        format!("the depot's demand must be 0 or balance the others with {}, but is {}", -customers, demands[0])
+    } else {
+        return Ok(());
+    };
+    Err(Error::at("DEMAND_SECTION", cause))
 }
 
 fn by_node<T>(text: &str, heading: &str, nodes: usize, entry: impl Fn(&mut Words) -> Result<T>) -> Result<Vec<T>> {

@@ -4,7 +4,7 @@ use itertools::iproduct;
 
 use super::project;
 use super::words::{self, Words};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::rtp::{Mode, Rtp, RtpBuilder};
 
 /// The duration, and then the renewable, non-renewable and doubly constrained demands.
@@ -21,6 +21,7 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     let [renewable, consumable, double] =
         [count("- renewable", 0)?, count("- nonrenewable", 0)?, count("- doubly constrained", 0)?];
     let kinds = renewable + consumable + double;
+    refuse_other_fields(text, renewable)?;
     let (mode_counts, successors) = precedences(words::section(text, "PRECEDENCE RELATIONS")?, jobs)?;
     let rows = requests(words::section(text, "REQUESTS/DURATIONS")?, &mode_counts, kinds)?;
     let mut availabilities = words::section(text, "RESOURCEAVAILABILITIES")?;
@@ -31,7 +32,7 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
             "doubly constrained resources are not supported; split each into a renewable and a non-renewable one",
         ));
     }
-    let has_transfers = text.lines().any(|line| words::has_heading(line, "TRANSFERTIMES"));
+    let has_transfers = words::has_line(text, "TRANSFERTIMES");
     let blocks = (1..=renewable)
         .filter(|_| has_transfers)
         .map(|k| transfer_times(words::section(text, &format!("TRANSFERTIMES R {k}:"))?, jobs));
@@ -59,6 +60,17 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
         tasks.push(plan.activity(format!("activity {}", job + 1), modes.iter().map(mode)));
     }
     project::precede(&mut plan, &tasks, &successors)?;
+    let (release, deadline) = (release_date(text)?, deadline(text, &rows)?);
+    if release > 0 || deadline.is_some() {
+        let takes_time = |job: usize| rows[job].iter().any(|row| row[0] > 0);
+        if deadline.is_some() && (0..jobs).any(|job| successors[job].is_empty() && takes_time(job)) {
+            return Err(Error::at(
+                "horizon",
+                "as a deadline it needs a last job that takes no time and follows all others",
+            ));
+        }
+        tasks.iter().for_each(|&task| plan.window(task, release, deadline.unwrap_or(u32::MAX)));
+    }
     for ((times, &resource), from, to) in iproduct!(transfers.iter().zip(&resources), 0..jobs, 0..jobs) {
         // No unit goes back to the first activity or on from the last, not even at the same moment.
         let is_backwards = to == 0 || from + 1 == jobs;
@@ -68,6 +80,61 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     instance.notes.extend(detour(&transfers, &rows));
     instance.notes.extend(open_end(text));
     Ok(instance)
+}
+
+fn refuse_other_fields(text: &str, renewable: usize) -> Result<()> {
+    if let Ok(projects) = words::field(text, "projects") {
+        Words::of([projects]).within("the number of `projects`", 1, 1)?;
+    }
+    let transfers: Vec<String> = (1..=renewable).map(|k| format!("TRANSFERTIMES R {k}:")).collect();
+    let headings = [
+        "projects",
+        "jobs",
+        "horizon",
+        "- renewable",
+        "- nonrenewable",
+        "- doubly constrained",
+        "PROJECT INFORMATION",
+        "PRECEDENCE RELATIONS",
+        "REQUESTS/DURATIONS",
+        "RESOURCEAVAILABILITIES",
+    ];
+    let single: Vec<&str> = headings.into_iter().chain(transfers.iter().map(String::as_str)).collect();
+    let titles =
+        ["file with basedata", "initial value", "based on", "RESOURCES", "pronr", "jobnr", "R 1", "N 1", "D 1"];
+    words::refuse_unknown(text, &single, &titles, "PSPLIB")?;
+    // The counts say how many columns each kind has, but only the titles say in which order.
+    let is_reordered = |(_, line): &(usize, &str)| {
+        let line = line.to_uppercase().replace(char::is_whitespace, "");
+        (line.starts_with("JOBNR") || line.starts_with("N1"))
+            && line.find("N1").zip(line.rfind("R1")).is_some_and(|(n, r)| n < r)
+    };
+    match words::numbered(text).find(is_reordered) {
+        Some((line, _)) => {
+            Err(Error::at(format!("line {line}"), "the renewable resources must come before the others"))
+        }
+        None => Ok(()),
+    }
+}
+
+/// No job starts before this. The due date and the tardiness cost beside it belong to another
+/// objective than the makespan, and constrain nothing.
+fn release_date(text: &str) -> Result<u32> {
+    if !words::has_line(text, "PROJECT INFORMATION") {
+        return Ok(0);
+    }
+    let mut table = words::section(text, "PROJECT INFORMATION")?;
+    let fields = table.line("the project's row")?.wholes("the project's number, jobs or release date", 3)?;
+    table.end().map(|()| fields[2])
+}
+
+/// The generator writes the sum of all durations as the horizon, which says nothing. A shorter one
+/// is a deadline.
+fn deadline(text: &str, rows: &[Vec<Row>]) -> Result<Option<u32>> {
+    let Ok(field) = words::field(text, "horizon") else { return Ok(None) };
+    let horizon = Words::of([field]).whole("the horizon")?;
+    let in_turn: u64 = rows.iter().filter_map(|modes| modes.iter().map(|row| u64::from(row[0])).max()).sum();
+    Ok((u64::from(horizon) < in_turn).then_some(horizon))
 }
 
 /// A cut within the last number leaves a file that reads well.

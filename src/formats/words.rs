@@ -37,6 +37,11 @@ impl<'a> Words<'a> {
         self.left.iter().rev().take_while(|(line, _)| Some(line) == self.left.last().map(|(next, _)| next)).count()
     }
 
+    /// Whether some words are left, and all of them are numbers.
+    pub fn are_numbers(&self) -> bool {
+        !self.left.is_empty() && self.left.iter().all(|(_, word)| word.parse::<f64>().is_ok())
+    }
+
     /// Splits off the next line, so that a short or long one is noticed where it is.
     pub fn line(&mut self, what: impl Display) -> Result<Self> {
         let &(line, _) = self
@@ -122,11 +127,45 @@ pub(super) fn section<'a>(text: &'a str, heading: &str) -> Result<Words<'a>> {
     let mut lines = numbered(text).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
     let (first, _) = (lines.find(|(_, line)| has_heading(line, heading)))
         .ok_or_else(|| Error::input(format!("the section {heading} is missing; is the file cut short?")))?;
-    let is_row = |(_, line): &(usize, &str)| {
-        line.trim_start().trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
-    };
+    let is_row = |(_, line): &(usize, &str)| is_row(line);
     let is_title = |line: &(usize, &str)| {
         !is_row(line) && !line.1.trim_start().starts_with('*') && !line.1.to_uppercase().contains("SECTION")
     };
     Ok(Words { line: first, ..Words::of(lines.skip_while(is_title).take_while(is_row)) })
+}
+
+/// Refuses each field or section that is not among `known`, and each of `single` that stands twice,
+/// since either may hold a constraint that would be lost. A title may come before the first known one.
+pub(super) fn refuse_unknown(text: &str, single: &[&str], known: &[&str], format: &str) -> Result<()> {
+    let content =
+        |(number, line): (usize, &'_ str)| (number, line.split('#').next().unwrap_or_default().trim().to_owned());
+    let is_rule = |line: &str| line.chars().all(|letter| "*-=+".contains(letter) || letter.is_whitespace());
+    let mut lines = numbered(text).map(content).filter(|(_, line)| !is_rule(line)).peekable();
+    let mut seen = Vec::new();
+    while let Some((number, line)) = lines.next() {
+        let heading = line.split(':').next().unwrap_or_default().trim();
+        let error = |cause: String| Err(Error::at(format!("line {number}"), cause));
+        if let Some(&heading) = single.iter().find(|heading| has_heading(&line, heading)) {
+            if seen.contains(&heading) {
+                return error(format!("`{heading}` stands twice"));
+            }
+            seen.push(heading);
+        } else if !is_row(&line) && !seen.is_empty() && !known.iter().any(|heading| has_heading(&line, heading)) {
+            let has_data = line.contains(':') || lines.peek().is_some_and(|(_, next)| is_row(next));
+            if has_data || heading.to_uppercase().ends_with("SECTION") {
+                return error(format!(
+                    "`{heading}` is not modelled for {format}, and may hold a constraint; remove it if it does not"
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_row(line: &str) -> bool {
+    line.trim_start().trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+pub(super) fn has_line(text: &str, heading: &str) -> bool {
+    text.lines().any(|line| has_heading(line, heading))
 }

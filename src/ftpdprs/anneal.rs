@@ -4,8 +4,8 @@ use rand::RngExt;
 
 use super::Search;
 use super::instance::{Ftpdprs, Route};
-use super::loaders::{self, Service};
-use super::solution::Schedule;
+use super::loaders::{self, Leeway, Service};
+use super::timing;
 use crate::random::Random;
 
 pub(super) struct Cooling {
@@ -64,7 +64,7 @@ impl Dispatcher {
         next.clear();
         for route in routes.iter().filter(|route| !route.groups.is_empty()) {
             let first = services.len();
-            loaders::list_services(instance, route, services);
+            loaders::list_services(instance, route, Leeway::widened(instance), services);
             next.push((first, services[first].earliest));
         }
         times.resize(services.len(), 0.0);
@@ -121,9 +121,9 @@ pub(super) fn cool(search: &Search, mut routes: Vec<Route>, cooling: &Cooling, r
         .flat_map(|r| instance.arcs(&r.groups).map(|(a, b)| instance.arc_time(&instance.trucks[r.truck], a, b)))
         .sum();
     // Lateness starts at the going rate for time, and gets dearer while the walk stays late.
-    let rate = (cost + 1.0) / (working + 1.0);
+    let rate = (cost + instance.cost_unit) / if working > 0.0 { working } else { 1.0 };
     let (mut penalty, mut temperature, mut was_feasible) = (rate, 0.0, false);
-    let first_temperature = cooling.heat * (cost + 1.0) / instance.group_of.len().max(1) as f64;
+    let first_temperature = cooling.heat * (cost + instance.cost_unit) / instance.group_of.len().max(1) as f64;
     for step in 0..if routes.is_empty() { 0 } else { cooling.moves } {
         if step % 1024 == 0 {
             if search.stopped() || (cooling.cap.is_finite() && search.upper() <= cooling.cap) {
@@ -162,7 +162,7 @@ pub(super) fn cool(search: &Search, mut routes: Vec<Route>, cooling: &Cooling, r
         touched.iter().zip(new).for_each(|(&route, worth)| worths[route] = worth);
         (cost, lateness) = (new_cost, new_lateness);
         if lateness == 0.0 && cost <= search.cutoff() {
-            search.offer(Schedule::timed(instance, &routes, &dispatcher.times));
+            search.offer(timing::schedule(instance, &routes, &dispatcher.times));
         }
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn bound(search: &Search) -> Result<()> {
             .take(depot)
             .enumerate()
             .for_each(|(group, net)| model.add(format!("balance_{k}_{group}"), net.eq(0)));
-        model.add(format!("time_{k}"), time.leq((truck.closes - truck.opens) * used.clone()));
+        model.add(format!("time_{k}"), time.leq(instance.shift(truck) * used.clone()));
         model.add(format!("fleet_{k}"), used.leq(truck.count as f64));
     }
     for (number, (group, served)) in instance.groups.iter().zip(served).enumerate() {

@@ -17,6 +17,7 @@ pub(crate) struct File {
     pub problem: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<u64>,
+    #[serde(default)]
     pub name: String,
     #[serde(default)]
     pub paid_service: PaidService,
@@ -83,7 +84,10 @@ impl File {
             MAX_CELLS as u64,
         )?;
         let window = |place: String, window: [f64; 2]| {
-            window.into_iter().try_for_each(|time| limits::not_negative(&place, time).map(drop))
+            window.into_iter().try_for_each(|time| match time < 0.0 {
+                true => limits::not_negative(&place, time).map(drop),
+                false => limits::moment(&place, time).map(drop),
+            })
         };
         for (k, truck) in self.truck_types.iter().enumerate() {
             let place = |field: &str| format!("truck_types[{k}].{field}");

@@ -2,19 +2,22 @@
 
 use std::ops::Range;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
+use super::clock::Clock;
 use super::file::{File, PaidService};
 use crate::error::Result;
 use crate::matrix::{Direction, Matrix};
 use crate::number::show;
-use crate::search::FEASIBILITY_TOLERANCE;
+use crate::safe::solver_unit;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stop {
     pub site: usize,
     pub opens: f64,
-    /// With the tolerance.
+    /// The window's end, within the horizon.
+    pub due: f64,
+    /// The same with the clock's widening.
     pub closes: f64,
     pub service: f64,
     /// Numbered from 0 without gaps.
@@ -37,7 +40,9 @@ pub(super) struct Truck {
     pub start: usize,
     pub end: usize,
     pub opens: f64,
-    /// With the tolerance.
+    /// The window's end, within the horizon.
+    pub due: f64,
+    /// The same with the clock's widening.
     pub closes: f64,
     pub travel: Matrix<f64>,
     pub distance: Matrix<f64>,
@@ -63,14 +68,21 @@ pub(crate) struct Ftpdprs {
     /// By request.
     pub(super) group_of: Vec<usize>,
     pub(super) loaders: usize,
+    pub(super) clock: Clock,
+    /// No solution costs as much.
+    pub(super) ceiling: f64,
+    /// What an LP solver should count costs in.
+    pub(super) cost_unit: f64,
 }
-
-/// Half of it, so that rounding a solution's times cannot carry them over the whole.
-const LEEWAY: f64 = FEASIBILITY_TOLERANCE / 2.0;
 
 impl Ftpdprs {
     pub(crate) fn new(file: File) -> Result<Self> {
         file.check()?;
+        let distance = file.distance.matrix("distance", file.distance.places())?;
+        let travel_of =
+            |k: usize| file.truck_types[k].travel.matrix(&format!("truck_types[{k}].travel"), distance.size());
+        let travel: Vec<Matrix<f64>> = (0..file.truck_types.len()).map(travel_of).collect::<Result<_>>()?;
+        let clock = Clock::new(&file, &travel);
         let resources =
             file.requests.iter().flat_map(|request| [request.pickup.resource, request.delivery.resource]).flatten();
         let resources = resources.sorted().dedup().collect_vec();
@@ -82,7 +94,8 @@ impl Ftpdprs {
                 let stops = [request.pickup, request.delivery].map(|stop| Stop {
                     site: stop.site,
                     opens: stop.window[0],
-                    closes: stop.window[1] + LEEWAY,
+                    due: stop.window[1].min(clock.horizon),
+                    closes: stop.window[1].min(clock.horizon) + clock.widening,
                     service: stop.service,
                     loader: stop.resource.and_then(|resource| resources.binary_search(&resource).ok()),
                 });
@@ -91,10 +104,12 @@ impl Ftpdprs {
             groups[group].requests.push(number);
             group_of.push(group);
         }
-        let distance = file.distance.matrix("distance", file.distance.places())?;
-        let trucks =
-            (0..file.truck_types.len()).map(|k| Truck::new(&file, k, &distance, &groups)).collect::<Result<_>>()?;
-        Ok(Self { file, trucks, groups, group_of, loaders: resources.len() })
+        let truck = |(k, travel)| Truck::new(&file, k, travel, &distance, &groups, &clock);
+        let trucks = travel.into_iter().enumerate().map(truck).collect::<Result<_>>()?;
+        let mut instance =
+            Self { file, trucks, groups, group_of, loaders: resources.len(), clock, ceiling: 0.0, cost_unit: 1.0 };
+        instance.measure_costs();
+        Ok(instance)
     }
 
     /// The node that stands for a truck's start and end, after the groups.
@@ -156,18 +171,32 @@ impl Ftpdprs {
         depot.into_iter().chain(groups.iter().copied()).chain(depot).tuple_windows()
     }
 
+    /// The longest that one truck can work, for a solver's model. No route outlasts the chain of
+    /// all services that the horizon is made of.
+    pub(super) fn shift(&self, truck: &Truck) -> f64 {
+        (truck.due - truck.opens).min(self.clock.horizon - self.clock.last_opening) + self.clock.model_widening()
+    }
+
     pub(super) fn route_cost(&self, route: &Route) -> f64 {
         self.arcs(&route.groups).map(|(from, to)| self.arc_cost(&self.trucks[route.truck], from, to)).sum()
     }
 
-    /// No solution costs more.
-    pub(super) fn ceiling(&self) -> f64 {
-        let dearest = |costs: &[f64]| costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, f64::max);
-        let alone = self
-            .trucks
-            .iter()
-            .map(|truck| truck.fixed_cost + dearest(&truck.load_cost) + 2.0 * dearest(truck.driving_cost.cells()));
-        self.group_of.len() as f64 * alone.fold(0.0, f64::max) + 1.0
+    /// Sets the ceiling and the cost unit, from the dearest and the cheapest arc into each node.
+    fn measure_costs(&mut self) {
+        let entering = |to: usize| {
+            let arcs =
+                iproduct!(&self.trucks, 0..=self.depot()).filter(|&(truck, from)| self.may_follow(truck, from, to));
+            arcs.map(|(truck, from)| self.arc_cost(truck, from, to)).minmax().into_option().unwrap_or_default()
+        };
+        let (_, dearest_way_home) = entering(self.depot());
+        let (mut least, mut most) = (0.0, 0.0);
+        for (number, group) in self.groups.iter().enumerate() {
+            let (cheapest, dearest) = entering(number);
+            least += group.requests.len() as f64 * cheapest;
+            most += group.requests.len() as f64 * (dearest + dearest_way_home);
+        }
+        self.cost_unit = solver_unit(if least > 0.0 { least } else { most });
+        self.ceiling = 1.01 * most + self.cost_unit;
     }
 
     pub(super) fn obstacle(&self) -> Option<String> {
@@ -188,7 +217,7 @@ impl Ftpdprs {
                 stops.iter().filter(|stop| stop.window[0] >= from).find_map(|stop| {
                     busy += stop.service;
                     let until = stop.window[1] + stop.service;
-                    let is_overloaded = from + busy > until + FEASIBILITY_TOLERANCE * (stops.len() + 2) as f64;
+                    let is_overloaded = from + busy > until + self.clock.widening;
                     is_overloaded.then(|| {
                         format!(
                             "resource {resource} has {} of service to do between {} and {}",
@@ -204,9 +233,15 @@ impl Ftpdprs {
 }
 
 impl Truck {
-    fn new(file: &File, k: usize, common_distance: &Matrix<f64>, groups: &[Group]) -> Result<Self> {
+    fn new(
+        file: &File,
+        k: usize,
+        travel: Matrix<f64>,
+        common_distance: &Matrix<f64>,
+        groups: &[Group],
+        clock: &Clock,
+    ) -> Result<Self> {
         let (given, sites) = (&file.truck_types[k], common_distance.size());
-        let travel = given.travel.matrix(&format!("truck_types[{k}].travel"), sites)?;
         let own_distance =
             given.distance.as_ref().map(|distance| distance.matrix(&format!("truck_types[{k}].distance"), sites));
         let distance = own_distance.unwrap_or_else(|| Ok(common_distance.clone()))?;
@@ -216,7 +251,8 @@ impl Truck {
         // By any detour, since other requests may be the quickest way there and back.
         let (outward, homeward) =
             (travel.quickest(given.start, Direction::Outward), travel.quickest(given.end, Direction::Homeward));
-        let (opens, closes) = (given.window[0], given.window[1] + LEEWAY);
+        let (opens, due) = (given.window[0], given.window[1].min(clock.horizon));
+        let closes = due + clock.widening;
         let per_group = |Group { requests, stops: [pickup, delivery] }: &Group| {
             let first = pickup.opens.max(opens + outward[pickup.site]);
             let last = delivery.closes.min(closes - homeward[delivery.site] - delivery.service);
@@ -234,6 +270,6 @@ impl Truck {
             .map(|(group, _)| group.requests.len())
             .sum();
         let (count, fixed_cost, start, end) = (given.count.min(servable), given.fixed_cost, given.start, given.end);
-        Ok(Self { count, fixed_cost, start, end, opens, closes, travel, distance, driving_cost, load_cost, reach })
+        Ok(Self { count, fixed_cost, start, end, opens, due, closes, travel, distance, driving_cost, load_cost, reach })
     }
 }

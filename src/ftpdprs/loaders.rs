@@ -13,27 +13,44 @@ pub(super) struct Service {
     pub latest: f64,
 }
 
+/// By how much a schedule may miss its constraints.
+#[derive(Clone, Copy)]
+pub(super) struct Leeway {
+    /// For each opening, drive and wait for a loader.
+    pub each: f64,
+    /// For the end of each window.
+    pub closing: f64,
+}
+
+impl Leeway {
+    /// Exact durations, within windows that hold every solution.
+    pub fn widened(instance: &Ftpdprs) -> Self {
+        Self { each: 0.0, closing: instance.clock.widening }
+    }
+}
+
 /// Adds a route's services with their own windows, and the depot's at either end.
-pub(super) fn list_services(instance: &Ftpdprs, route: &Route, services: &mut Vec<Service>) {
+pub(super) fn list_services(instance: &Ftpdprs, route: &Route, leeway: Leeway, services: &mut Vec<Service>) {
     let (truck, first) = (&instance.trucks[route.truck], services.len());
     let mut site = truck.start;
     for stop in route.groups.iter().flat_map(|&group| &instance.groups[group].stops) {
-        let (time, mut earliest) = (truck.travel[(site, stop.site)], stop.opens);
+        let (time, mut earliest) = (truck.travel[(site, stop.site)], stop.opens - leeway.each);
         match services[first..].last_mut() {
             Some(previous) => previous.onward = Some(previous.duration + time),
-            None => earliest = earliest.max(truck.opens + time),
+            None => earliest = earliest.max(truck.opens + time - leeway.each),
         }
         services.push(Service {
             loader: stop.loader,
-            duration: stop.service,
+            duration: stop.service - leeway.each,
             onward: None,
             earliest,
-            latest: stop.closes,
+            latest: stop.due + leeway.closing,
         });
         site = stop.site;
     }
     if let Some(last) = services[first..].last_mut() {
-        last.latest = last.latest.min(truck.closes - truck.travel[(site, truck.end)] - last.duration);
+        last.latest =
+            last.latest.min(truck.due + leeway.closing - truck.travel[(site, truck.end)] - last.duration - leeway.each);
     }
 }
 
@@ -46,10 +63,12 @@ pub(super) enum Sharing {
 }
 
 /// Branches on the order of the first two services that overlap at their earliest times.
+/// Each constraint has the checker's tolerance, so routes that it would accept are never refused.
 /// `spend` is asked before each node.
 pub(super) fn share(instance: &Ftpdprs, routes: &[Route], spend: &mut dyn FnMut() -> bool) -> Sharing {
     let mut services = Vec::new();
-    routes.iter().for_each(|route| list_services(instance, route, &mut services));
+    let leeway = Leeway { each: instance.clock.leeway, closing: instance.clock.leeway };
+    routes.iter().for_each(|route| list_services(instance, route, leeway, &mut services));
     let mut rivals = Vec::new();
     for (a, first) in services.iter().enumerate().filter(|(_, service)| service.loader.is_some()) {
         rivals.extend((a + 1..services.len()).filter(|&b| services[b].loader == first.loader).map(|b| (a, b)));
@@ -84,7 +103,7 @@ fn branch(
             break;
         }
     }
-    let overruns = |a: usize, b: usize| services[a].earliest + services[a].duration > services[b].earliest + 1e-9;
+    let overruns = |a: usize, b: usize| services[a].earliest + services[a].duration > services[b].earliest;
     let clashes =
         (0..rivals.len()).filter(|&at| overruns(rivals[at].0, rivals[at].1) && overruns(rivals[at].1, rivals[at].0));
     let Some(first) =

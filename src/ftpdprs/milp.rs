@@ -6,8 +6,9 @@ use itertools::{Itertools, iproduct};
 
 use super::Search;
 use super::instance::{Ftpdprs, Route, Stop};
-use super::loaders;
+use super::loaders::{self, Leeway};
 use super::solution::Schedule;
+use super::timing;
 use crate::error::Result;
 use crate::hash::Map;
 use crate::milp::{Formulation, Model, Moment, Values};
@@ -45,7 +46,9 @@ impl<const STRONG: bool> ArcModel<STRONG> {
             if service.is_multiple_of(2) { (first, last - haul) } else { (first + haul, last) }
         });
         let widest = able.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).filter(|_| STRONG);
-        widest.map_or((own.opens, own.closes), |(first, last)| (own.opens.max(first), own.closes.min(last)))
+        let (first, last) =
+            widest.map_or((own.opens, own.closes), |(first, last)| (own.opens.max(first), own.closes.min(last)));
+        (first, last - instance.clock.widening + instance.clock.model_widening())
     }
 
     /// (2) to (4), (6) and (7), and the carrier's part of (1).
@@ -59,6 +62,7 @@ impl<const STRONG: bool> ArcModel<STRONG> {
             (Carrier { truck: k, drives: Map::default(), hauls: Map::default(), used }, truck.fixed_cost * used);
         let (mut leaving, mut entering) =
             (vec![Expression::default(); depot + 1], vec![Expression::default(); depot + 1]);
+        let closes = truck.due + instance.clock.model_widening();
         let mut working = Expression::default();
         for (&from, &to) in iproduct!(&nodes, &nodes).filter(|(from, to)| from != to) {
             if model.is_abandoned() {
@@ -69,8 +73,10 @@ impl<const STRONG: bool> ArcModel<STRONG> {
             if STRONG && (is_backwards || !instance.may_follow(truck, node(from), node(to))) {
                 continue;
             }
-            let (drive, leg) =
-                (model.binary(format!("x_{c}_{from}_{to}")), instance.empty_leg(truck, node(from), node(to)));
+            let leg = instance.empty_leg(truck, node(from), node(to));
+            // A closed road's time and cost would only spoil the model's scale.
+            let is_open = truck.travel[leg] <= instance.shift(truck) + instance.clock.widening;
+            let drive = model.integer(format!("x_{c}_{from}_{to}"), 0.0, is_open.into());
             let (before, gap) = match self.starts.get(2 * from + 1) {
                 Some(&delivery) => (delivery, stop(instance, 2 * from + 1).service + truck.travel[leg]),
                 None => (model.moment(format!("leave_{c}_{to}"), truck.opens, truck.opens), truck.travel[leg]),
@@ -79,7 +85,7 @@ impl<const STRONG: bool> ArcModel<STRONG> {
                 .starts
                 .get(2 * to)
                 .copied()
-                .unwrap_or_else(|| model.moment(format!("back_{c}_{from}"), truck.closes, truck.closes));
+                .unwrap_or_else(|| model.moment(format!("back_{c}_{from}"), closes, closes));
             model.separate(format!("c7_{c}_{from}_{to}"), (before, after), gap, 1 - drive);
             cost += truck.driving_cost[leg] * drive;
             working += instance.arc_time(truck, node(from), node(to)) * drive;
@@ -107,7 +113,7 @@ impl<const STRONG: bool> ArcModel<STRONG> {
         model.add(format!("c2_{c}"), std::mem::take(&mut leaving[depot]).eq(used));
         model.add(format!("c3_{c}"), std::mem::take(&mut entering[depot]).eq(used));
         if STRONG {
-            model.add(format!("time_{c}"), working.leq((truck.closes - truck.opens) * used));
+            model.add(format!("time_{c}"), working.leq(instance.shift(truck) * used));
         }
         if let Some(twin) = self.carriers.last().filter(|previous| previous.truck == k) {
             // Not in the paper: equal trucks take their routes in the order of their lowest requests.
@@ -149,11 +155,11 @@ impl<const STRONG: bool> ArcModel<STRONG> {
     /// Times stop a cycle of requests only if it takes some. Ranks stop the others.
     fn forbid_instant_cycles(&self, model: &mut Model, instance: &Ftpdprs) {
         let count = instance.group_of.len();
-        let is_instant = |&r: &usize| stop(instance, 2 * r).service + stop(instance, 2 * r + 1).service < 1e-2;
-        let ranks = (0..count)
-            .filter(is_instant)
-            .map(|r| (r, model.moment(format!("rank_{r}"), 0.0, count as f64)))
-            .collect_vec();
+        let is_instant = |&r: &usize| {
+            stop(instance, 2 * r).service + stop(instance, 2 * r + 1).service < 1e-2 * model.time_unit.unwrap_or(1.0)
+        };
+        let instant = (0..count).filter(is_instant).collect_vec();
+        let ranks = instant.into_iter().map(|r| (r, model.rank(format!("rank_{r}"), count as f64))).collect_vec();
         for (&(from, earlier), &(to, later)) in iproduct!(&ranks, &ranks).filter(|(a, b)| a.0 != b.0) {
             let driven: Expression = self.carriers.iter().filter_map(|carrier| carrier.drives.get(&(from, to))).sum();
             model.separate(format!("rank_{from}_{to}"), (earlier, later), 1.0, 1 - driven);
@@ -173,6 +179,7 @@ impl<const STRONG: bool> Formulation<Ftpdprs> for ArcModel<STRONG> {
         };
         let arcs = fleet.iter().map(|&(k, _)| (servable(k) + 1.0).powi(2)).sum::<f64>() + (count * count) as f64 / 2.0;
         let mut model = Model::sized(arcs, 7.0 * arcs, search)?;
+        model.time_unit = instance.clock.step.map(|step| step.size().max(1.0));
         let start = |service: usize| {
             let (first, last) = Self::window(instance, service);
             model.moment(format!("h_{service}"), first, last)
@@ -259,7 +266,7 @@ impl<const STRONG: bool> Formulation<Ftpdprs> for ArcModel<STRONG> {
                     truck: carrier.truck,
                     groups: requests.iter().map(|&request| instance.group_of[request]).collect(),
                 });
-                loaders::list_services(instance, routes.last()?, &mut services);
+                loaders::list_services(instance, routes.last()?, Leeway::widened(instance), &mut services);
             }
         }
         let on_routes = (0..services.len()).filter_map(|a| Some((a, a + 1, services[a].onward?)));
@@ -267,7 +274,8 @@ impl<const STRONG: bool> Formulation<Ftpdprs> for ArcModel<STRONG> {
         let orders = on_routes
             .chain(on_loaders.map(|(a, b)| (position[a], position[b], stop(instance, a).service)))
             .collect_vec();
-        (services.len() == 2 * depot && loaders::tighten(&mut services, &orders))
-            .then(|| Schedule::timed(instance, &routes, &services.iter().map(|service| service.earliest).collect_vec()))
+        (services.len() == 2 * depot && loaders::tighten(&mut services, &orders)).then(|| {
+            timing::schedule(instance, &routes, &services.iter().map(|service| service.earliest).collect_vec())
+        })
     }
 }

@@ -5,6 +5,7 @@ mod anneal;
 mod assignment;
 mod auto;
 mod check;
+mod clock;
 mod file;
 mod generate;
 mod instance;
@@ -15,9 +16,11 @@ mod price;
 mod solution;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 use serde_json::Value;
 
+pub(crate) use file::File;
 pub use generate::FtpdprsRecipe;
 pub(crate) use instance::Ftpdprs;
 use solution::Schedule;
@@ -34,16 +37,16 @@ impl Problem for Ftpdprs {
 
     const NAME: &'static str = "ftpdprs";
     const METHODS: &'static [Routine<Self>] = &[
-        Routine { name: "auto", run: auto::solve },
-        Routine { name: "branch-and-price", run: price::solve },
-        Routine { name: "alns", run: alns::solve },
-        Routine { name: "milp-strong", run: crate::milp::solve::<Self, milp::ArcModel<true>> },
-        Routine { name: "milp", run: crate::milp::solve::<Self, milp::ArcModel<false>> },
+        Routine::exact("auto", auto::solve),
+        Routine::exact("branch-and-price", price::solve),
+        Routine::exact("alns", alns::solve),
+        Routine::numerical("milp-strong", crate::milp::solve::<Self, milp::ArcModel<true>>),
+        Routine::numerical("milp", crate::milp::solve::<Self, milp::ArcModel<false>>),
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
-        Routine { name: "assignment", run: assignment::bound },
-        Routine { name: "route-lp", run: price::root_bound },
-        Routine { name: "lp", run: crate::milp::relax::<Self, milp::ArcModel<false>> },
+        Routine::exact("assignment", assignment::bound),
+        Routine::exact("route-lp", price::root_bound),
+        Routine::exact("lp", crate::milp::relax::<Self, milp::ArcModel<false>>),
     ];
 
     fn name(&self) -> &str {
@@ -68,9 +71,18 @@ impl Problem for Ftpdprs {
 
     fn grid(&self) -> Grid {
         let terms = self.trucks.iter().flat_map(|truck| truck.driving_cost.cells().iter().chain(&truck.load_cost));
-        Grid::spanning(
-            terms.copied().filter(|cost| cost.is_finite()).chain(self.trucks.iter().map(|truck| truck.fixed_cost)),
-        )
+        let terms =
+            terms.copied().filter(|cost| cost.is_finite()).chain(self.trucks.iter().map(|truck| truck.fixed_cost));
+        Grid::spanning(terms, 6 * self.group_of.len())
+    }
+
+    fn refusal(&self) -> Option<String> {
+        (self.clock.leeway > 0.0 && self.clock.last_opening > clock::MAX_DECIMAL_TIME).then(|| {
+            format!(
+                "a window opens at {}, and beyond {:e} only whole times keep the tolerance; round them, or count from a later origin",
+                self.clock.last_opening, clock::MAX_DECIMAL_TIME
+            )
+        })
     }
 
     fn plain_infeasibility(&self) -> Option<String> {

@@ -12,7 +12,7 @@ pub(super) const MAX_LIST: usize = 2_000_000;
 pub(super) const MAX_OBJECTS: usize = 8_000_000;
 /// In a text format.
 pub(crate) const MAX_WORDS: usize = 20_000_000;
-/// Any one time, load or cost.
+/// Any one duration, load or cost.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e9;
 const MAX_MOMENT: f64 = 1e15;
 
@@ -26,7 +26,7 @@ pub(crate) fn magnitude(place: impl Display, value: f64) -> Result<f64> {
     }
 }
 
-/// A point in time of a solution, which may be the sum of many of the instance's times.
+/// A point in time, such as a Unix timestamp or the end of a window that is left open.
 pub(crate) fn moment(place: impl Display, value: f64) -> Result<f64> {
     if value.abs() <= MAX_MOMENT {
         return Ok(value);

@@ -2,6 +2,8 @@
 
 pub(crate) mod json;
 pub(crate) mod limits;
+pub(crate) mod outline;
+mod plane;
 mod strict;
 pub(crate) mod text;
 pub(crate) mod travel;

@@ -39,6 +39,9 @@ fn decode(bytes: &[u8]) -> Result<String> {
     if text.is_empty() {
         return Err(Error::input("the file is empty"));
     }
+    if !text.contains('\r') && !text.contains('\u{a0}') {
+        return Ok(text.to_owned());
+    }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " "))
 }
 

@@ -7,54 +7,16 @@ use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::limits;
+pub(crate) use super::plane::Plane;
+pub use super::plane::Rounding;
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
-
-/// How a Euclidean distance is rounded.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Rounding {
-    /// To the next larger value.
-    Up,
-    /// To the next smaller value.
-    Down,
-    /// To the nearest value, halves upward.
-    Nearest,
-    /// Not at all.
-    None,
-}
 
 #[derive(Debug, Clone, Serialize)]
 #[serde(untagged)]
 pub(crate) enum Travel {
     Rows(Vec<Vec<f64>>),
     Plane(Plane),
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Plane {
-    pub coordinates: Vec<[f64; 2]>,
-    pub rounding: Rounding,
-    #[serde(default)]
-    pub decimals: u32,
-}
-
-impl Plane {
-    pub fn distance(&self, from: usize, to: usize) -> f64 {
-        let ([ax, ay], [bx, by]) = (self.coordinates[from], self.coordinates[to]);
-        let scale = 10f64.powi(self.decimals as i32);
-        let scaled = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt() * scale;
-        // The margins keep an exact distance from being rounded on account of noise.
-        let rounded = match self.rounding {
-            Rounding::Up => (scaled - 1e-9).ceil() + 0.0,
-            Rounding::Down => (scaled + 1e-9).floor(),
-            Rounding::Nearest => (scaled + 0.5).floor(),
-            Rounding::None => scaled,
-        };
-        rounded / scale
-    }
 }
 
 impl Travel {

@@ -3,7 +3,6 @@
 use std::num::NonZero;
 
 use huub::actions::{BoolInspectionActions, IntDecisionActions, IntInspectionActions, PostingActions};
-use huub::constraints::cumulative::CumulativeTimeTable;
 use huub::constraints::disjunctive::DisjunctivePropagator;
 use huub::constraints::int_linear::IntLinearLessEqImpBounds;
 use huub::solver::branchers::{BoolBrancher, DecisionSelection, DomainSelection, IntBrancher};
@@ -11,6 +10,8 @@ use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
 
 use super::alarm::Alarm;
 use super::cliques::Cliques;
+use super::differences::Differences;
+use super::timetable::{Span, Timetable};
 use crate::error::{Error, Result};
 use crate::search::Limit;
 
@@ -22,14 +23,6 @@ const EAGER_VALUES: i64 = 400;
 /// Precedences are written out as clauses, which propagate fastest, until there are this many.
 const PRECEDENCE_CLAUSES: i64 = 400_000;
 
-/// A task on a cumulative resource.
-pub(crate) struct Span {
-    pub start: Int,
-    pub duration: i64,
-    pub demand: i64,
-    pub is_present: Lit,
-}
-
 pub(crate) struct Engine {
     pub(super) solver: Solver,
     /// Some clause could not hold.
@@ -39,6 +32,8 @@ pub(crate) struct Engine {
     /// The variables with long ranges that no alarm watches yet.
     unwatched: Vec<Int>,
     clauses_left: i64,
+    /// The precedences that are not written as clauses, until the search begins.
+    differences: Differences,
 }
 
 impl Engine {
@@ -53,6 +48,7 @@ impl Engine {
             limit: limit.clone(),
             unwatched: Vec::new(),
             clauses_left: PRECEDENCE_CLAUSES,
+            differences: Differences::default(),
         })
     }
 
@@ -65,7 +61,11 @@ impl Engine {
         int
     }
 
-    pub(super) fn set_alarm(&mut self) {
+    /// Posts the propagators that gather the whole model.
+    pub(super) fn complete(&mut self) {
+        if !self.differences.is_empty() {
+            PostingActions::add_propagator(&mut self.solver, Box::new(std::mem::take(&mut self.differences)));
+        }
         if !self.unwatched.is_empty() {
             let alarm = Alarm { watched: std::mem::take(&mut self.unwatched), limit: self.limit.clone(), runs: 0 };
             PostingActions::add_propagator(&mut self.solver, Box::new(alarm));
@@ -129,7 +129,10 @@ impl Engine {
         let times = first.max(opening - gap + 1)..=last.min(first.max(closing - gap + 1));
         let count = times.end() - times.start() + 1;
         if (last - first).max(closing - opening) > EAGER_VALUES || count > self.clauses_left {
-            return self.at_most_if(condition, [(1, earlier), (-1, later)], -gap);
+            if earlier == later {
+                return self.clause([!condition, (gap <= 0).into()]);
+            }
+            return self.differences.add(condition, earlier, gap, later);
         }
         self.clauses_left -= count;
         for time in times {
@@ -172,12 +175,11 @@ impl Engine {
         if spans.iter().map(|span| span.demand).sum::<i64>() <= capacity {
             return;
         }
-        let (starts, durations) = spans.iter().map(|span| (span.start, span.duration)).unzip();
         if capacity == 1 && spans.iter().all(|span| span.is_present == true.into()) {
+            let (starts, durations) = spans.iter().map(|span| (span.start, span.duration)).unzip();
             return DisjunctivePropagator::<Int>::post(&mut self.solver, starts, durations, true, true, true);
         }
-        let demands: Vec<Int> = spans.iter().map(|span| span.is_present * span.demand).collect();
-        CumulativeTimeTable::post(&mut self.solver, starts, durations, demands, capacity);
+        PostingActions::add_propagator(&mut self.solver, Box::new(Timetable::new(spans, capacity)));
     }
 
     /// No vertices that are all joined by true `edges` weigh more than `capacity`.

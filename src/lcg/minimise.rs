@@ -19,11 +19,13 @@ pub(crate) enum Direction {
     Up,
 }
 
-/// A variable that is at least the objective times `scale`.
+/// A variable whose least value for a solution is at most its objective times `scale`.
 #[derive(Clone, Copy)]
 pub(crate) struct Objective {
     pub variable: Int,
     pub scale: f64,
+    /// How much less it may be, where weights were rounded down to whole numbers.
+    pub rounding: f64,
 }
 
 pub(crate) struct Values<'a>(Solution<'a>);
@@ -47,20 +49,23 @@ impl Engine {
         direction: Direction,
         decode: impl Fn(&Values) -> Option<P::Solution>,
     ) {
-        let Objective { variable, scale } = objective;
-        let (least, most) = self.bounds(variable);
+        let Objective { variable, scale, rounding } = objective;
+        let (least, mut most) = self.bounds(variable);
+        let mut refuted = least;
+        // What an exhausted search proves. Rounded weights can hide solutions from it.
+        let mut beyond = f64::INFINITY;
         self.prepare();
         let conflicts = self.solver.solver_statistics().conflicts;
         while !search.stopped() {
             let (cutoff, limit, current) = (search.cutoff(), search.limit.clone(), search.cutoff_watch());
             let upper = ((cutoff * scale).floor() as i64).min(most);
-            let lower = ((search.lower() * scale - 0.5).ceil() as i64).clamp(least, upper.max(least));
+            let lower = ((search.lower() * scale - 0.5).ceil() as i64).clamp(refuted, upper.max(refuted));
             let beats_incumbent = self.at_most(variable, upper);
             self.clause([beats_incumbent]);
             if self.limit.is_cut_short() {
                 break;
             } else if self.is_refuted {
-                search.prove_unpruned(f64::INFINITY);
+                search.prove_unpruned(beyond);
                 break;
             }
             // Another thread's solution restarts the solve, with all that was learned.
@@ -71,12 +76,18 @@ impl Engine {
             match (self.solver.solve_assuming([assumption], keep, |_| {}), found) {
                 (Status::Unsatisfiable, _) if self.limit.is_cut_short() => break,
                 (Status::Unsatisfiable, _) if target >= upper => self.is_refuted = true,
-                (Status::Unsatisfiable, _) => search.prove_unpruned((target + 1) as f64 / scale),
+                (Status::Unsatisfiable, _) => {
+                    search.prove_unpruned((target + 1) as f64 / scale);
+                    refuted = target + 1;
+                }
                 (_, Some((solution, value))) => {
-                    solution.into_iter().for_each(|solution| search.offer_exact(solution, value as f64 / scale));
-                    // A solution that the checker refused would come back for ever.
-                    if search.cutoff() >= cutoff {
-                        break;
+                    solution
+                        .into_iter()
+                        .for_each(|solution| search.offer_exact(solution, (value as f64 + rounding) / scale));
+                    // A solution that did not lower the cutoff would come back for ever.
+                    if (search.cutoff() * scale).floor() as i64 >= value {
+                        most = value - 1;
+                        beyond = value as f64 / scale;
                     }
                 }
                 _ => {}
@@ -113,7 +124,7 @@ impl Engine {
 
     fn prepare(&mut self) {
         self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(GUIDED_CONFLICTS)));
-        self.set_alarm();
+        self.complete();
     }
 }
 

@@ -2,9 +2,12 @@
 
 mod alarm;
 mod cliques;
+mod differences;
 mod engine;
 mod minimise;
+mod timetable;
 
 pub(crate) use cliques::MAX_VERTICES;
-pub(crate) use engine::{Engine, Int, Lit, Span};
+pub(crate) use engine::{Engine, Int, Lit};
 pub(crate) use minimise::{Direction, Objective, Values};
+pub(crate) use timetable::Span;

@@ -1,14 +1,13 @@
-//! The HiGHS back end. good_lp builds the model; bounds, progress and interruption need the C API.
+//! The HiGHS back end. Bounds, progress and interruption need its C API.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Mutex;
 use std::sync::mpsc::Sender;
 
-use good_lp::SolverModel;
-use highs::{HighsModelStatus, HighsSolutionStatus};
+use highs::{HighsModelStatus, HighsSolutionStatus, RowProblem, Sense};
 use highs_sys::{Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut};
 
-use super::run::{Event, Job};
+use super::job::{Event, Job, Task};
 use crate::search::Limit;
 
 const SIMPLEX_INTERRUPT: c_int = 1;
@@ -35,7 +34,7 @@ pub(super) fn run(job: Job) {
     let listener = Listener {
         limit: job.limit.clone(),
         events: job.events.clone(),
-        columns: job.model.variables.len(),
+        columns: job.program.columns.len(),
         bound: Mutex::new(f64::NEG_INFINITY),
     };
     if let Err(cause) = solve(job, &listener) {
@@ -44,12 +43,20 @@ pub(super) fn run(job: Job) {
 }
 
 fn solve(job: Job, listener: &Listener) -> Result<(), String> {
-    let is_mip = job.model.has_integers();
-    let mut problem = job.model.variables.minimise(job.model.objective).using(good_lp::highs);
-    for constraint in job.model.constraints {
-        problem.add_constraint(constraint);
+    let is_mip = matches!(job.task, Task::Search { .. });
+    let mut problem = RowProblem::default();
+    let add = |column: &super::program::Column| {
+        problem.add_column_with_integrality(column.cost, column.least..=column.most, is_mip && column.is_integer)
+    };
+    let columns: Vec<_> = job.program.columns.iter().map(add).collect();
+    for row in &job.program.rows {
+        problem.add_row(row.range(), row.entries.iter().map(|&(column, factor)| (columns[column], factor)));
     }
-    let mut model = problem.try_into_inner().map_err(|error| error.to_string())?;
+    let mut model = problem.try_optimise(Sense::Minimise).map_err(|status| format!("{status:?}"))?;
+    model.make_quiet();
+    if matches!(job.task, Task::Search { presolve: false, .. }) {
+        model.set_option("presolve", "off");
+    }
     // The search decides when a bound is close enough, not the solver.
     model.set_option("mip_rel_gap", 0.0);
     model.set_option("mip_abs_gap", 1e-6);
@@ -59,7 +66,7 @@ fn solve(job: Job, listener: &Listener) -> Result<(), String> {
     if let Some(time) = job.limit.remaining() {
         model.set_option("time_limit", time.as_secs_f64());
     }
-    if let Some(start) = &job.start {
+    if let Task::Search { start: Some(start), .. } = &job.task {
         model.try_set_solution(Some(start), None, None, None).map_err(|status| format!("{status:?}"))?;
     }
     let callbacks = if is_mip { [IMPROVING_SOLUTION, MIP_INTERRUPT] } else { [SIMPLEX_INTERRUPT, IPM_INTERRUPT] };
@@ -84,13 +91,16 @@ fn solve(job: Job, listener: &Listener) -> Result<(), String> {
     use HighsModelStatus::{Infeasible, Optimal, ReachedInterrupt, ReachedTimeLimit, UnboundedOrInfeasible};
     match solved.status() {
         // Every variable of our models is bounded.
-        Infeasible | UnboundedOrInfeasible => listener.send(Event::Bound(f64::INFINITY)),
-        Optimal | ReachedTimeLimit | ReachedInterrupt if is_mip => {
+        Infeasible | UnboundedOrInfeasible => listener.send(Event::Infeasible),
+        status @ (Optimal | ReachedTimeLimit | ReachedInterrupt) if is_mip => {
             if let Some(bound) = solved.double_info_value(c"mip_dual_bound").ok().filter(|bound| bound.is_finite()) {
-                listener.send(Event::Bound(bound));
+                listener.send(if status == Optimal { Event::Optimum(bound) } else { Event::Bound(bound) });
             }
         }
-        Optimal => listener.send(Event::Bound(solved.objective_value())),
+        Optimal => {
+            listener.send(Event::Duals(solved.get_solution().dual_rows().to_vec()));
+            listener.send(Event::Optimum(solved.objective_value()));
+        }
         ReachedTimeLimit | ReachedInterrupt => {}
         other => return Err(format!("it ended with the status {other:?}")),
     }

@@ -21,6 +21,8 @@ pub(crate) enum LpStatus {
 /// A minimisation LP. Columns are not negative.
 pub(crate) struct Lp {
     model: highs::Model,
+    /// The solver sees costs divided by this.
+    cost_unit: f64,
     /// The columns' values, after an optimal solve.
     pub values: Vec<f64>,
     /// The rows' duals, after an optimal solve.
@@ -41,14 +43,14 @@ fn split(entries: impl IntoIterator<Item = (usize, f64)>, count: usize) -> (Vec<
 // SAFETY, for each call below: the pointer is a live model, and each array has the length passed with it
 // or the model's own number of rows or columns.
 impl Lp {
-    pub fn new() -> Self {
+    pub fn new(cost_unit: f64) -> Self {
         let mut model = ColProblem::default().optimise(Sense::Minimise);
         model.set_option("presolve", "off");
         model.set_option("solver", "simplex");
         // Primal after new columns and dual after new rows, whichever finds its basis feasible.
         model.set_option("simplex_strategy", 0);
         model.set_option("threads", 1);
-        Self { model, values: Vec::new(), duals: Vec::new(), activities: Vec::new() }
+        Self { model, cost_unit, values: Vec::new(), duals: Vec::new(), activities: Vec::new() }
     }
 
     pub fn columns(&self) -> usize {
@@ -69,7 +71,7 @@ impl Lp {
     pub fn add_columns(&mut self, columns: impl IntoIterator<Item = (f64, Vec<(usize, f64)>)>) {
         let (mut costs, mut starts, mut rows, mut factors) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (cost, entries) in columns {
-            costs.push(cost);
+            costs.push(cost / self.cost_unit);
             starts.push(rows.len() as HighsInt);
             let (more_rows, more_factors) = split(entries, self.rows());
             rows.extend(more_rows);
@@ -135,6 +137,7 @@ impl Lp {
                 self.activities.resize(self.rows(), 0.0);
                 let (values, duals) = (self.values.as_mut_ptr(), self.duals.as_mut_ptr());
                 unsafe { ffi::Highs_getSolution(highs, values, null_mut(), self.activities.as_mut_ptr(), duals) };
+                self.duals.iter_mut().for_each(|dual| *dual *= self.cost_unit);
                 return LpStatus::Optimal;
             }
             if limit.reached() {

@@ -3,10 +3,13 @@
 
 mod export;
 mod highs_job;
+mod job;
 mod lp;
 mod model;
 mod program;
+mod relaxation;
 mod run;
+mod scaled;
 #[cfg(feature = "scip")]
 mod scip_job;
 
@@ -14,6 +17,7 @@ pub use export::ModelFormat;
 pub(crate) use export::export;
 pub(crate) use lp::{Lp, LpStatus};
 pub(crate) use model::{Formulated, Formulation, Model, Moment, NamedModel, Values};
+pub(crate) use relaxation::{bound_by, relax};
+pub(crate) use run::solve;
 #[cfg(test)]
 pub(crate) use run::solve_unprepared;
-pub(crate) use run::{bound_by, relax, solve};

@@ -1,17 +1,16 @@
 //! A minimisation MILP in good_lp's algebra, free of any back end.
 
-use good_lp::{Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, VariableDefinition, variable};
+use good_lp::{Constraint, Expression, ProblemVariables, Variable, VariableDefinition, variable};
 
 use crate::error::{Error, Result};
 use crate::hash::Map;
+use crate::safe::rounding_error;
 use crate::search::{Limit, Problem, Search};
 
 /// Larger models take longer to build and presolve than any useful time limit.
 const MAX_NONZEROS: f64 = 3e6;
 /// What one coefficient costs in good_lp and in the solver's copies together.
 const BYTES_PER_NONZERO: f64 = 400.0;
-/// Beyond this, a solver's tolerances no longer tell neighbouring objective values apart.
-const MAX_SAFE_COEFFICIENT: f64 = 1e7;
 
 /// A problem's MILP: how to build it, and how solutions map to its variables.
 pub(crate) trait Formulation<P: Problem>: Sized {
@@ -65,7 +64,10 @@ pub(crate) struct Model {
     pub(super) variables: ProblemVariables,
     pub(super) constraints: Vec<Constraint>,
     pub(super) objective: Expression,
-    largest_coefficient: f64,
+    /// The unit in which a solver counts a continuous variable, where that is not 1.
+    pub(super) units: Map<Variable, f64>,
+    /// The unit of each variable that `moment` makes.
+    pub time_unit: Option<f64>,
     limit: Limit,
 }
 
@@ -105,7 +107,21 @@ impl Model {
     pub fn moment(&mut self, name: String, least: impl Into<f64>, most: impl Into<f64>) -> Moment {
         let least = least.into();
         let most = most.into().max(least);
-        Moment { variable: self.continuous(name, least, most), least, most }
+        let variable = self.measure(name, least, most, self.time_unit.unwrap_or(1.0));
+        Moment { variable, least, most }
+    }
+
+    /// A position in an order without cycles.
+    pub fn rank(&mut self, name: String, most: impl Into<f64>) -> Moment {
+        let most = most.into();
+        Moment { variable: self.continuous(name, 0.0, most), least: 0.0, most }
+    }
+
+    /// A continuous variable whose constraints have their numbers in multiples of `unit`.
+    pub fn measure(&mut self, name: String, least: f64, most: f64, unit: f64) -> Variable {
+        let variable = self.continuous(name, least, most);
+        self.units.extend((unit != 1.0).then_some((variable, unit)));
+        variable
     }
 
     /// `later` is at least `gap` after `earlier`, unless `excuse` is 1 or more. The big-M is as small as can be.
@@ -118,7 +134,11 @@ impl Model {
     ) {
         let gap = gap.into();
         let big_m = earlier.most + gap - later.least;
-        if big_m > 0.0 {
+        // A gap that the windows never allow, however long it is, needs no big-M at all.
+        let shortfall = earlier.least + gap - later.most;
+        if shortfall > rounding_error(0, later.most.abs() + gap.abs()) {
+            self.add(name, excuse.geq(1));
+        } else if big_m > 0.0 {
             self.add(name, (later.variable - earlier.variable + big_m * excuse).geq(gap));
         }
     }
@@ -128,38 +148,11 @@ impl Model {
     }
 
     pub fn add(&mut self, name: String, constraint: Constraint) {
-        self.note_magnitudes(constraint.expression());
         self.constraints.push(constraint.set_name(name));
     }
 
     pub fn minimise(&mut self, objective: impl Into<Expression>) {
-        let objective = objective.into();
-        self.note_magnitudes(&objective);
-        self.objective = objective;
-    }
-
-    fn note_magnitudes(&mut self, expression: &Expression) {
-        let factors = expression.linear_coefficients().map(|(_, factor)| factor).chain([expression.constant()]);
-        self.largest_coefficient = factors.map(f64::abs).fold(self.largest_coefficient, f64::max);
-    }
-
-    /// Whether a solver's bound on this model can be taken as a proof.
-    pub(super) fn is_numerically_safe(&self) -> bool {
-        self.largest_coefficient <= MAX_SAFE_COEFFICIENT
-    }
-
-    pub(super) fn has_integers(&self) -> bool {
-        self.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer())
-    }
-
-    /// The same model with every variable continuous.
-    pub(super) fn relaxed(mut self) -> Self {
-        let mut continuous = ProblemVariables::new();
-        for (_, definition) in self.variables.iter_variables_with_def() {
-            continuous.add(variable().min(definition.get_min()).max(definition.get_max()));
-        }
-        self.variables = continuous;
-        self
+        self.objective = objective.into();
     }
 
     pub(super) fn columns(&self) -> Map<Variable, usize> {

@@ -1,6 +1,7 @@
 //! The SCIP back end, through russcip. SCIP searches on one thread.
 
-use std::ptr::null_mut;
+use std::ffi::c_int;
+use std::ptr::{null, null_mut};
 use std::rc::{Rc, Weak};
 use std::sync::mpsc::Sender;
 
@@ -9,8 +10,8 @@ use russcip::{
     WithSolutions, ffi,
 };
 
+use super::job::{Event, Job, Task};
 use super::program::{Column, Program};
-use super::run::{Event, Job};
 use crate::search::Limit;
 
 type Scip<Stage> = russcip::Model<Stage>;
@@ -23,7 +24,6 @@ struct Listener {
     events: Sender<Event>,
     /// Weak, since SCIP owns this handler and each variable owns SCIP.
     variables: Weak<[Variable]>,
-    is_mip: bool,
     /// The last values sent.
     objective: f64,
     bound: f64,
@@ -42,14 +42,13 @@ impl Eventhdlr for Listener {
         // SAFETY, for each call: the pointer is the live solver, in a stage that allows the call.
         let stage = unsafe { ffi::SCIPgetStage(scip.scip_ptr()) };
         let is_searching = stage == ffi::SCIP_Stage_SCIP_STAGE_SOLVING;
-        if self.is_mip
-            && let Some(objective) = scip.best_sol().map(|best| best.obj_val()).filter(|&value| value < self.objective)
+        if let Some(objective) = scip.best_sol().map(|best| best.obj_val()).filter(|&value| value < self.objective)
             && let Some(variables) = self.variables.upgrade()
         {
             self.objective = objective;
             send_solution(&scip, &variables, &self.events);
         }
-        if self.is_mip && is_searching {
+        if is_searching {
             let bound = unsafe { ffi::SCIPgetDualbound(scip.scip_ptr()) };
             if bound > self.bound && bound.abs() < INFINITY {
                 self.bound = bound;
@@ -71,7 +70,11 @@ fn send_solution(scip: &impl WithSolutions, variables: &[Variable], events: &Sen
 
 pub(super) fn run(job: Job) {
     let events = job.events.clone();
-    if let Err(code) = solve(job) {
+    let ended = match job.task {
+        Task::Relaxation => relax(&job.program, &job.limit, &events),
+        Task::Search { .. } => solve(job),
+    };
+    if let Err(code) = ended {
         drop(events.send(Event::Failure(format!("SCIP failed: {code:?}"))));
     }
 }
@@ -80,9 +83,83 @@ fn succeed(code: ffi::SCIP_RETCODE) -> Result<(), Retcode> {
     if code == ffi::SCIP_Retcode_SCIP_OKAY { Ok(()) } else { Err(code.into()) }
 }
 
-fn solve(Job { model, start, seed, limit, events, .. }: Job) -> Result<(), Retcode> {
-    let is_mip = model.has_integers();
-    let program = Program::from(model);
+/// Solves the LP by SCIP's own LP solver, which gives a dual for each row as it was stated.
+fn relax(program: &Program, limit: &Limit, events: &Sender<Event>) -> Result<(), Retcode> {
+    let by_column = |field: fn(&Column) -> f64| program.columns.iter().map(field).collect::<Vec<f64>>();
+    let [costs, least, most] = [by_column(|c| c.cost), by_column(|c| c.least), by_column(|c| c.most)];
+    let (mut starts, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());
+    for row in &program.rows {
+        starts.push(columns.len() as c_int);
+        columns.extend(row.entries.iter().map(|&(column, _)| column as c_int));
+        factors.extend(row.entries.iter().map(|&(_, factor)| factor));
+    }
+    let mut solver = null_mut();
+    // SAFETY: the solver is live from its creation until it is freed, and each array has the length
+    // that is passed with it.
+    unsafe {
+        succeed(ffi::SCIPlpiCreate(
+            &raw mut solver,
+            null_mut(),
+            c"haulproof".as_ptr(),
+            ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE,
+        ))?;
+        let infinity = ffi::SCIPlpiInfinity(solver);
+        let (left, right): (Vec<f64>, Vec<f64>) =
+            program.rows.iter().map(|row| (row.range().start().max(-infinity), row.limit)).unzip();
+        let work = || {
+            let (width, height) = (costs.len() as c_int, left.len() as c_int);
+            succeed(ffi::SCIPlpiAddCols(
+                solver,
+                width,
+                costs.as_ptr(),
+                least.as_ptr(),
+                most.as_ptr(),
+                null_mut(),
+                0,
+                null(),
+                null(),
+                null(),
+            ))?;
+            let count = columns.len() as c_int;
+            succeed(ffi::SCIPlpiAddRows(
+                solver,
+                height,
+                left.as_ptr(),
+                right.as_ptr(),
+                null_mut(),
+                count,
+                starts.as_ptr(),
+                columns.as_ptr(),
+                factors.as_ptr(),
+            ))?;
+            if let Some(time) = limit.remaining() {
+                let seconds = time.as_secs_f64().clamp(1e-3, INFINITY);
+                succeed(ffi::SCIPlpiSetRealpar(solver, ffi::SCIP_LPParam_SCIP_LPPAR_LPTILIM, seconds))?;
+            }
+            succeed(ffi::SCIPlpiSolveDual(solver))?;
+            if ffi::SCIPlpiIsOptimal(solver) != 0 {
+                let (mut value, mut duals) = (0.0, vec![0.0; left.len()]);
+                succeed(ffi::SCIPlpiGetSol(
+                    solver,
+                    &raw mut value,
+                    null_mut(),
+                    duals.as_mut_ptr(),
+                    null_mut(),
+                    null_mut(),
+                ))?;
+                drop(events.send(Event::Duals(duals)));
+                drop(events.send(Event::Optimum(value)));
+            } else if ffi::SCIPlpiIsPrimalInfeasible(solver) != 0 {
+                drop(events.send(Event::Infeasible));
+            }
+            Ok(())
+        };
+        let ended = work();
+        succeed(ffi::SCIPlpiFree(&raw mut solver)).and(ended)
+    }
+}
+
+fn solve(Job { program, task, seed, limit, events, .. }: Job) -> Result<(), Retcode> {
     let mut scip = Scip::try_new()?
         .hide_output()
         .include_default_plugins()
@@ -94,16 +171,19 @@ fn solve(Job { model, start, seed, limit, events, .. }: Job) -> Result<(), Retco
         .set_int_param("randomization/randomseedshift", (seed % (1 << 30)) as i32)?
         // A warm start names the integer variables alone, however few they are.
         .set_real_param("heuristics/completesol/maxunknownrate", 1.0)?;
+    if matches!(task, Task::Search { presolve: false, .. }) {
+        scip = scip.set_presolving(russcip::ParamSetting::Off);
+    }
     let add = |column: &Column| {
         let kind = if column.is_integer { VarType::Integer } else { VarType::Continuous };
         scip.add_var(column.least, column.most, column.cost, &column.name, kind)
     };
     let variables: Rc<[Variable]> = program.columns.iter().map(add).collect();
-    for row in program.rows {
+    for row in &program.rows {
         let (terms, factors): (Vec<_>, Vec<_>) = row.entries.iter().map(|&(at, by)| (&variables[at], by)).unzip();
         scip.add_cons(terms, &factors, if row.is_equality { row.limit } else { -INFINITY }, row.limit, &row.name);
     }
-    if let Some(start) = start {
+    if let Task::Search { start: Some(start), .. } = task {
         let integers = variables.iter().zip(start).zip(&program.columns).filter(|(_, column)| column.is_integer);
         suggest(&scip, integers.map(|(value, _)| value))?;
     }
@@ -114,7 +194,6 @@ fn solve(Job { model, start, seed, limit, events, .. }: Job) -> Result<(), Retco
         limit,
         events: events.clone(),
         variables: Rc::downgrade(&variables),
-        is_mip,
         objective: INFINITY,
         bound: -INFINITY,
     };
@@ -125,15 +204,14 @@ fn solve(Job { model, start, seed, limit, events, .. }: Job) -> Result<(), Retco
     let solver = scip.scip_ptr();
     succeed(unsafe { ffi::SCIPsolve(solver) })?;
     let (status, bound) = unsafe { (ffi::SCIPgetStatus(solver), ffi::SCIPgetDualbound(solver)) };
-    if is_mip {
-        drop(events.send(Event::Nodes(unsafe { ffi::SCIPgetNTotalNodes(solver) }.max(0) as u64)));
-        send_solution(&scip, &variables, &events);
-    }
+    drop(events.send(Event::Nodes(unsafe { ffi::SCIPgetNTotalNodes(solver) }.max(0) as u64)));
+    send_solution(&scip, &variables, &events);
     // Every variable of our models is bounded.
     if matches!(status, ffi::SCIP_Status_SCIP_STATUS_INFEASIBLE | ffi::SCIP_Status_SCIP_STATUS_INFORUNBD) {
-        drop(events.send(Event::Bound(f64::INFINITY)));
-    } else if bound.abs() < INFINITY && (is_mip || status == ffi::SCIP_Status_SCIP_STATUS_OPTIMAL) {
-        drop(events.send(Event::Bound(bound)));
+        drop(events.send(Event::Infeasible));
+    } else if bound.abs() < INFINITY {
+        let is_final = status == ffi::SCIP_Status_SCIP_STATUS_OPTIMAL;
+        drop(events.send(if is_final { Event::Optimum(bound) } else { Event::Bound(bound) }));
     }
     Ok(())
 }

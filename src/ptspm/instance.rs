@@ -9,6 +9,7 @@ use crate::input::limits;
 use crate::input::travel::Travel;
 use crate::matrix::{Direction, Matrix};
 use crate::number::show;
+use crate::safe::{rounding_error, solver_unit};
 use crate::search::FEASIBILITY_TOLERANCE;
 
 pub(super) const PLANT: usize = 0;
@@ -19,6 +20,7 @@ pub(crate) struct File {
     pub problem: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<u64>,
+    #[serde(default)]
     pub name: String,
     pub rate: f64,
     pub capacity: f64,
@@ -42,6 +44,9 @@ pub(crate) struct Ptspm {
     pub(super) outward: Vec<f64>,
     /// The same back to the plant.
     pub(super) homeward: Vec<f64>,
+    max_load: f64,
+    max_delivery: f64,
+    horizon: f64,
 }
 
 impl Ptspm {
@@ -60,7 +65,10 @@ impl Ptspm {
             return Err(Error::at("travel", cause));
         }
         let travel = file.travel.matrix("travel", customers + 1)?;
-        Ok(Self {
+        let mut instance = Self {
+            max_load: file.capacity + FEASIBILITY_TOLERANCE + rounding_error(customers, file.capacity),
+            horizon: 0.0,
+            max_delivery: file.lifespan + 2.0 * FEASIBILITY_TOLERANCE,
             rate: file.rate,
             capacity: limits::not_negative("capacity", file.capacity)?,
             lifespan: limits::not_negative("lifespan", file.lifespan)?,
@@ -70,7 +78,11 @@ impl Ptspm {
             homeward: travel.quickest(PLANT, Direction::Homeward),
             travel,
             file,
-        })
+        };
+        instance.horizon = instance.everything_in_turn();
+        // The checker compares two times of day, whose last bits it may lose.
+        instance.max_delivery += 4.0 * f64::EPSILON * instance.horizon();
+        Ok(instance)
     }
 
     pub(super) fn customers(&self) -> Range<usize> {
@@ -90,12 +102,15 @@ impl Ptspm {
         self.demand.iter().sum::<f64>() / self.rate
     }
 
+    /// The largest load that the checker may accept, in whatever order its demands are added up.
     pub(super) fn max_load(&self) -> f64 {
-        self.capacity + FEASIBILITY_TOLERANCE
+        self.max_load
     }
 
+    /// The longest delivery that the checker may accept. It has its tolerance twice: a job may leave
+    /// a little before it is made, and arrive a little after its lifespan.
     pub(super) fn max_delivery(&self) -> f64 {
-        self.lifespan + FEASIBILITY_TOLERANCE
+        self.max_delivery
     }
 
     /// The fewest jobs that can carry `load`.
@@ -108,10 +123,35 @@ impl Ptspm {
         customers.iter().fold((PLANT, 0.0), |(here, time), &next| (next, time + self.travel[(here, next)])).1
     }
 
-    /// No earliest schedule ends later: this runs every job alone, over its longest legs.
+    /// No earliest schedule ends later.
     pub(super) fn horizon(&self) -> f64 {
-        let longest_leg = |from| self.travel.row(from).iter().copied().fold(0.0, f64::max);
-        self.total_production() + self.customers().map(|c| self.travel[(PLANT, c)] + longest_leg(c)).sum::<f64>()
+        self.horizon
+    }
+
+    /// Runs every customer alone, over the longest leg that can lead to it.
+    fn everything_in_turn(&self) -> f64 {
+        let longest_leg_to = |to: usize| {
+            let legs = (0..self.demand.len()).map(|from| self.travel[(from, to)]);
+            legs.filter(|&leg| leg <= self.max_delivery + 1.0).fold(0.0, f64::max)
+        };
+        self.total_production() + self.customers().map(|c| longest_leg_to(c) + self.travel[(c, PLANT)]).sum::<f64>()
+    }
+
+    /// What an LP solver should count times in.
+    pub(super) fn time_unit(&self) -> f64 {
+        solver_unit(
+            self.customers().map(|c| self.outward[c] + self.homeward[c]).fold(self.total_production(), f64::max),
+        )
+    }
+
+    /// The times that an earliest schedule is made of. Those beyond the horizon cannot occur in one.
+    pub(super) fn times(&self) -> impl Iterator<Item = f64> {
+        let horizon = self.horizon();
+        let productions = self.customers().map(|customer| self.demand[customer] / self.rate);
+        productions
+            .chain([self.lifespan])
+            .chain(self.travel.cells().iter().copied())
+            .filter(move |&time| time <= horizon)
     }
 
     /// For each place, the `count` customers that are nearest to it.

@@ -10,6 +10,7 @@ use super::solution::Schedule;
 use crate::error::Result;
 use crate::hash::Map;
 use crate::milp::{Formulation, Model, Values};
+use crate::step::Step;
 
 /// One of as many job slots as there are customers.
 struct Slot {
@@ -29,6 +30,38 @@ pub(super) struct PaperModel {
     slots: Vec<Slot>,
     /// For `b < c`: whether `b` is made first.
     before: Map<(usize, usize), Variable>,
+    time_unit: f64,
+}
+
+/// The instance's limits as a solver should see them: within what can occur, and without the
+/// checker's tolerance where a miss would be a whole step.
+#[derive(Clone, Copy)]
+struct Ranges {
+    horizon: f64,
+    lifespan: f64,
+    capacity: f64,
+    time_unit: f64,
+    load_unit: f64,
+}
+
+impl Ranges {
+    fn new(search: &Search) -> Self {
+        let instance = search.instance;
+        let total = instance.demand.iter().sum::<f64>();
+        let time_step = search.grid().step().map_or(0.0, Step::size);
+        let load_step =
+            Step::common(instance.demand.iter().copied().chain([instance.capacity.min(total)])).map_or(0.0, Step::size);
+        let limit = |exact: f64, lenient: f64, step: f64| if step > 2.0 * (lenient - exact) { exact } else { lenient };
+        let time_unit = time_step.max(1.0);
+        let horizon = instance.horizon().min(((search.upper() / time_unit).ceil() + 1.0) * time_unit);
+        Self {
+            horizon,
+            lifespan: limit(instance.lifespan, instance.max_delivery(), time_step).min(horizon),
+            capacity: limit(instance.capacity, instance.max_load(), load_step).min(total),
+            time_unit,
+            load_unit: load_step.max(1.0),
+        }
+    }
 }
 
 fn arcs(instance: &Ptspm) -> impl Iterator<Item = (usize, usize)> + use<> {
@@ -37,14 +70,21 @@ fn arcs(instance: &Ptspm) -> impl Iterator<Item = (usize, usize)> + use<> {
 }
 
 impl Slot {
-    fn new(model: &mut Model, instance: &Ptspm, b: usize, horizon: f64) -> Self {
-        let mut time = |name: &str| model.continuous(format!("{name}_{b}"), 0.0, horizon);
+    fn new(model: &mut Model, instance: &Ptspm, b: usize, ranges: Ranges) -> Self {
+        // A closed road's time would only spoil the model's scale.
+        let is_open = |(i, j): (usize, usize)| {
+            instance.travel[(i, j)]
+                <= if j == PLANT { ranges.horizon } else { instance.max_delivery().min(ranges.horizon) }
+        };
+        let mut time = |name: &str| model.measure(format!("{name}_{b}"), 0.0, ranges.horizon, ranges.time_unit);
         let [production_start, production, departure, duration, delivery] =
             ["s1", "p1", "s2", "p2", "d2"].map(&mut time);
         Self {
             used: model.binary(format!("h_{b}")),
             serves: instance.customers().map(|i| model.binary(format!("y_{b}_{i}"))).collect(),
-            drives: arcs(instance).map(|(i, j)| ((i, j), model.binary(format!("x_{b}_{i}_{j}")))).collect(),
+            drives: arcs(instance)
+                .map(|(i, j)| ((i, j), model.integer(format!("x_{b}_{i}_{j}"), 0.0, is_open((i, j)).into())))
+                .collect(),
             vehicle: (0..instance.fleet()).map(|k| model.binary(format!("a_{b}_{k}"))).collect(),
             production_start,
             production,
@@ -63,12 +103,12 @@ impl Slot {
     }
 
     /// (2) to (5), (8) to (11), (14), (15), (20) and (21).
-    fn define_job(&self, model: &mut Model, instance: &Ptspm, b: usize) {
+    fn define_job(&self, model: &mut Model, instance: &Ptspm, b: usize, ranges: Ranges) {
         if model.is_abandoned() {
             return;
         }
         let load: Expression = instance.customers().map(|i| self.serves[i - 1] * instance.demand[i]).sum();
-        model.add(format!("c2_{b}"), constraint!(load.clone() <= instance.max_load()));
+        model.add(format!("c2_{b}"), constraint!(load.clone() <= ranges.capacity));
         model.add(format!("c4_{b}"), constraint!(self.production == load / instance.rate));
         model.add(format!("c5_{b}"), constraint!(self.used == self.vehicle.iter().sum::<Expression>()));
         model.add(format!("c8_{b}"), constraint!(self.used == self.leaving(PLANT)));
@@ -84,7 +124,7 @@ impl Slot {
         model.add(format!("c15_{b}"), constraint!(self.delivery == self.duration - way_home));
         let made = self.production_start + self.production;
         model.add(format!("c20_{b}"), constraint!(made.clone() <= self.departure));
-        model.add(format!("c21_{b}"), constraint!(self.departure + self.delivery <= made + instance.max_delivery()));
+        model.add(format!("c21_{b}"), constraint!(self.departure + self.delivery <= made + ranges.lifespan));
     }
 }
 
@@ -100,11 +140,11 @@ impl PaperModel {
     }
 
     /// (12) and (13), and ranks for customers too light for those to stop a subtour.
-    fn forbid_subtours(&self, model: &mut Model, instance: &Ptspm) {
-        let (capacity, count) = (instance.max_load(), instance.customers().len() as f64);
+    fn forbid_subtours(&self, model: &mut Model, instance: &Ptspm, ranges: Ranges) {
+        let (capacity, count) = (ranges.capacity, instance.customers().len() as f64);
         let aboard: Vec<Variable> = instance
             .customers()
-            .map(|i| model.continuous(format!("q_{i}"), 0.0, capacity - instance.demand[i]))
+            .map(|i| model.measure(format!("q_{i}"), 0.0, (capacity - instance.demand[i]).max(0.0), ranges.load_unit))
             .collect();
         for (b, slot) in self.slots.iter().enumerate() {
             if model.is_abandoned() {
@@ -153,20 +193,21 @@ impl PaperModel {
 impl Formulation<Ptspm> for PaperModel {
     fn build(search: &Search) -> Result<(Self, Model)> {
         let instance = search.instance;
-        let (count, horizon) = (instance.customers().len(), instance.horizon().min(search.upper() + 1.0));
+        let ranges = Ranges::new(search);
+        let (count, horizon) = (instance.customers().len(), ranges.horizon);
         let (n, fleet) = (count as f64, instance.fleet() as f64);
         let mut model = Model::sized(n * n * (n + 2.5), n * n * (8.0 * n + 6.0 * fleet + 18.0), search)?;
-        let slots = (0..count).map(|b| Slot::new(&mut model, instance, b, horizon)).collect();
+        let slots = (0..count).map(|b| Slot::new(&mut model, instance, b, ranges)).collect();
         let before =
             (0..count).array_combinations().map(|[b, c]| ((b, c), model.binary(format!("z_{b}_{c}")))).collect();
-        let paper = Self { slots, before };
-        let makespan = model.continuous("makespan".into(), 0.0, horizon);
+        let paper = Self { slots, before, time_unit: ranges.time_unit };
+        let makespan = model.measure("makespan".into(), 0.0, horizon, ranges.time_unit);
         for (b, slot) in paper.slots.iter().enumerate() {
-            slot.define_job(&mut model, instance, b);
+            slot.define_job(&mut model, instance, b, ranges);
             model.add(format!("c22_{b}"), constraint!(slot.departure + slot.duration <= makespan));
         }
         paper.serve_each_customer(&mut model, instance);
-        paper.forbid_subtours(&mut model, instance);
+        paper.forbid_subtours(&mut model, instance, ranges);
         paper.name_slots(&mut model);
         paper.separate_jobs(&mut model, horizon);
         model.minimise(makespan);
@@ -197,7 +238,7 @@ impl Formulation<Ptspm> for PaperModel {
         let key = |slot: &Slot| {
             let middle = values.get(slot.production_start) + values.get(slot.production) / 2.0;
             [middle, values.get(slot.departure) + values.get(slot.duration) / 2.0]
-                .map(|time| (time * 1e4).round() as i64)
+                .map(|time| (time / self.time_unit * 1e4).round() as i64)
         };
         let job = |slot: &Slot| {
             let next =

@@ -38,18 +38,18 @@ impl Problem for Ptspm {
 
     const NAME: &'static str = "ptspm";
     const METHODS: &'static [Routine<Self>] = &[
-        Routine { name: "auto", run: auto::solve },
-        Routine { name: "partition", run: partition::solve },
-        Routine { name: "dp", run: dp::solve },
-        Routine { name: "grasp", run: grasp::solve },
-        Routine { name: "milp", run: crate::milp::solve::<Self, milp::PaperModel> },
+        Routine::exact("auto", auto::solve),
+        Routine::exact("partition", partition::solve),
+        Routine::exact("dp", dp::solve),
+        Routine::exact("grasp", grasp::solve),
+        Routine::numerical("milp", crate::milp::solve::<Self, milp::PaperModel>),
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
-        Routine { name: "jackson", run: bounds::jackson },
-        Routine { name: "radial", run: bounds::radial },
-        Routine { name: "trip-lp", run: trip_lp::bound },
-        Routine { name: "trip-cuts", run: partition::root_bound },
-        Routine { name: "lp", run: crate::milp::relax::<Self, milp::PaperModel> },
+        Routine::exact("jackson", bounds::jackson),
+        Routine::exact("radial", bounds::radial),
+        Routine::exact("trip-lp", trip_lp::bound),
+        Routine::exact("trip-cuts", partition::root_bound),
+        Routine::exact("lp", crate::milp::relax::<Self, milp::PaperModel>),
     ];
 
     fn name(&self) -> &str {
@@ -73,8 +73,8 @@ impl Problem for Ptspm {
     }
 
     fn grid(&self) -> Grid {
-        let productions = self.customers().map(|customer| self.demand[customer] / self.rate);
-        Grid::spanning(productions.chain([self.lifespan]).chain(self.travel.cells().iter().copied()))
+        // Most of the error is that of `sequence`, whose dominance overlooks the last bits of a time.
+        Grid::spanning(self.times(), 16 * self.customers().len())
     }
 
     fn plain_infeasibility(&self) -> Option<String> {

@@ -130,7 +130,8 @@ impl<'a, M: Menu> Walk<'a, M> {
 
     /// Whether these items were left before with no clock later. Remembers the state if not.
     fn is_dominated(&mut self, left: Items, clocks: &[f64]) -> bool {
-        let no_later = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| *a <= b + 1e-9);
+        // Equal times differ in their last bits, as they were added up in different orders.
+        let no_later = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| *a <= b * (1.0 + 8.0 * f64::EPSILON));
         let explored = self.seen.get(&left).map_or(&[][..], Vec::as_slice);
         if explored.chunks_exact(clocks.len()).rev().any(|earlier| no_later(earlier, clocks)) {
             return true;

@@ -8,7 +8,7 @@ use super::instance::{PLANT, Ptspm};
 use crate::error::{Error, Result};
 use crate::input::{json, limits};
 use crate::number::{show, tidy};
-use crate::search::Table;
+use crate::search::{FEASIBILITY_TOLERANCE, Table};
 
 /// The jobs, in production order.
 #[derive(Debug, Clone, Serialize)]
@@ -63,7 +63,12 @@ impl Schedule {
             let fresh_start = draft.departure.unwrap_or(back[vehicle]) - slack - production;
             let production_start = draft.production_start.unwrap_or(plant_free.max(fresh_start));
             plant_free = production_start + production;
-            let departure = draft.departure.unwrap_or(plant_free.max(back[vehicle]));
+            // A delivery that outlasts the lifespan by more than the tolerance shares the excess
+            // between its two ends.
+            let excess = delivery - instance.lifespan;
+            let is_at_the_edge = excess > FEASIBILITY_TOLERANCE / 2.0 && delivery <= instance.max_delivery();
+            let head_start = if is_at_the_edge { excess / 2.0 } else { 0.0 };
+            let departure = draft.departure.unwrap_or(plant_free.max(back[vehicle]) - head_start);
             let last = draft.customers.last().copied().unwrap_or(PLANT);
             back[vehicle] = departure + delivery + instance.travel[(last, PLANT)];
             // Tidying moves a time by far less than the tolerance, and does not add up.

@@ -6,7 +6,9 @@ use super::timing::Shape;
 use super::trips::{self, Trip};
 use super::{Search, bounds};
 use crate::error::Result;
+use crate::hash::Set;
 use crate::milp::{Lp, LpStatus};
+use crate::safe::{Lagrangian, rounding_error};
 
 pub(super) fn bound(search: &Search) -> Result<()> {
     match trips::enumerate(search.instance, &search.limit.share(0.5)) {
@@ -39,13 +41,14 @@ fn inspect(instance: &Ptspm, pool: &[Trip], prices: &[f64]) -> Priced {
 
 fn generate_columns(search: &Search, price: impl Fn(&[f64]) -> Priced) {
     let instance = search.instance;
-    let (customers, horizon) = (instance.customers().len(), instance.horizon());
-    let mut lp = Lp::new();
+    let (customers, ceiling) = (instance.customers().len(), 1.01 * instance.horizon() + instance.time_unit());
+    let mut known = Set::default();
+    let mut lp = Lp::new(instance.time_unit());
     instance.customers().for_each(|_| lp.add_row(1.0, 1.0, []));
     // A customer with no trip of its own starts on a stand-in that is dearer than any solution.
     let alone = |c: usize| Column {
         customers: vec![c],
-        duration: Shape::of(instance, &[c]).map_or(2.0 * horizon + 1.0, |shape| shape.duration),
+        duration: Shape::of(instance, &[c]).map_or(2.0 * ceiling, |shape| shape.duration),
     };
     let mut columns: Vec<Column> = instance.customers().map(alone).collect();
     while !columns.is_empty() && !search.stopped() {
@@ -55,11 +58,19 @@ fn generate_columns(search: &Search, price: impl Fn(&[f64]) -> Priced) {
         if lp.solve(&search.limit) != LpStatus::Optimal {
             return;
         }
-        let prices: Vec<f64> = [0.0].iter().chain(&lp.duals).copied().collect();
-        let priced = price(&prices);
-        // Valid for any prices, since no solution has more trips than customers.
-        let driving = prices.iter().sum::<f64>() + customers as f64 * priced.least_reduced_cost.min(0.0);
-        search.prove(if driving > horizon + 0.5 { f64::INFINITY } else { bounds::from_driving(instance, driving) });
+        let mut driving = Lagrangian::default();
+        let prices: Vec<f64> =
+            [0.0].into_iter().chain(lp.duals.iter().map(|&dual| driving.price_row(dual, &(1.0..=1.0)))).collect();
+        let mut priced = price(&prices);
+        // A trip with a reduced cost near zero is no longer than all prices together.
+        let error = rounding_error(2 * customers, 2.0 * prices.iter().map(|price| price.abs()).sum::<f64>());
+        driving.add_columns(priced.least_reduced_cost - error, customers as f64);
+        search.prove(if driving.bound() > ceiling {
+            f64::INFINITY
+        } else {
+            bounds::from_driving(instance, driving.bound())
+        });
+        priced.columns.retain(|trip| known.insert(trip.customers.clone()));
         search.count("columns", priced.columns.len() as u64);
         columns = priced.columns;
     }

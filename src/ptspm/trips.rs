@@ -115,7 +115,9 @@ fn trip(instance: &Ptspm, subsets: &[Subset], index: usize) -> Trip {
         match routes.last() {
             Some(shorter) if shorter.shape.slack >= shape.slack => continue,
             // A route and its reverse differ in duration by rounding noise alone.
-            Some(shorter) if shape.duration - shorter.shape.duration < 1e-10 => drop(routes.pop()),
+            Some(shorter) if shape.duration <= shorter.shape.duration * (1.0 + 4.0 * f64::EPSILON) => {
+                drop(routes.pop())
+            }
             _ => {}
         }
         let steps = std::iter::successors(Some((index as u32, last as u32)), |&(set, position)| {

@@ -12,6 +12,7 @@ use crate::random::{self, Random};
 
 /// An activity's first trips can be steered; any more are chosen greedily.
 const STEERED_TRIPS: usize = 4;
+const MANY_TRIPS: usize = 2_000;
 const POLISH_WIDTH: usize = 300;
 
 /// What a trip should do if it can.
@@ -81,7 +82,8 @@ fn cool(search: &Search, moves: usize, random: &mut Random) -> (Vec<Haul>, Time)
     let (mut trial, mut temperature) = (genome.clone(), 0.0);
     let first_temperature = 0.5 * cost / instance.count() as f64;
     for step in 0..if instance.inner().is_empty() { 0 } else { moves } {
-        if step % 64 == 0 {
+        // A move takes as long as there are trips.
+        if step % 64 == 0 || hauls.len() > MANY_TRIPS {
             if search.stopped() {
                 break;
             }

@@ -9,8 +9,6 @@ use crate::input::travel::Travel;
 
 /// The closure of the travel times takes cubic time.
 pub(super) const MAX_ACTIVITIES: usize = 1_002;
-/// The demands and the resource together, which bound the number of trips.
-const MAX_UNITS: f64 = 1e6;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +16,7 @@ pub(crate) struct File {
     pub problem: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<u64>,
+    #[serde(default)]
     pub name: String,
     pub resource: u64,
     pub vehicles: Vec<u64>,
@@ -62,11 +61,7 @@ impl File {
             return Err(Error::at("activities", format!("{count} is more than the limit of {MAX_ACTIVITIES}")));
         }
         limits::count("vehicles", self.vehicles.len(), 0)?;
-        let units: f64 = (1..count).map(|activity| self.throughput(activity) as f64).sum();
-        if units > MAX_UNITS {
-            let cause = format!("with the demands it makes {units} units, more than the limit of {MAX_UNITS}");
-            return Err(Error::at("resource", cause));
-        }
+        limits::magnitude("resource", self.resource as f64)?;
         (0..count).try_for_each(|activity| self.check_activity(activity))?;
         self.flow.as_deref().map_or(Ok(()), |flow| self.check_flow(flow))
     }
@@ -75,6 +70,7 @@ impl File {
         let (activity, end) = (&self.activities[number], self.activities.len() - 1);
         let place = |field: &str| format!("activities[{number}].{field}");
         limits::magnitude(place("duration"), activity.duration as f64)?;
+        limits::magnitude(place("demand"), activity.demand as f64)?;
         if number == end && activity.duration > 0 {
             return Err(Error::at(place("duration"), "the last activity is the project's end, and must take no time"));
         }

@@ -17,7 +17,11 @@ pub(super) type Units = i32;
 pub(super) const START: usize = 0;
 /// Later than any schedule, and far from overflow when a few are added up.
 pub(super) const NEVER: Time = 1 << 29;
-const MAX_HORIZON: i64 = 250_000_000;
+const MAX_HORIZON: i128 = 250_000_000;
+/// The labeling tries every load, and has 22 bits for one.
+const MAX_UNITS: i64 = 1_000_000;
+/// A solution lists every trip, and a heuristic builds one with each move.
+const MAX_TRIPS: i64 = 50_000;
 
 /// Units that go from one activity to another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,7 +53,7 @@ pub(crate) struct Rcpspr {
     pub(super) quickest: Matrix<Time>,
     /// The part of the given flow that needs vehicles.
     pub(super) flow: Option<Vec<Transfer>>,
-    /// No earliest schedule ends later.
+    /// No earliest schedule ends later, unless the instance is refused for its size.
     pub(super) horizon: Time,
     pub(super) obstacle: Option<String>,
     pub(super) empty_travel_note: Option<String>,
@@ -65,7 +69,7 @@ impl Rcpspr {
             None => loaded.clone(),
         };
         let demand: Vec<Units> = (0..count).map(|activity| file.throughput(activity) as Units).collect();
-        let horizon = horizon(&file, &demand, &loaded)?;
+        let horizon = horizon(&file, &demand, &loaded).min(NEVER.into()) as Time;
         let empty = Matrix::from_fn(count, |from, to| loaded[(from, to)].min(given_empty[(from, to)])).closure();
 
         let mut successors: Vec<Vec<usize>> =
@@ -176,6 +180,30 @@ impl Rcpspr {
         (units as u64).div_ceil(fleet.max(1) as u64) as Time
     }
 
+    /// The limit on the methods' numbers that the instance is beyond, if any.
+    pub(super) fn oversize(&self) -> Option<String> {
+        let demands = self.demand[1..].iter().map(|&units| i64::from(units));
+        let units: i64 = demands.clone().sum();
+        let smallest = self.carriers().map(|vehicle| i64::from(self.capacity[vehicle])).min().unwrap_or(1);
+        let used: i64 = demands.clone().take(self.inner().len()).sum();
+        // Units that are never used make no trip if they may stay.
+        let returning = if self.spare_stays() { used.min(self.resource.into()) } else { self.resource.into() };
+        let trips: i64 =
+            demands.take(self.inner().len()).chain([returning]).map(|units| (units + smallest - 1) / smallest).sum();
+        let horizon = horizon(&self.file, &self.demand, &self.loaded);
+        if units > MAX_UNITS {
+            Some(format!(
+                "the resource and the demands make {units} units with no common divisor, beyond the limit of {MAX_UNITS}; count them in larger lots"
+            ))
+        } else if trips > MAX_TRIPS {
+            Some(format!("the smallest vehicle would need {trips} trips, beyond the limit of {MAX_TRIPS}"))
+        } else {
+            (horizon > MAX_HORIZON).then(|| {
+                format!("a schedule may last {horizon}, beyond the limit of {MAX_HORIZON}; use a coarser unit of time")
+            })
+        }
+    }
+
     fn shortage(&self) -> Option<String> {
         if let Some(activity) = self.inner().find(|&activity| self.demand[activity] > self.resource) {
             let (demand, resource) = (self.demand[activity], self.resource);
@@ -189,17 +217,10 @@ impl Rcpspr {
 }
 
 /// Everything in turn, with each unit on a trip of its own.
-fn horizon(file: &File, demand: &[Units], loaded: &Matrix<Time>) -> Result<Time> {
-    let longest = i64::from(loaded.cells().iter().copied().max().unwrap_or(0));
-    let units: i64 = demand[1..].iter().map(|&units| i64::from(units)).sum();
-    let horizon =
-        file.activities.iter().map(|activity| activity.duration as i64).sum::<i64>() + 2 * longest * units.max(1);
-    if horizon > MAX_HORIZON {
-        let cause =
-            format!("a schedule may last {horizon}, beyond the limit of {MAX_HORIZON}; use a coarser unit of time");
-        return Err(Error::at("travel", cause));
-    }
-    Ok(horizon as Time)
+fn horizon(file: &File, demand: &[Units], loaded: &Matrix<Time>) -> i128 {
+    let longest = i128::from(loaded.cells().iter().copied().max().unwrap_or(0));
+    let units: i128 = demand[1..].iter().map(|&units| i128::from(units)).sum();
+    file.activities.iter().map(|activity| i128::from(activity.duration)).sum::<i128>() + 2 * longest * units.max(1)
 }
 
 fn descendants(successors: &[Vec<usize>], order: &[usize]) -> Vec<BitVec> {

@@ -53,7 +53,7 @@ pub(super) fn solve(search: &Search) -> Result<()> {
         program.balance();
         program.sequence_trips(search);
         let Program { mut engine, starts, slots, .. } = program;
-        let objective = Objective { variable: starts[instance.end()], scale: 1.0 };
+        let objective = Objective { variable: starts[instance.end()], scale: 1.0, rounding: 0.0 };
         engine.schedule_first(starts);
         let direction = if thread.index().is_multiple_of(2) { Direction::Down } else { Direction::Up };
         engine.minimise(search, objective, direction, |values| Some(decode(instance, &slots, values)));

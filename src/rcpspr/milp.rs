@@ -128,7 +128,7 @@ impl<const STRONG: bool> Appendix<STRONG> {
                     model.add(format!("c20_{name}"), constraint!(full <= previous.load));
                 }
                 let rank = self.ranks.as_ref().map(|ranks| {
-                    let rank = model.moment(format!("r_{name}"), 0, ranks[from].most as Time);
+                    let rank = model.rank(format!("r_{name}"), ranks[from].most);
                     model.separate(format!("rank_out_{name}"), (ranks[from], rank), 1, 1 - made);
                     model.separate(format!("rank_in_{name}"), (rank, ranks[to]), 1, 1 - made);
                     rank
@@ -222,7 +222,7 @@ impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
         let (heads, tails) =
             if STRONG { (bounds::heads(instance), bounds::tails(instance)) } else { (vec![0; count], vec![0; count]) };
         let starts = (0..count).map(|i| model.moment(format!("S_{i}"), heads[i], horizon - tails[i])).collect();
-        let rank = |count: Time| (0..instance.count()).map(|i| model.moment(format!("r_{i}"), 0, count)).collect();
+        let rank = |count: Time| (0..instance.count()).map(|i| model.rank(format!("r_{i}"), count)).collect();
         let ranks = instance.rank_count(&channels).map(rank);
         let makespan = model.integer("makespan".into(), 0.0, horizon.into());
         let mut appendix =

@@ -15,6 +15,7 @@ mod labels;
 mod lcg;
 mod milp;
 mod picture;
+mod reduction;
 mod sequential;
 mod solution;
 #[cfg(test)]
@@ -25,6 +26,7 @@ mod visits;
 
 use serde_json::Value;
 
+pub(crate) use file::File;
 pub use generate::RcpsprRecipe;
 pub(crate) use instance::Rcpspr;
 use solution::Schedule;
@@ -32,7 +34,7 @@ use solution::Schedule;
 use crate::error::Result;
 use crate::input::json;
 use crate::milp::{Formulated, NamedModel};
-use crate::search::{Check, Grid, Problem, Routine, Table};
+use crate::search::{Check, Grid, Problem, Reduction, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Rcpspr>;
 
@@ -41,22 +43,22 @@ impl Problem for Rcpspr {
 
     const NAME: &'static str = "rcpspr";
     const METHODS: &'static [Routine<Self>] = &[
-        Routine { name: "auto", run: auto::solve },
-        Routine { name: "labeling", run: labels::over_given_flow },
-        Routine { name: "dp", run: labels::over_any_flow },
-        Routine { name: "grasp", run: grasp::solve },
-        Routine { name: "sequential", run: sequential::solve },
-        Routine { name: "lcg", run: lcg::solve },
-        Routine { name: "milp-strong", run: crate::milp::solve::<Self, milp::Appendix<true>> },
-        Routine { name: "milp", run: crate::milp::solve::<Self, milp::Appendix<false>> },
+        Routine::exact("auto", auto::solve),
+        Routine::exact("labeling", labels::over_given_flow),
+        Routine::exact("dp", labels::over_any_flow),
+        Routine::exact("grasp", grasp::solve),
+        Routine::exact("sequential", sequential::solve),
+        Routine::exact("lcg", lcg::solve),
+        Routine::numerical("milp-strong", crate::milp::solve::<Self, milp::Appendix<true>>),
+        Routine::numerical("milp", crate::milp::solve::<Self, milp::Appendix<false>>),
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
-        Routine { name: "critical-path", run: bounds::critical_path },
-        Routine { name: "energy", run: bounds::energy },
-        Routine { name: "workload", run: bounds::workload },
-        Routine { name: "transfer", run: transfer::bound },
-        Routine { name: "visits", run: visits::bound },
-        Routine { name: "lp", run: crate::milp::relax::<Self, milp::Appendix<false>> },
+        Routine::exact("critical-path", bounds::critical_path),
+        Routine::exact("energy", bounds::energy),
+        Routine::exact("workload", bounds::workload),
+        Routine::exact("transfer", transfer::bound),
+        Routine::exact("visits", visits::bound),
+        Routine::exact("lp", crate::milp::relax::<Self, milp::Appendix<false>>),
     ];
 
     fn name(&self) -> &str {
@@ -80,7 +82,15 @@ impl Problem for Rcpspr {
     }
 
     fn grid(&self) -> Grid {
-        Grid::spanning([1.0])
+        Grid::spanning([1.0], 2 * self.count() + self.flow.as_ref().map_or(0, Vec::len))
+    }
+
+    fn reduction(&self) -> Option<Reduction<Self>> {
+        reduction::reduce(self)
+    }
+
+    fn refusal(&self) -> Option<String> {
+        self.oversize()
     }
 
     fn plain_infeasibility(&self) -> Option<String> {

@@ -8,6 +8,9 @@ use crate::error::{Error, Result};
 
 /// Past this many events, the dominance rules of `bnb` seldom meet the same set twice.
 const BNB_EVENTS: usize = 40;
+/// On a longer horizon, learnt clauses speak of ever new times, while `bnb` works as in any unit.
+const LONG_HORIZON: i64 = 5_000;
+const LONG_HORIZON_NODES: u64 = 5_000;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
@@ -18,6 +21,9 @@ pub(super) fn solve(search: &Search) -> Result<()> {
     let tree = bnb::Tree::new(search, &tests);
     tree.first_solution();
     routing.iter().for_each(|routing| routing.anneal(&search.within(search.limit.share(0.5)), 1..routing.rounds()));
+    if model.horizon > LONG_HORIZON && model.events().len() <= BNB_EVENTS && !search.stopped() {
+        tree.begin(LONG_HORIZON_NODES);
+    }
     if search.stopped() {
         return Ok(());
     }

@@ -5,7 +5,6 @@ use super::consistency::{self, ConsistencyTest, Propagator, Tests};
 use super::domains::Domains;
 use super::model::Model;
 use crate::error::Result;
-use crate::search::Problem;
 
 /// The windows after the lag test alone, or a proof that there are none.
 fn along_lags(search: &Search, model: &Model) -> Option<Domains> {
@@ -36,19 +35,19 @@ pub(super) fn by_energy(model: &Model) -> f64 {
         let user_of = |choice: usize| {
             model.choices[choice].uses.iter().find(|(used, _)| *used == k).map(|&(_, user)| &resource.users[user])
         };
-        let energy_of = |choice: usize| user_of(choice).map_or(0, |user| user.demand * i64::from(user.hold));
-        let energy: i64 = model.choices_of.iter().filter_map(|choices| choices.clone().map(energy_of).min()).sum();
+        let energy_of =
+            |choice: usize| user_of(choice).map_or(0, |user| i128::from(user.demand) * i128::from(user.hold));
+        let energy: i128 = model.choices_of.iter().filter_map(|choices| choices.clone().map(energy_of).min()).sum();
         // A unit's last event holds it beyond the makespan, unless lags lead on from there.
         let overhang = resource.users.iter().map(|user| user.hold - tails[user.choice]).max().unwrap_or(0);
         let first = resource.users.iter().map(|user| model.choices[user.choice].window.0).min().unwrap_or(0);
         if energy > 0 {
-            makespan = makespan
-                .max(f64::from(first) + (energy as f64 / resource.capacity as f64).ceil() - f64::from(overhang));
+            makespan =
+                makespan.max((first + (energy as u128).div_ceil(resource.capacity as u128) as i64 - overhang) as f64);
         }
     }
     let cheapest = |event: usize| events[event].modes.iter().map(|mode| mode.cost).fold(f64::INFINITY, f64::min);
-    let shares =
-        model.events().map(|event| cheapest(event) + events[event].weight * f64::from(instance.window(event).0));
+    let shares = model.events().map(|event| cheapest(event) + events[event].weight * instance.window(event).0 as f64);
     instance.file.makespan_weight * makespan + shares.sum::<f64>()
 }
 
@@ -65,15 +64,15 @@ pub(super) fn destructive(search: &Search) -> Result<()> {
 
 /// Raises the search's bound in steps that double while targets are refuted, and then halve.
 pub(super) fn refute_targets(search: &Search, propagator: &mut Propagator, domains: &Domains) {
-    let (grid, mut domains) = (search.instance.grid(), domains.clone());
+    let (grid, mut domains) = (search.grid(), domains.clone());
     let no_shaving = search.limit.or_after(Some(std::time::Duration::ZERO));
     for limit in [&no_shaving, &search.limit] {
         if propagator.shave(&mut domains, search.cutoff(), &no_shaving).is_err() {
             return search.prove_unpruned(f64::INFINITY);
         }
-        let (mut step, mut is_growing) = (grid.step(), true);
-        while step >= grid.step() && !search.stopped() {
-            let (target, mark) = (search.lower() + step - grid.step() / 2.0, domains.mark());
+        let (mut step, mut is_growing) = (grid.spacing(), true);
+        while step >= grid.spacing() && !search.stopped() {
+            let (target, mark) = (search.lower() + step - grid.spacing() / 2.0, domains.mark());
             let is_refuted = propagator.shave(&mut domains, target, limit).is_err();
             domains.undo(mark);
             if is_refuted {

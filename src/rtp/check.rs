@@ -42,9 +42,9 @@ fn times(instance: &Rtp, events: &[Occurrence], findings: &mut Findings) {
 
 fn units(instance: &Rtp, events: &[Occurrence], resource: usize, overloaded: bool, findings: &mut Findings) {
     let (name, resource_name) = (|event| instance.event_name(event), || instance.resource_name(resource));
-    let held: Vec<Vec<usize>> =
-        events.iter().map(|event| event.units[resource].iter().copied().sorted().dedup().collect()).collect();
-    let common = |a: usize, b: usize| held[a].iter().filter(|unit| held[b].binary_search(unit).is_ok()).count() as i64;
+    let held = events.iter().map(|event| &event.units[resource]).collect_vec();
+    let common = |a: usize, b: usize| held[a].shared_with(held[b]) as i64;
+    let capacity = instance.capacity(resource) as usize;
     let preface = || {
         if overloaded {
             format!("no choice of units of {} fits these times; for one, ", resource_name())
@@ -54,7 +54,8 @@ fn units(instance: &Rtp, events: &[Occurrence], resource: usize, overloaded: boo
     };
     for (event, occurrence) in events.iter().enumerate() {
         let (due, count) = (instance.demand(event, occurrence.mode, resource), held[event].len() as i64);
-        let strays = held[event].iter().filter(|&&unit| unit as i64 >= instance.capacity(resource)).count() as i64;
+        let strays =
+            held[event].runs().map(|run| run.end.saturating_sub(run.start.max(capacity))).sum::<usize>() as i64;
         findings.about([Event(event)]).excess("units", (due - count).abs() + strays, |_| {
             format!("{} holds {} units of {}, but needs {due}", name(event), count - strays, resource_name())
         });

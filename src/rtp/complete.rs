@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::instance::Rtp;
 use super::solution::{Draft, Occurrence, Schedule};
+use super::unit_set::UnitSet;
 use super::units::{Claims, Timing};
 use super::{Search, bnb};
 use crate::error::{Error, Result};
@@ -15,7 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(20);
 impl Schedule {
     fn without_units(instance: &Rtp, timing: &Timing) -> Self {
         let occurrence =
-            |&(time, mode)| Occurrence { time, mode, units: vec![Vec::new(); instance.file.renewable.len()] };
+            |&(time, mode)| Occurrence { time, mode, units: vec![UnitSet::default(); instance.file.renewable.len()] };
         Self { events: timing.iter().map(occurrence).collect(), overloaded: Vec::new() }
     }
 
@@ -28,7 +29,7 @@ impl Schedule {
         Some(schedule)
     }
 
-    fn hand_out(&mut self, resource: usize, holdings: Vec<(usize, Vec<usize>)>) {
+    fn hand_out(&mut self, resource: usize, holdings: Vec<(usize, UnitSet)>) {
         holdings.into_iter().for_each(|(event, units)| self.events[event].units[resource] = units);
     }
 }
@@ -58,7 +59,7 @@ pub(super) fn complete(instance: &Rtp, mut drafts: Vec<Draft>) -> Result<Schedul
     for resource in 0..instance.file.renewable.len() {
         let holdings = if names_units {
             let named = drafts.iter().map(|draft| draft.units.as_ref().and_then(|units| units.get(resource)));
-            named.map(|units| units.cloned().unwrap_or_default()).enumerate().collect()
+            named.map(|units| units.into_iter().flatten().copied().collect()).enumerate().collect()
         } else {
             let claims = Claims::new(instance, &timing, resource);
             claims.assign(&limit).unwrap_or_else(|| {
@@ -79,7 +80,7 @@ pub(super) fn complete(instance: &Rtp, mut drafts: Vec<Draft>) -> Result<Schedul
 
 /// An open mode is the one that keeps the storage nearest to its limits, and an open time follows all others.
 fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<(i64, usize)> {
-    let last = drafts.iter().filter_map(|draft| draft.time).max().unwrap_or(0) + i64::from(instance.horizon);
+    let last = drafts.iter().filter_map(|draft| draft.time).max().unwrap_or(0) + instance.horizon;
     let mut timing: Vec<_> = drafts.iter().map(|draft| (draft.time.unwrap_or(last), draft.mode.unwrap_or(0))).collect();
     let mut order: Vec<usize> = (0..drafts.len()).collect();
     order.sort_by_key(|&event| timing[event].0);

@@ -13,10 +13,8 @@ use crate::input::limits;
 /// Transfers join every two events, and modes multiply that.
 pub(super) const MAX_EVENTS: usize = 2_000;
 const MAX_MODES: usize = 20_000;
-/// A solution names every unit.
 /// Each has a transfer time in memory.
 const MAX_PAIRS: u64 = 500_000_000;
-const MAX_UNITS: u64 = 10_000;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,6 +22,7 @@ pub(crate) struct File {
     pub problem: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<u64>,
+    #[serde(default)]
     pub name: String,
     #[serde(default = "one")]
     pub makespan_weight: f64,
@@ -186,6 +185,11 @@ impl<'de> Deserialize<'de> for ByModes {
                 Ok(ByModes::Same(i64::try_from(value).unwrap_or(i64::MAX)))
             }
 
+            fn visit_f64<E: de::Error>(self, value: f64) -> Result<ByModes, E> {
+                let error = || E::invalid_type(de::Unexpected::Float(value), &self);
+                crate::number::whole(value).map(ByModes::Same).ok_or_else(error)
+            }
+
             fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<ByModes, A::Error> {
                 Deserialize::deserialize(SeqAccessDeserializer::new(rows)).map(ByModes::Table)
             }
@@ -210,7 +214,7 @@ impl File {
         limits::count("storage", self.storage.len(), 0)?;
         limits::not_negative("makespan_weight", self.makespan_weight)?;
         for (k, resource) in self.renewable.iter().enumerate() {
-            limits::at_most(format_args!("renewable[{k}].capacity"), resource.capacity, MAX_UNITS)?;
+            limits::magnitude(format_args!("renewable[{k}].capacity"), resource.capacity as f64)?;
         }
         for (l, resource) in self.storage.iter().enumerate() {
             limits::magnitude(format_args!("storage[{l}].capacity"), resource.capacity as f64)?;

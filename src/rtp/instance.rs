@@ -1,22 +1,24 @@
 //! A checked RTP instance.
 
-use smallvec::SmallVec;
-
-use super::file::{ByModes, Event, File, covers};
+use super::file::{ByModes, Event, File, Mode, covers};
 use crate::error::{Error, Result};
-use crate::hash::Map;
+use crate::matrix::Matrix;
 
-pub(super) type Time = i32;
+pub(super) type Time = i64;
 
 /// Later than any schedule, and far from overflow when a few are added up.
-pub(super) const NEVER: Time = 1 << 29;
-const MAX_HORIZON: i64 = 250_000_000;
+pub(super) const NEVER: Time = 1 << 59;
+/// A solution names each unit at each event, and larger ones take gigabytes as JSON.
+const MAX_NAMED_UNITS: i64 = 2_000_000;
+const NO_ENTRY: u32 = u32::MAX;
 
 #[derive(Debug)]
 pub(crate) struct Rtp {
     pub(super) file: File,
-    /// The entries of `file.transfers` for each ordered pair of events.
-    transfers: Map<(u32, u32), SmallVec<[u32; 4]>>,
+    /// For each ordered pair of events, its last entry of `file.transfers`.
+    last_transfers: Matrix<u32>,
+    /// For each entry of `file.transfers`, the one before it for the same pair.
+    earlier_transfers: Vec<u32>,
     /// Some optimal schedule, if there is one, has no later event.
     pub(super) horizon: Time,
     pub(crate) notes: Vec<String>,
@@ -27,21 +29,50 @@ pub(crate) struct Rtp {
 impl Rtp {
     pub(crate) fn new(file: File) -> Result<Self> {
         file.check()?;
-        let mut transfers: Map<(u32, u32), SmallVec<[u32; 4]>> = Map::default();
-        for (number, entry) in file.transfers.iter().enumerate() {
-            let earlier = transfers.entry((entry.from as u32, entry.to as u32)).or_default();
-            for &other in earlier.iter() {
+        Self::of_checked(file)
+    }
+
+    pub(super) fn of_checked(file: File) -> Result<Self> {
+        let mut instance = Self {
+            horizon: horizon(&file),
+            last_transfers: Matrix::from_fn(file.events.len(), |_, _| NO_ENTRY),
+            earlier_transfers: Vec::with_capacity(file.transfers.len()),
+            file,
+            notes: Vec::new(),
+            coordinates: None,
+        };
+        for (number, entry) in instance.file.transfers.iter().enumerate() {
+            for other in instance.transfer_entries(entry.from, entry.to) {
                 let both =
-                    |&k: &usize| covers(&entry.resources, k) && covers(&file.transfers[other as usize].resources, k);
-                if let Some(resource) = (0..file.renewable.len()).find(both) {
+                    |&k: &usize| covers(&entry.resources, k) && covers(&instance.file.transfers[other].resources, k);
+                if let Some(resource) = (0..instance.file.renewable.len()).find(both) {
                     let cause =
                         format!("transfers[{other}] already gives the time of this pair for resource {resource}");
                     return Err(Error::at(format!("transfers[{number}]"), cause));
                 }
             }
-            earlier.push(number as u32);
+            let last = &mut instance.last_transfers[(entry.from, entry.to)];
+            instance.earlier_transfers.push(std::mem::replace(last, number as u32));
         }
-        Ok(Self { horizon: horizon(&file)?, file, transfers, notes: Vec::new(), coordinates: None })
+        Ok(instance)
+    }
+
+    fn transfer_entries(&self, from: usize, to: usize) -> impl Iterator<Item = usize> {
+        let entry = |number: u32| (number != NO_ENTRY).then_some(number as usize);
+        std::iter::successors(entry(self.last_transfers[(from, to)]), move |&number| {
+            entry(self.earlier_transfers[number])
+        })
+    }
+
+    /// The limit on the size of a solution, if the instance is beyond it.
+    pub(super) fn oversized_solutions(&self) -> Option<String> {
+        let held = |mode: &Mode| {
+            mode.renewable.iter().enumerate().map(|(k, &units)| (units as i64).min(self.capacity(k))).sum::<i64>()
+        };
+        let units: i64 = self.events().iter().filter_map(|event| event.modes.iter().map(held).max()).sum();
+        (units > MAX_NAMED_UNITS).then(|| {
+            format!("a solution may name {units} units over all events, beyond the limit of {MAX_NAMED_UNITS}; count the resources in larger units")
+        })
     }
 
     pub(super) fn events(&self) -> &[Event] {
@@ -61,16 +92,15 @@ impl Rtp {
     }
 
     pub(super) fn transfer(&self, from: usize, to: usize, resource: usize) -> &ByModes {
-        let entries = self.transfers.get(&(from as u32, to as u32)).into_iter().flatten();
-        let entry =
-            entries.map(|&number| &self.file.transfers[number as usize]).find(|e| covers(&e.resources, resource));
+        let entries = self.transfer_entries(from, to);
+        let entry = entries.map(|number| &self.file.transfers[number]).find(|e| covers(&e.resources, resource));
         entry.map_or(&ByModes::Same(0), |entry| &entry.time)
     }
 
     /// The first and the last time of an event, within the horizon.
     pub(super) fn window(&self, event: usize) -> (Time, Time) {
         let [first, last] = self.events()[event].window.unwrap_or([0, i64::MAX]);
-        (first.max(0) as Time, last.clamp(-1, self.horizon.into()) as Time)
+        (first.max(0), last.clamp(-1, self.horizon))
     }
 
     /// The pairs whose first event's units of the resource must all be the second's too.
@@ -114,15 +144,15 @@ impl Rtp {
             };
             Some(format!("{} {cause}", self.event_name(event)))
         };
-        (0..self.events().len()).find_map(of_event).or_else(|| self.lag_conflict())
+        (0..self.events().len()).find_map(of_event).or_else(|| self.earliest_times().err())
     }
 
-    /// Longest paths over the least value of each lag (Bellman and Ford).
-    fn lag_conflict(&self) -> Option<String> {
+    /// Longest paths over the least value of each lag (Bellman and Ford), or why they cannot hold.
+    pub(super) fn earliest_times(&self) -> Result<Vec<Time>, String> {
         let count = self.events().len();
         let lags: Vec<_> =
             self.file.lags.iter().map(|lag| (lag.from, lag.to, lag.min.values().min().unwrap_or(0))).collect();
-        let mut earliest: Vec<i64> = (0..count).map(|event| self.window(event).0.into()).collect();
+        let mut earliest: Vec<i64> = (0..count).map(|event| self.window(event).0).collect();
         let (mut cause, mut raised) = (vec![0; count], None);
         for _ in 0..count {
             raised = None;
@@ -137,26 +167,24 @@ impl Rtp {
         }
         if let Some(event) = raised {
             let on_cycle = (0..count).fold(event, |event, _| cause[event]);
-            return Some(format!("the lags form a cycle of positive length through {}", self.event_name(on_cycle)));
+            return Err(format!("the lags form a cycle of positive length through {}", self.event_name(on_cycle)));
         }
-        let late = (0..count).find(|&event| earliest[event] > self.window(event).1.into())?;
-        Some(format!("the lags put {} at {} or later, after its window", self.event_name(late), earliest[late]))
+        match (0..count).find(|&event| earliest[event] > self.window(event).1) {
+            Some(late) => {
+                Err(format!("the lags put {} at {} or later, after its window", self.event_name(late), earliest[late]))
+            }
+            None => Ok(earliest),
+        }
     }
 }
 
 /// In a left-shifted schedule each event hangs on a chain of lags and transfers from some window's opening.
-fn horizon(file: &File) -> Result<Time> {
+fn horizon(file: &File) -> Time {
     let mut longest = vec![0; file.events.len()];
     let lags = file.lags.iter().map(|lag| (lag.from, &lag.min));
     for (from, times) in lags.chain(file.transfers.iter().map(|transfer| (transfer.from, &transfer.time))) {
         longest[from] = times.values().fold(longest[from], i64::max);
     }
     let opening = file.events.iter().filter_map(|event| event.window).map(|[first, _]| first).fold(0, i64::max);
-    let horizon = opening + longest.iter().sum::<i64>();
-    if horizon > MAX_HORIZON {
-        let cause =
-            format!("a schedule may last {horizon}, beyond the limit of {MAX_HORIZON}; use a coarser unit of time");
-        return Err(Error::at("events", cause));
-    }
-    Ok(horizon as Time)
+    opening + longest.iter().sum::<i64>()
 }

@@ -82,7 +82,7 @@ impl PaperModel {
         let holds = |event: usize, unit: usize| {
             self.units[event][k].get(unit).copied().map_or(Expression::default(), Expression::from)
         };
-        for unit in 0..instance.capacity(k) as usize {
+        for unit in 0..if users.is_empty() { 0 } else { instance.capacity(k) as usize } {
             for (n, [i, j]) in instance.inclusions(k).enumerate() {
                 model.add(format!("c6_{n}_{k}_{unit}"), holds(i, unit).leq(holds(j, unit)));
             }
@@ -145,11 +145,11 @@ impl Formulation<Rtp> for PaperModel {
         let mut model = Model::sized(variables, nonzeros, search)?;
         let (times, windows, modes, units, passes, no_later) = Default::default();
         let mut paper = Self { times, windows, modes, units, passes, no_later };
-        let makespan = model.continuous("makespan".into(), 0.0, instance.horizon.into());
+        let makespan = model.continuous("makespan".into(), 0.0, instance.horizon as f64);
         let mut objective = file.makespan_weight * makespan;
         for (i, event) in file.events.iter().enumerate() {
             let (first, last) = instance.window(i);
-            let time = model.integer(format!("t_{i}"), first.into(), last.into());
+            let time = model.integer(format!("t_{i}"), first as f64, last as f64);
             let modes: Vec<Variable> =
                 (0..event.modes.len()).map(|mode| model.binary(format!("x_{i}_{mode}"))).collect();
             model.add(format!("c1_{i}"), modes.iter().sum::<Expression>().eq(1));
@@ -162,7 +162,7 @@ impl Formulation<Rtp> for PaperModel {
             };
             paper.units.push((0..file.renewable.len()).map(units).collect());
             paper.times.push(time);
-            paper.windows.push((first.into(), last.into()));
+            paper.windows.push((first as f64, last as f64));
             paper.modes.push(modes);
         }
         for (n, lag) in file.lags.iter().enumerate() {
@@ -174,12 +174,14 @@ impl Formulation<Rtp> for PaperModel {
         Ok((paper, model))
     }
 
-    fn encode(&self, instance: &Rtp, Schedule { events, .. }: &Schedule) -> Vec<(Variable, f64)> {
+    fn encode(&self, instance: &Rtp, schedule: &Schedule) -> Vec<(Variable, f64)> {
+        // The model has no times beyond the horizon, and a left-shifted schedule needs none.
+        let events = &schedule.clone().left_shifted(instance).events;
         let mut ones = Vec::new();
         for (i, event) in events.iter().enumerate() {
             ones.push(self.modes[i][event.mode]);
             ones.extend(
-                event.units.iter().zip(&self.units[i]).flat_map(|(held, units)| held.iter().map(|&unit| units[unit])),
+                event.units.iter().zip(&self.units[i]).flat_map(|(held, units)| held.iter().map(|unit| units[unit])),
             );
         }
         let has_time = |i: usize, j: usize, k| {

@@ -15,24 +15,27 @@ mod lcg;
 mod milp;
 mod model;
 mod picture;
+mod reduction;
 mod routes;
 mod shift;
 mod solution;
 #[cfg(test)]
 mod tests;
+mod unit_set;
 mod units;
 
 use serde_json::Value;
 
 pub use crate::search::ConsistencyTest;
 pub use builder::{Budget, Mode, Resource, RtpBuilder, Task};
+pub(crate) use file::File;
 pub(crate) use instance::Rtp;
 use solution::Schedule;
 
 use crate::error::Result;
 use crate::input::json;
 use crate::milp::{Formulated, NamedModel};
-use crate::search::{Check, Grid, Problem, Routine, Table};
+use crate::search::{Check, Grid, Problem, Reduction, Routine, Table};
 
 type Search<'a> = crate::search::Search<'a, Rtp>;
 
@@ -41,16 +44,16 @@ impl Problem for Rtp {
 
     const NAME: &'static str = "rtp";
     const METHODS: &'static [Routine<Self>] = &[
-        Routine { name: "auto", run: auto::solve },
-        Routine { name: "lcg", run: lcg::solve },
-        Routine { name: "bnb", run: bnb::solve },
-        Routine { name: "milp", run: crate::milp::solve::<Self, milp::PaperModel> },
+        Routine::exact("auto", auto::solve),
+        Routine::exact("lcg", lcg::solve),
+        Routine::exact("bnb", bnb::solve),
+        Routine::numerical("milp", crate::milp::solve::<Self, milp::PaperModel>),
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
-        Routine { name: "critical-path", run: bounds::critical_path },
-        Routine { name: "energy", run: bounds::energy },
-        Routine { name: "destructive", run: bounds::destructive },
-        Routine { name: "lp", run: crate::milp::relax::<Self, milp::PaperModel> },
+        Routine::exact("critical-path", bounds::critical_path),
+        Routine::exact("energy", bounds::energy),
+        Routine::exact("destructive", bounds::destructive),
+        Routine::exact("lp", crate::milp::relax::<Self, milp::PaperModel>),
     ];
 
     fn name(&self) -> &str {
@@ -76,7 +79,17 @@ impl Problem for Rtp {
     fn grid(&self) -> Grid {
         let costs =
             self.events().iter().flat_map(|event| event.modes.iter().map(|mode| mode.cost).chain([event.weight]));
-        Grid::spanning(costs.chain([self.file.makespan_weight]))
+        let gains = self.events().iter().map(|event| event.modes.iter().map(|mode| mode.cost).fold(0.0, f64::min));
+        Grid::spanning(costs.chain([self.file.makespan_weight]), 4 * self.events().len())
+            .with_negative_terms(gains.sum())
+    }
+
+    fn reduction(&self) -> Option<Reduction<Self>> {
+        reduction::reduce(self)
+    }
+
+    fn refusal(&self) -> Option<String> {
+        self.oversized_solutions()
     }
 
     fn plain_infeasibility(&self) -> Option<String> {

@@ -73,6 +73,8 @@ pub(super) struct Lag {
 
 pub(super) struct Model<'a> {
     pub instance: &'a Rtp,
+    /// No choice is later.
+    pub horizon: Time,
     pub choices: Vec<Choice>,
     /// By event; empty if no mode is possible.
     pub choices_of: Vec<Range<usize>>,
@@ -86,10 +88,6 @@ pub(super) struct Model<'a> {
     pub is_forward: bool,
     /// The events in topological order, if the lags form no cycle.
     pub order: Option<Vec<usize>>,
-}
-
-pub(super) fn clip(time: i64) -> Time {
-    time.clamp((-NEVER).into(), NEVER.into()) as Time
 }
 
 impl<'a> Model<'a> {
@@ -106,6 +104,8 @@ impl<'a> Model<'a> {
         };
         let mut model = Self {
             instance,
+            // Pinned times may lie beyond the instance's own horizon.
+            horizon: instance.horizon + pins.iter().filter_map(|pin| pin.time).fold(0, Time::max),
             choices: Vec::new(),
             choices_of: Vec::new(),
             renewables: Vec::new(),
@@ -118,8 +118,7 @@ impl<'a> Model<'a> {
             is_forward: true,
             order: None,
         };
-        let slack = pins.iter().filter_map(|pin| pin.time).max().map_or(0, |time| clip(time).clamp(0, NEVER / 2));
-        (0..instance.events().len()).for_each(|event| model.add_choices(event, pins.get(event), slack));
+        (0..instance.events().len()).for_each(|event| model.add_choices(event, pins.get(event)));
         for resource in 0..instance.file.renewable.len() {
             model.add_renewable(resource, limit)?;
         }
@@ -131,12 +130,11 @@ impl<'a> Model<'a> {
         0..self.choices_of.len()
     }
 
-    /// `slack` widens the horizon, which pinned times may lie beyond.
-    fn add_choices(&mut self, event: usize, pin: Option<&Draft>, slack: Time) {
+    fn add_choices(&mut self, event: usize, pin: Option<&Draft>) {
         let (instance, first) = (self.instance, self.choices.len());
-        let last = instance.events()[event].window.map_or(NEVER, |[_, last]| clip(last)).min(instance.horizon + slack);
+        let last = instance.events()[event].window.map_or(NEVER, |[_, last]| last).min(self.horizon);
         let mut window = (instance.window(event).0, last);
-        if let Some(time) = pin.and_then(|pin| pin.time).map(clip) {
+        if let Some(time) = pin.and_then(|pin| pin.time) {
             window = (window.0.max(time), window.1.min(time));
         }
         let own_lags = instance.file.lags.iter().filter(|lag| lag.from == event && lag.to == event).collect_vec();
@@ -200,11 +198,7 @@ impl<'a> Model<'a> {
         let transfer = Matrix::from_fn(members.len(), |a, b| {
             let (from, to) = (&choices[members[a]], &choices[members[b]]);
             is_cut_short |= b == 0 && limit.reached();
-            if is_cut_short {
-                0
-            } else {
-                clip(instance.transfer(from.event, to.event, resource).at(from.mode, to.mode))
-            }
+            if is_cut_short { 0 } else { instance.transfer(from.event, to.event, resource).at(from.mode, to.mode) }
         });
         let onward = |a: usize| {
             let others = members
@@ -235,8 +229,7 @@ impl<'a> Model<'a> {
         let mut successors = vec![Vec::new(); self.choices_of.len()];
         for lag in self.instance.file.lags.iter().filter(|lag| lag.from != lag.to) {
             let pairs = iproduct!(self.choices_of[lag.from].clone(), self.choices_of[lag.to].clone());
-            let min: Vec<Time> =
-                pairs.map(|(a, b)| clip(lag.min.at(self.choices[a].mode, self.choices[b].mode))).collect();
+            let min: Vec<Time> = pairs.map(|(a, b)| lag.min.at(self.choices[a].mode, self.choices[b].mode)).collect();
             self.is_forward &= min.iter().all(|&time| time >= 0);
             successors[lag.from].push(lag.to);
             self.lags.push(Lag { from: lag.from, to: lag.to, min });
@@ -296,7 +289,7 @@ impl<'a> Model<'a> {
     /// and returns `None` if no storage level can stay within its limits.
     pub fn timing(&self, placed: impl Fn(usize) -> (usize, Time)) -> Option<Vec<(i64, usize)>> {
         let mut timing: Vec<(i64, usize)> =
-            self.events().map(placed).map(|(choice, time)| (time.into(), self.choices[choice].mode)).collect();
+            self.events().map(placed).map(|(choice, time)| (time, self.choices[choice].mode)).collect();
         for (l, storage) in self.storages.iter().enumerate() {
             let changes =
                 storage.events.iter().map(|&event| (timing[event].0, self.instance.change(event, timing[event].1, l)));

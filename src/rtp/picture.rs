@@ -81,7 +81,7 @@ impl<'a> Sketch<'a> {
         let (instance, all) = (self.instance, 0..self.events.len());
         let name = instance.resource_name(resource);
         let mut lane = Lane::new(if instance.capacity(resource) == 1 { name } else { format!("{name}, unit {unit}") });
-        let holds = |event: &usize| self.events[*event].units[resource].contains(&unit);
+        let holds = |event: &usize| self.events[*event].units[resource].contains(unit);
         // A storage that only this unit's events change is taken for its load.
         let is_load = |&storage: &usize| {
             let mut changing = all.clone().filter(|&event| self.change(event, storage) != 0).peekable();

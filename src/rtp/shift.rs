@@ -19,9 +19,8 @@ impl Schedule {
         );
         for k in 0..instance.file.renewable.len() {
             let users = by_time.iter().copied().filter(|&event| !events[event].units[k].is_empty());
-            for [a, b] in users
-                .array_combinations()
-                .filter(|&[a, b]| events[a].units[k].iter().any(|unit| events[b].units[k].contains(unit)))
+            for [a, b] in
+                users.array_combinations().filter(|&[a, b]| events[a].units[k].shared_with(&events[b].units[k]) > 0)
             {
                 let arc = |from: usize, to: usize| {
                     (from, to, instance.transfer(from, to, k).at(events[from].mode, events[to].mode))
@@ -43,7 +42,7 @@ impl Schedule {
             }
         }
         arcs.sort_by_key(|&(from, ..)| events[from].time);
-        let mut times: Vec<i64> = (0..events.len()).map(|event| instance.window(event).0.into()).collect();
+        let mut times: Vec<i64> = (0..events.len()).map(|event| instance.window(event).0).collect();
         for _ in 0..=times.len() {
             let before = times.clone();
             arcs.iter().for_each(|&(from, to, gap)| times[to] = times[to].max(times[from] + gap));

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::instance::Rtp;
+use super::unit_set::UnitSet;
 use crate::error::{Error, Result};
 use crate::input::{json, limits};
 use crate::search::Table;
@@ -22,7 +23,7 @@ pub(super) struct Occurrence {
     pub time: i64,
     pub mode: usize,
     /// By renewable resource.
-    pub units: Vec<Vec<usize>>,
+    pub units: Vec<UnitSet>,
 }
 
 /// An event of which the author may have left some things open.

@@ -112,7 +112,7 @@ fn enumerate(instance: &Rtp, events: &mut Vec<solution::Occurrence>, best: &mut 
         return;
     }
     // Beyond the horizon too, so that the horizon is tested as well.
-    let [first, last] = instance.events()[next].window.unwrap_or([0, i64::from(instance.horizon) + 1]);
+    let [first, last] = instance.events()[next].window.unwrap_or([0, instance.horizon + 1]);
     for (mode, time) in iproduct!(0..instance.events()[next].modes.len(), first..=last) {
         let at = |event: usize| events.get(event).map_or((time, mode), |placed| (placed.time, placed.mode));
         let gap = |from: usize, to: usize, min: &file::ByModes| at(to).0 - at(from).0 >= min.at(at(from).1, at(to).1);
@@ -136,7 +136,7 @@ fn enumerate(instance: &Rtp, events: &mut Vec<solution::Occurrence>, best: &mut 
         let choices = (0..instance.file.renewable.len()).map(|k| {
             let is_apart =
                 |e: usize| gap(e, next, instance.transfer(e, next, k)) || gap(next, e, instance.transfer(next, e, k));
-            let is_free = |unit: &usize| (0..next).all(|e| !events[e].units[k].contains(unit) || is_apart(e));
+            let is_free = |unit: &usize| (0..next).all(|e| !events[e].units[k].contains(*unit) || is_apart(e));
             let free = (0..instance.capacity(k) as usize).filter(is_free);
             // For the first event all units are alike.
             free.combinations(instance.demand(next, mode, k) as usize)
@@ -144,7 +144,11 @@ fn enumerate(instance: &Rtp, events: &mut Vec<solution::Occurrence>, best: &mut 
                 .collect_vec()
         });
         for units in choices.collect_vec().into_iter().multi_cartesian_product() {
-            events.push(solution::Occurrence { time, mode, units });
+            events.push(solution::Occurrence {
+                time,
+                mode,
+                units: units.into_iter().map(FromIterator::from_iter).collect(),
+            });
             enumerate(instance, events, best);
             events.pop();
         }

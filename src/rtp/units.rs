@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::instance::Rtp;
+use super::unit_set::UnitSet;
 use crate::matrix::Matrix;
 use crate::search::Limit;
 
@@ -23,7 +24,7 @@ pub(super) struct Claims {
 }
 
 /// The units of each claim.
-type Holdings = Vec<Vec<usize>>;
+type Holdings = Vec<UnitSet>;
 
 impl Claims {
     pub fn new(instance: &Rtp, timing: &Timing, resource: usize) -> Self {
@@ -58,28 +59,42 @@ impl Claims {
     }
 
     /// The units of each event that has any, or `None` if no choice works or the limit is reached.
-    pub fn assign(&self, limit: &Limit) -> Option<Vec<(usize, Vec<usize>)>> {
+    pub fn assign(&self, limit: &Limit) -> Option<Vec<(usize, UnitSet)>> {
         if self.is_hopeless {
             return None;
         }
         let mut holdings = self.by_flow()?;
         if !self.accepts(&holdings) {
             holdings.clear();
-            let units: Vec<usize> = (0..self.capacity).collect();
-            self.backtrack(&mut holdings, &[units], limit).then_some(())?;
+            self.backtrack(&mut holdings, &[self.all_units()], limit).then_some(())?;
         }
         Some(self.events.iter().copied().zip(holdings).collect())
     }
 
+    fn all_units(&self) -> UnitSet {
+        UnitSet::of_runs(std::iter::once(0..self.capacity))
+    }
+
     /// Takes the units that clash least, so that a checker can show where the times are too tight.
-    pub fn best_effort(&self) -> Vec<(usize, Vec<usize>)> {
+    pub fn best_effort(&self) -> Vec<(usize, UnitSet)> {
         let mut holdings: Holdings = Vec::new();
         for (claim, &demand) in self.demand.iter().enumerate() {
-            let mut clashes = vec![0; self.capacity];
-            for (_, units) in holdings.iter().enumerate().filter(|&(earlier, _)| !self.may_share[(earlier, claim)]) {
-                units.iter().for_each(|&unit| clashes[unit] += 1);
-            }
-            holdings.push((0..self.capacity).sorted_by_key(|&unit| clashes[unit]).take(demand).collect());
+            let rivals = holdings.iter().enumerate().filter(|&(earlier, _)| !self.may_share[(earlier, claim)]);
+            let taken = rivals.flat_map(|(_, units)| units.runs()).flat_map(|run| [(run.start, 1), (run.end, -1)]);
+            let mut clashes = 0;
+            let run = |((start, change), (end, _)): ((usize, i32), (usize, i32))| {
+                clashes += change;
+                (clashes, start..end)
+            };
+            let borders = taken.chain([(0, 0), (self.capacity, 0)]).sorted();
+            let mut missing = demand;
+            let part = |(_, run): (i32, std::ops::Range<usize>)| {
+                let size = missing.min(run.len());
+                missing -= size;
+                run.start..run.start + size
+            };
+            let runs = borders.tuple_windows().map(run).sorted_by_key(|(clashes, _)| *clashes);
+            holdings.push(UnitSet::of_runs(runs.map(part)));
         }
         self.events.iter().copied().zip(holdings).collect()
     }
@@ -98,14 +113,14 @@ impl Claims {
                 missing -= (moved > 0).then_some(moved)?;
             }
         }
-        let mut leaving: Holdings = vec![Vec::new(); count];
-        leaving.push((0..self.capacity).rev().collect());
+        let mut leaving: Holdings = vec![UnitSet::default(); count];
+        leaving.push(self.all_units());
         let gather = |claim: usize| {
-            let mut units = Vec::new();
-            for (sender, left) in leaving.iter_mut().enumerate() {
-                units.extend(left.drain(left.len() - flow[(sender, claim)]..));
+            let mut runs = Vec::new();
+            for (sender, left) in leaving.iter_mut().enumerate().filter(|&(sender, _)| flow[(sender, claim)] > 0) {
+                runs.extend(left.take(flow[(sender, claim)]).runs());
             }
-            units.sort_unstable();
+            let units = UnitSet::of_runs(runs);
             leaving[claim].clone_from(&units);
             units
         };
@@ -147,20 +162,20 @@ impl Claims {
     }
 
     fn accepts(&self, holdings: &Holdings) -> bool {
-        let holds = |claim: usize, unit: &usize| holdings[claim].binary_search(unit).is_ok();
-        let clash = |[a, b]: [usize; 2]| !self.may_share[(a, b)] && holdings[a].iter().any(|unit| holds(b, unit));
+        let shared = |a: usize, b: usize| holdings[a].shared_with(&holdings[b]);
+        let clash = |[a, b]: [usize; 2]| !self.may_share[(a, b)] && shared(a, b) > 0;
         !(0..holdings.len()).array_combinations().any(clash)
-            && self.inclusions.iter().all(|&[from, to]| holdings[from].iter().all(|unit| holds(to, unit)))
+            && self.inclusions.iter().all(|&[from, to]| shared(from, to) == holdings[from].len())
     }
 
     /// Serves the next claim in every way that differs. Units of one class have served the same claims so far.
-    fn backtrack(&self, holdings: &mut Holdings, classes: &[Vec<usize>], limit: &Limit) -> bool {
+    fn backtrack(&self, holdings: &mut Holdings, classes: &[UnitSet], limit: &Limit) -> bool {
         let claim = holdings.len();
         if claim == self.events.len() || limit.reached() {
             return claim == self.events.len();
         }
-        let range = |class: &Vec<usize>| {
-            let served = |earlier: usize| holdings[earlier].contains(&class[0]);
+        let range = |class: &UnitSet| {
+            let served = |earlier: usize| class.iter().next().is_some_and(|unit| holdings[earlier].contains(unit));
             let must = self.inclusions.iter().any(|&[from, to]| to == claim && from < claim && served(from));
             let may = (0..claim).all(|earlier| self.may_share[(earlier, claim)] || !served(earlier))
                 && self.inclusions.iter().all(|&[from, to]| from != claim || to > claim || served(to));
@@ -168,10 +183,10 @@ impl Claims {
         };
         let ranges: Vec<(usize, usize)> = classes.iter().map(range).collect();
         each_split(&ranges, self.demand[claim], &mut Vec::new(), &mut |counts| {
-            let parts = || classes.iter().zip(counts).map(|(class, &count)| class.split_at(count));
-            holdings.push(parts().flat_map(|(taken, _)| taken).copied().sorted().collect());
-            let finer: Vec<Vec<usize>> =
-                parts().flat_map(<[_; 2]>::from).filter(|part| !part.is_empty()).map(<[_]>::to_vec).collect();
+            let mut left = classes.to_vec();
+            let taken = left.iter_mut().zip(counts).map(|(class, &count)| class.take(count)).collect_vec();
+            holdings.push(UnitSet::of_runs(taken.iter().flat_map(UnitSet::runs)));
+            let finer = taken.into_iter().interleave(left).filter(|part| !part.is_empty()).collect_vec();
             let served = self.backtrack(holdings, &finer, limit);
             holdings.truncate(if served { self.events.len() } else { claim });
             served || limit.reached()

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::number::{plain, show, tidy};
+use crate::number::{plain, show, tidy, tidy_objective};
 
 /// A checker's findings on one solution.
 #[derive(Debug, Clone, Serialize)]
@@ -69,7 +69,7 @@ impl Violation {
 impl Check {
     pub(crate) fn new(objective: f64, violations: Vec<Violation>) -> Self {
         let feasible = violations.is_empty();
-        let objective = feasible.then_some(tidy(objective));
+        let objective = feasible.then_some(tidy_objective(objective));
         Self { feasible, objective, violations, claimed_objective: None, misreported: false }
     }
 

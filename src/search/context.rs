@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Grid, Limit, Options, PROOF_TOLERANCE, Problem, Stop};
+use super::{Grid, Limit, Options, Problem, Stop};
 
 /// A handle on one search. Clones share the incumbent and the bound.
 pub(crate) struct Search<'a, P: Problem> {
@@ -27,6 +27,9 @@ struct State<S> {
     incumbent: Option<S>,
     upper: f64,
     lower: f64,
+    /// What an exhausted search proves: the cutoff, rounded up to the grid.
+    provable: f64,
+    note: Option<String>,
     stats: BTreeMap<String, u64>,
     /// An exact method built a solution that the checker refused, so its pruning cannot be trusted.
     discredited: bool,
@@ -39,6 +42,8 @@ impl<'a, P: Problem> Search<'a, P> {
             incumbent: None,
             upper: f64::INFINITY,
             lower: f64::NEG_INFINITY,
+            provable: f64::INFINITY,
+            note: None,
             stats: BTreeMap::new(),
             discredited: false,
         });
@@ -60,7 +65,7 @@ impl<'a, P: Problem> Search<'a, P> {
         self.limit.reached()
     }
 
-    /// Whether the bound has met the incumbent, or shown that there is none.
+    /// Whether the bound has come as near to the incumbent as it can, or shown that there is none.
     pub fn closed(&self) -> bool {
         self.shared.closed.is_requested()
     }
@@ -74,6 +79,10 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn cutoff_watch(&self) -> impl Fn() -> f64 + use<P> {
         let shared = Arc::clone(&self.shared);
         move || f64::from_bits(shared.cutoff.load(SeqCst))
+    }
+
+    pub fn grid(&self) -> Grid {
+        self.shared.grid
     }
 
     /// The incumbent's value, or infinity.
@@ -92,14 +101,16 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// Checks a solution and keeps it if it is the best. Returns its value if it is feasible.
     pub fn offer(&self, solution: P::Solution) -> Option<f64> {
-        let Some(objective) = self.instance.check(&solution).objective else {
+        let Some(objective) = self.instance.check(&solution).objective.filter(|value| value.is_finite()) else {
             self.count("solutions_rejected", 1);
             return None;
         };
         let mut state = self.state();
         if objective < state.upper {
             (state.incumbent, state.upper) = (Some(solution), objective);
-            self.shared.cutoff.store(self.shared.grid.cutoff(objective).to_bits(), SeqCst);
+            let cutoff = self.grid().cutoff(objective);
+            state.provable = self.grid().round_up(cutoff).min(objective);
+            self.shared.cutoff.store(cutoff.to_bits(), SeqCst);
             self.close_if_met(&state);
         }
         Some(objective)
@@ -107,12 +118,16 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// Offers a solution that an exact method values at `expected`, and will not visit again.
     pub fn offer_exact(&self, solution: P::Solution, expected: f64) {
-        if !self.offer(solution).is_some_and(|objective| objective <= expected + PROOF_TOLERANCE / 2.0) {
+        let most = expected + Grid::closing_gap(expected) + 2.0 * self.grid().error(expected);
+        if !self.offer(solution).is_some_and(|objective| objective <= most) {
+            self.note(
+                "a solution at the very edge of the tolerance failed the checker, so the search proves nothing".into(),
+            );
             self.state().discredited = true;
         }
     }
 
-    /// Records a bound on every solution. Infinity says that there is none.
+    /// Records a bound on every solution, less the error of computing it in floats. Infinity says that there is none.
     pub fn prove(&self, bound: f64) {
         let mut state = self.state();
         state.lower = state.lower.max(self.shared.grid.round_up(bound));
@@ -124,13 +139,13 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn prove_unpruned(&self, bound: f64) {
         let mut state = self.state();
         if !state.discredited {
-            state.lower = state.lower.max(self.shared.grid.round_up(bound).min(state.upper));
+            state.lower = state.lower.max(self.shared.grid.round_up(bound).min(state.provable));
             self.close_if_met(&state);
         }
     }
 
     fn close_if_met(&self, state: &State<P::Solution>) {
-        if state.lower >= state.upper - PROOF_TOLERANCE / 2.0 {
+        if state.lower >= state.provable.min(state.upper - Grid::closing_gap(state.upper)) {
             self.shared.closed.request();
         }
     }
@@ -138,6 +153,15 @@ impl<'a, P: Problem> Search<'a, P> {
     /// Adds to a counter of the result's `stats`.
     pub fn count(&self, name: &str, amount: u64) {
         *self.state().stats.entry(name.to_owned()).or_default() += amount;
+    }
+
+    /// Says why the search may end without a proof. The first note stands.
+    pub fn note(&self, note: String) {
+        self.state().note.get_or_insert(note);
+    }
+
+    pub fn noted(&self) -> Option<String> {
+        self.state().note.clone()
     }
 
     pub fn stats(&self) -> BTreeMap<String, u64> {

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::{
-    Backend, Bounds, Limit, NamedBound, Options, Outcome, PROOF_TOLERANCE, Problem, Progress, Routine, Search, Status,
-    Stop, gap,
+    Backend, Bounds, Limit, NamedBound, Options, Outcome, PROOF_TOLERANCE, Problem, Progress, Proof, Reduction,
+    Rescaling, Routine, Search, Status, Stop, gap,
 };
 use crate::error::{Error, Result};
 use crate::input::json;
-use crate::number::{show, tidy};
+use crate::number::{show, tidy_bound, tidy_objective};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const MAX_THREADS: usize = 1024;
@@ -34,45 +34,90 @@ pub(crate) fn solve<P: Problem>(
 ) -> Result<Outcome> {
     check_options(options)?;
     let began = Instant::now();
-    let search = Search::new(instance, options, limit);
-    if let Some(solution) = warm_start {
+    let infeasibility = instance.plain_infeasibility();
+    let reduction = infeasibility.is_none().then(|| instance.reduction()).flatten();
+    let (searched, rescaling) = searched(instance, reduction.as_ref());
+    let search = Search::new(searched, options, limit);
+    if let Some(mut solution) = warm_start.clone() {
+        reduction.iter().for_each(|reduction| (reduction.reduce)(&mut solution));
         search.offer(solution);
     }
-    let note = match instance.plain_infeasibility() {
+    let mut notes = Vec::new();
+    match infeasibility {
         Some(reason) => {
             search.prove(f64::INFINITY);
-            Some(reason)
+            notes.push(reason);
         }
-        None => watch(&search, method)?,
+        None => notes.extend(watch(&search, method, rescaling)?),
+    }
+    let (mut upper, mut lower) = (search.upper(), search.lower());
+    let mut solution = search.incumbent();
+    if let Some(reduction) = &reduction {
+        let is_met = upper.is_finite() && (upper - lower).abs() <= search.grid().error(upper);
+        solution.iter_mut().for_each(&reduction.restore);
+        let objective = |solution: &P::Solution| instance.check(solution).objective.unwrap_or(f64::INFINITY);
+        // A warm start that splits the reduced instance's units has no place in the search.
+        let candidates = solution.into_iter().chain(warm_start).map(|solution| (objective(&solution), solution));
+        let best = candidates.filter(|(value, _)| value.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        let searched_upper = rescaling.value(upper);
+        upper = best.as_ref().map_or(f64::INFINITY, |(value, _)| *value);
+        solution = best.map(|(_, solution)| solution);
+        let is_same = (upper - searched_upper).abs() <= instance.grid().error(searched_upper);
+        lower = if is_met && is_same { upper } else { rescaling.bound(lower) };
+    }
+    let mut open = if lower == upper { 0.0 } else { upper - lower };
+    let mut stats = search.stats();
+    let mut contradiction = None;
+    if open < -PROOF_TOLERANCE {
+        let claim =
+            format!("{} claimed the bound {}, above a checked solution of {}", method.name, show(lower), show(upper));
+        match method.proof {
+            Proof::Exact => contradiction = Some(claim),
+            Proof::Numerical => {
+                notes.push(format!("the solver's bound is withheld: {claim}"));
+                stats.insert("claims_withheld".into(), 1);
+            }
+        }
+        (lower, open) = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+    // A little of the tolerance is kept for the digits that printing drops.
+    let status = match (solution.is_some(), open <= 0.99 * PROOF_TOLERANCE) {
+        (true, true) => Status::Optimal,
+        (true, false) => Status::Feasible,
+        (false, true) => Status::Infeasible,
+        (false, false) => Status::Unknown,
     };
-    let (upper, lower) = (search.upper(), search.lower());
-    let contradiction = (lower > upper + PROOF_TOLERANCE).then(|| {
-        format!("{} claimed the bound {}, above a checked solution of {}", method.name, show(lower), show(upper))
-    });
-    let (status, lower_bound) = match (upper.is_finite(), search.closed()) {
-        _ if contradiction.is_some() => (Status::Feasible, None),
-        (true, true) => (Status::Optimal, finite(lower.min(upper))),
-        (true, false) => (Status::Feasible, finite(lower)),
-        (false, true) => (Status::Infeasible, None),
-        (false, false) => (Status::Unknown, finite(lower)),
-    };
+    if !status.is_proven() {
+        notes.extend(search.noted());
+        if notes.is_empty() && search.closed() {
+            notes.push(format!(
+                "floats cannot resolve {PROOF_TOLERANCE} in an objective this large; use a coarser unit"
+            ));
+        }
+    }
     Ok(Outcome {
         problem: P::NAME,
         instance: instance.name().to_owned(),
         method: method.name,
         status,
-        objective: finite(upper),
-        lower_bound,
+        objective: upper.is_finite().then_some(upper),
+        lower_bound: reported_bound(lower).map(|bound| bound.min(upper)),
+        proof: method.proof,
         seconds: seconds_since(began),
-        solution: search.incumbent().map(|solution| json::untyped(&solution)),
-        stats: search.stats(),
-        note,
+        solution: solution.map(|solution| json::untyped(&solution)),
+        stats,
+        note: (!notes.is_empty()).then(|| notes.join("; ")),
         contradiction,
         version: env!("CARGO_PKG_VERSION"),
         seed: options.seed,
         threads: options.thread_count(),
         backend: options.backend,
     })
+}
+
+/// The instance that the routines run on, and how its objective relates to the given one's.
+fn searched<'a, P: Problem>(instance: &'a P, reduction: Option<&'a Reduction<P>>) -> (&'a P, Rescaling) {
+    reduction.map_or((instance, Rescaling::NONE), |reduction| (&reduction.instance, reduction.objective))
 }
 
 /// Computes `routines` in turn, on the back end beside each that needs one.
@@ -85,6 +130,11 @@ pub(crate) fn bound<P: Problem>(
 ) -> Result<Bounds> {
     check_options(options)?;
     let infeasibility = instance.plain_infeasibility();
+    let reduction = infeasibility.is_none().then(|| instance.reduction()).flatten();
+    let (instance, rescaling) = searched(instance, reduction.as_ref());
+    if let Some(cause) = instance.refusal().filter(|_| infeasibility.is_none()) {
+        return Err(Error::Refused(cause));
+    }
     let mut bounds = Vec::new();
     for (position, &(routine, backend)) in routines.iter().enumerate() {
         let options = &options.on(backend);
@@ -95,14 +145,22 @@ pub(crate) fn bound<P: Problem>(
             search.prove(f64::INFINITY);
             infeasibility.clone()
         } else {
-            watch(&search, routine).unwrap_or_else(|refusal| Some(refusal.to_string()))
+            watch(&search, routine, rescaling).unwrap_or_else(|refusal| Some(refusal.to_string())).or(search.noted())
         };
-        let (value, infeasible) = (finite(search.lower()), search.lower() == f64::INFINITY);
-        bounds.push(NamedBound { name: routine.name, value, seconds: seconds_since(began), infeasible, note, backend });
+        let (value, infeasible) = (reported_bound(rescaling.bound(search.lower())), search.lower() == f64::INFINITY);
+        bounds.push(NamedBound {
+            name: routine.name,
+            value,
+            proof: routine.proof,
+            seconds: seconds_since(began),
+            infeasible,
+            note,
+            backend,
+        });
     }
     let infeasible = bounds.iter().any(|bound| bound.infeasible);
     let lower_bound = bounds.iter().filter_map(|bound| bound.value).reduce(f64::max).filter(|_| !infeasible);
-    Ok(Bounds { lower_bound, infeasible, bounds })
+    Ok(Bounds { lower_bound, infeasible, proof: Proof::Exact, bounds })
 }
 
 fn check_options(options: &Options) -> Result<()> {
@@ -119,7 +177,10 @@ fn check_options(options: &Options) -> Result<()> {
 
 /// Runs the routine on its own pool, while this thread reports progress and watches the memory.
 /// Returns the limit that cut it short, if one did.
-fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<String>> {
+fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>, rescaling: Rescaling) -> Result<Option<String>> {
+    if let Some(cause) = search.instance.refusal() {
+        return Err(Error::Refused(cause));
+    }
     let began = Instant::now();
     let options = search.options;
     let pool = thread_pool(options.thread_count())?;
@@ -140,7 +201,9 @@ fn watch<P: Problem>(search: &Search<P>, routine: &Routine<P>) -> Result<Option<
                 out_of_memory.request();
             }
             if let Some(observer) = &options.observer {
-                let (objective, lower_bound) = (finite(search.upper()), finite(search.lower()));
+                let objective =
+                    Some(rescaling.value(search.upper())).filter(|value| value.is_finite()).map(tidy_objective);
+                let lower_bound = reported_bound(rescaling.bound(search.lower()));
                 let (gap, elapsed) = (gap(objective, lower_bound), began.elapsed());
                 observer(Progress { routine: routine.name, objective, lower_bound, gap, elapsed });
             }
@@ -167,8 +230,8 @@ fn resident_bytes() -> u64 {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
 }
 
-fn finite(value: f64) -> Option<f64> {
-    value.is_finite().then(|| tidy(value))
+fn reported_bound(bound: f64) -> Option<f64> {
+    bound.is_finite().then(|| tidy_bound(bound))
 }
 
 fn seconds_since(began: Instant) -> f64 {

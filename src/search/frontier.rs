@@ -3,6 +3,9 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+/// The bits of a bound that its order ignores.
+const NOISE: u64 = (1 << 20) - 1;
+
 /// Gives back the node of least bound, and of equal ones the newest, so that a plateau is searched in depth.
 pub(crate) struct Frontier<T> {
     heap: BinaryHeap<Entry<T>>,
@@ -10,6 +13,8 @@ pub(crate) struct Frontier<T> {
 }
 
 struct Entry<T> {
+    /// The bound without its last bits, so that noise does not break a tie.
+    key: f64,
     bound: f64,
     number: u64,
     node: T,
@@ -24,8 +29,9 @@ impl<T> Default for Frontier<T> {
 impl<T> Frontier<T> {
     pub fn push(&mut self, bound: f64, node: T) {
         self.pushed += 1;
-        // Rounded down, so that noise does not break a tie.
-        self.heap.push(Entry { bound: (bound * 1e6).floor() / 1e6, number: self.pushed, node });
+        let bits = bound.to_bits();
+        let key = f64::from_bits(if bound > 0.0 { bits & !NOISE } else { bits | NOISE }).min(bound);
+        self.heap.push(Entry { key, bound, number: self.pushed, node });
     }
 
     /// The best node, unless even that is above `cutoff`.
@@ -33,18 +39,20 @@ impl<T> Frontier<T> {
         if self.least_bound() > cutoff {
             self.heap.clear();
         }
-        self.heap.pop().map(|entry| (entry.bound, entry.node))
+        std::iter::from_fn(|| self.heap.pop())
+            .find(|entry| entry.bound <= cutoff)
+            .map(|entry| (entry.bound, entry.node))
     }
 
-    /// Infinity if there is no node.
+    /// No node has a lower bound than this. It is infinite if there is no node.
     pub fn least_bound(&self) -> f64 {
-        self.heap.peek().map_or(f64::INFINITY, |entry| entry.bound)
+        self.heap.peek().map_or(f64::INFINITY, |entry| entry.key)
     }
 }
 
 impl<T> Ord for Entry<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.number.cmp(&other.number))
+        other.key.total_cmp(&self.key).then(self.number.cmp(&other.number))
     }
 }
 

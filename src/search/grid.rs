@@ -1,66 +1,73 @@
-//! The values that an optimum can take, which let bounds be rounded up.
+//! The values that an objective can take, and the error with which floats compute them.
+
+use crate::safe::rounding_error;
+use crate::step::Step;
 
 /// A bound this close to a solution proves it optimal.
 pub(crate) const PROOF_TOLERANCE: f64 = 1e-4;
 
-/// Finer grids are no wider than the proof tolerance, and gain nothing.
-const MAX_DIVISIONS: u32 = 3_000;
-
-/// The optimum is a multiple of `1 / divisions`, or any number if there is no such grid.
+/// Turns a value that was computed in floats into a proven bound, and an incumbent into a cutoff.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Grid {
-    divisions: Option<u32>,
+    /// The optimum is a multiple of this, if there is such a step.
+    step: Option<Step>,
+    operations: usize,
+    cancelling: f64,
 }
 
 impl Grid {
-    /// The coarsest grid that holds all `terms`, and so their sums and differences.
-    pub fn spanning(terms: impl IntoIterator<Item = f64>) -> Self {
-        let mut divisions = 1;
-        for term in terms {
-            let holds = |candidate: &u32| {
-                let steps = term * f64::from(*candidate);
-                (steps - steps.round()).abs() <= 1e-10 * f64::from(*candidate)
-            };
-            match (divisions..=MAX_DIVISIONS).step_by(divisions as usize).find(holds) {
-                Some(finer) => divisions = finer,
-                None => return Self { divisions: None },
-            }
+    /// The grid of an objective that is a sum of whole multiples of `terms`. No method takes more
+    /// than `operations` roundings to compute an objective or a bound from the instance's numbers.
+    pub fn spanning(terms: impl IntoIterator<Item = f64>, operations: usize) -> Self {
+        Self { step: Step::common(terms), operations, cancelling: 0.0 }
+    }
+
+    /// The same grid where negative terms add up to `total`, so that sums can exceed their result.
+    pub fn with_negative_terms(self, total: f64) -> Self {
+        Self { cancelling: 2.0 * total.abs(), ..self }
+    }
+
+    pub fn step(self) -> Option<Step> {
+        self.step
+    }
+
+    /// The distance between neighbouring values, or else the proof tolerance.
+    pub fn spacing(self) -> f64 {
+        self.step.map_or(PROOF_TOLERANCE, Step::size)
+    }
+
+    /// How far a computed `value` may lie from the true one.
+    pub fn error(self, value: f64) -> f64 {
+        rounding_error(self.operations, value.abs() + self.cancelling)
+    }
+
+    /// The step, unless rounding errors near `value` blur it.
+    fn step_near(self, value: f64) -> Option<Step> {
+        self.step.filter(|step| step.size() > 4.0 * self.error(value))
+    }
+
+    /// The bound that a computed `value` proves: its error is taken off, and the rest is rounded
+    /// up to the step. A NaN proves nothing.
+    pub fn round_up(self, value: f64) -> f64 {
+        if !value.is_finite() {
+            return if value > 0.0 { value } else { f64::NEG_INFINITY };
         }
-        Self { divisions: Some(divisions) }
+        let safe = value - self.error(value);
+        self.step_near(value).map_or(safe, |step| step.times(step.count(safe).ceil()) + 0.0)
     }
 
-    pub fn divisions(self) -> Option<u32> {
-        self.divisions
+    /// The gap at which a search ends. It is half of the proof tolerance, and less for a small
+    /// objective, so that tiny costs are told apart too.
+    pub fn closing_gap(objective: f64) -> f64 {
+        (1e-6 * objective.abs()).clamp(1e-12, PROOF_TOLERANCE / 2.0)
     }
 
-    /// The distance between neighbouring values, or the least one worth telling apart.
-    pub fn step(self) -> f64 {
-        self.divisions.map_or(PROOF_TOLERANCE, |divisions| 1.0 / f64::from(divisions))
-    }
-
-    /// How far floating-point noise may have lifted a computed bound.
-    fn noise(value: f64) -> f64 {
-        1e-5 + 1e-12 * value.abs()
-    }
-
-    /// The least value on the grid that `bound` allows.
-    pub fn round_up(self, bound: f64) -> f64 {
-        match self.divisions.map(f64::from) {
-            Some(divisions) if bound.is_finite() => ((bound - Self::noise(bound)) * divisions).ceil() / divisions,
-            _ => bound,
-        }
-    }
-
-    /// A part of the search whose bound exceeds this holds nothing better than `objective`.
+    /// A part of the search whose computed bound exceeds this is not worth searching.
     pub fn cutoff(self, objective: f64) -> f64 {
-        let fine = objective - PROOF_TOLERANCE / 10.0;
-        match self.divisions.map(f64::from) {
-            // A user's solution may lie off the grid, so step down from the grid point at or above it.
-            Some(divisions) if objective.is_finite() => {
-                fine.min(self.round_up(objective) - 1.0 / divisions + 2.0 * Self::noise(objective))
-            }
-            _ => fine,
-        }
+        let fine = objective - Self::closing_gap(objective) / 5.0;
+        // A user's solution may lie off the grid, so the step down is from the point above it.
+        let coarse = |step: Step| self.round_up(objective) - step.size() + 2.0 * self.error(objective);
+        self.step_near(objective).map_or(fine, |step| fine.min(coarse(step)))
     }
 }
 
@@ -70,16 +77,24 @@ mod tests {
 
     #[test]
     fn bounds_round_up_but_not_on_account_of_noise() {
-        let grid = Grid::spanning([0.25, 1.0 / 3.0, 7.0]);
+        let grid = Grid::spanning([0.25, 1.0 / 3.0, 7.0], 10);
         assert_eq!(grid.round_up(1.01), 13.0 / 12.0);
-        assert_eq!(grid.round_up(1.000_000_1), 1.0);
-        assert_eq!(Grid::spanning([2f64.sqrt()]).round_up(1.01), 1.01);
+        assert_eq!(grid.round_up(1.0 + 4.0 * f64::EPSILON), 1.0);
+        assert!((1.009_999..1.01).contains(&Grid::spanning([2f64.sqrt()], 10).round_up(1.01)));
+        assert_eq!(grid.round_up(f64::NAN), f64::NEG_INFINITY);
     }
 
     #[test]
     fn the_cutoff_keeps_the_next_better_value() {
-        let grid = Grid::spanning([1.0]);
+        let grid = Grid::spanning([1.0], 10);
         assert!((23.0..23.001).contains(&grid.cutoff(24.0)));
         assert!((24.0..24.001).contains(&grid.cutoff(24.5)));
+        assert_eq!(grid.round_up(grid.cutoff(1e12)), 1e12);
+    }
+
+    #[test]
+    fn a_step_that_floats_cannot_resolve_lifts_no_bound() {
+        let grid = Grid::spanning([1.0], 10);
+        assert!(grid.round_up(grid.cutoff(1e17)) < 1e17);
     }
 }

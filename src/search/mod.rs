@@ -9,6 +9,7 @@ mod limit;
 mod options;
 mod outcome;
 mod problem;
+mod reduction;
 mod restarts;
 
 pub use check::{Check, Table, Violation};
@@ -21,6 +22,7 @@ pub use limit::Stop;
 pub(crate) use limit::{Limit, drop_later};
 pub use options::{Backend, ConsistencyTest, Options, Progress};
 pub(crate) use outcome::gap;
-pub use outcome::{Bounds, NamedBound, Outcome, Status};
+pub use outcome::{Bounds, NamedBound, Outcome, Proof, Status};
 pub(crate) use problem::{FEASIBILITY_TOLERANCE, Problem, Routine};
+pub(crate) use reduction::{Reduction, Rescaling};
 pub(crate) use restarts::restart;

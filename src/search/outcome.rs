@@ -37,6 +37,23 @@ impl fmt::Display for Status {
     }
 }
 
+/// What a bound, or a claim of infeasibility, rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Proof {
+    /// Integers, or floats rounded to the safe side. An LP solver only proposed multipliers.
+    Exact,
+    /// A MILP solver's floating-point search.
+    Numerical,
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
 /// The result of one method on one instance.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
@@ -55,13 +72,15 @@ pub struct Outcome {
     /// The best proven bound.
     #[serde(serialize_with = "plain")]
     pub lower_bound: Option<f64>,
+    /// What the bound, or the infeasibility, rests on.
+    pub proof: Proof,
     /// The wall-clock time.
     pub seconds: f64,
     /// The best solution, in the problem's JSON form. It has passed the checker.
     pub solution: Option<Value>,
     /// The method's counters.
     pub stats: BTreeMap<String, u64>,
-    /// Why the instance is infeasible, or which limit ended the run.
+    /// Why the instance is infeasible, which limit ended the run, or why a claim was withheld.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
     /// Set if the method's bound exceeded a checked solution. The bound is then withheld.
@@ -115,6 +134,8 @@ pub struct Bounds {
     pub lower_bound: Option<f64>,
     /// Whether some bound proves that there is no solution.
     pub infeasible: bool,
+    /// What they rest on.
+    pub proof: Proof,
     /// Each bound, by name.
     pub bounds: Vec<NamedBound>,
 }
@@ -128,6 +149,8 @@ pub struct NamedBound {
     /// Its value, rounded up to the objective's grid.
     #[serde(serialize_with = "plain")]
     pub value: Option<f64>,
+    /// What it rests on.
+    pub proof: Proof,
     /// The wall-clock time.
     pub seconds: f64,
     /// Whether it proves that there is no solution.

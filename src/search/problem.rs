@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Check, Grid, Search, Table};
+use super::{Check, Grid, Proof, Reduction, Search, Table};
 use crate::error::Result;
 
 /// How far a constraint over decimals may be missed.
@@ -13,6 +13,17 @@ pub(crate) const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 pub(crate) struct Routine<P: Problem> {
     pub name: &'static str,
     pub run: fn(&Search<P>) -> Result<()>,
+    pub proof: Proof,
+}
+
+impl<P: Problem> Routine<P> {
+    pub const fn exact(name: &'static str, run: fn(&Search<P>) -> Result<()>) -> Self {
+        Self { name, run, proof: Proof::Exact }
+    }
+
+    pub const fn numerical(name: &'static str, run: fn(&Search<P>) -> Result<()>) -> Self {
+        Self { name, run, proof: Proof::Numerical }
+    }
 }
 
 /// A checked instance of one of the problems.
@@ -42,6 +53,16 @@ pub(crate) trait Problem: Sized + Send + Sync + 'static {
 
     /// A reason, seen without search, why there is no solution.
     fn plain_infeasibility(&self) -> Option<String>;
+
+    /// An equivalent instance in smaller numbers, if there is one.
+    fn reduction(&self) -> Option<Reduction<Self>> {
+        None
+    }
+
+    /// The limit that keeps every method from this instance, although its solutions can be checked.
+    fn refusal(&self) -> Option<String> {
+        None
+    }
 
     /// What the user should know of how the instance was read.
     fn notes(&self) -> Vec<String> {

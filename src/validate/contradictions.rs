@@ -29,7 +29,8 @@ pub(super) fn refutes(solution: &Claim, bound: &Claim) -> bool {
 /// One message for each LP to which two back ends give different values.
 /// Rounding up to the grid may part equal values by one `step`.
 pub(super) fn between_back_ends(bounds: &[NamedBound], step: f64) -> Vec<String> {
-    let solved = bounds.iter().filter(|bound| bound.infeasible || bound.value.is_some());
+    // A bound with a note was cut short or lost accuracy, and is not the LP's value.
+    let solved = bounds.iter().filter(|bound| bound.infeasible || (bound.value.is_some() && bound.note.is_none()));
     let differ = |[a, b]: &[&NamedBound; 2]| match a.value.zip(b.value) {
         Some((x, y)) => (x - y).abs() > step + PROOF_TOLERANCE + 1e-6 * x.abs(),
         None => a.infeasible != b.infeasible,
@@ -51,6 +52,7 @@ mod tests {
         let lp = |backend, value: Option<f64>, infeasible| NamedBound {
             name: "lp",
             value,
+            proof: crate::search::Proof::Exact,
             seconds: 0.0,
             infeasible,
             note: None,

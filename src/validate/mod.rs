@@ -68,7 +68,13 @@ pub(crate) fn run<P: Formulated>(
     let routines = on_each_back_end(P::BOUNDS, |name| P::RELAXATIONS.contains(&name), options);
     let bounds = search::bound(instance, &routines, options, &slice(limit, second_opinion))?;
     let mut report = Validation::new(solutions, checks, runs, skipped, bounds.bounds);
-    report.contradictions.extend(contradictions::between_back_ends(&report.bounds, instance.grid().step()));
+    report.contradictions.extend(contradictions::between_back_ends(
+        &report.bounds,
+        instance.reduction().map_or_else(
+            || instance.grid().spacing(),
+            |reduced| reduced.objective.scale * reduced.instance.grid().spacing(),
+        ),
+    ));
     Ok(report)
 }
 

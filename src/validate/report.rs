@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::contradictions::{self, Claim};
 use crate::number::plain;
-use crate::search::{Check, NamedBound, Outcome, PROOF_TOLERANCE, Status, Violation, gap};
+use crate::search::{Check, NamedBound, Outcome, PROOF_TOLERANCE, Proof, Status, Violation, gap};
 use crate::solution::Solution;
 
 /// What is known of a user's solution.
@@ -74,6 +74,8 @@ pub struct Validation {
     pub objective: Option<f64>,
     /// What is known of the instance.
     pub status: Status,
+    /// What the bound, or the infeasibility, rests on: `exact` unless only a MILP reaches it.
+    pub proof: Proof,
     /// Each method's result.
     pub runs: Vec<Outcome>,
     /// The methods that do not apply.
@@ -132,9 +134,16 @@ impl Validation {
             None if highest == Some(f64::INFINITY) => Status::Infeasible,
             None => Status::Unknown,
         };
+        let exact_runs = runs.iter().filter(|run| run.proof == Proof::Exact);
+        let exact = exact_runs
+            .filter_map(|run| or_infinite(run.status == Status::Infeasible, run.lower_bound))
+            .chain(bounds.iter().filter_map(|bound| or_infinite(bound.infeasible, bound.value)));
+        let best_exact = exact.fold(f64::NEG_INFINITY, f64::max);
+        let is_exact = highest.is_none_or(|highest| best_exact >= highest - PROOF_TOLERANCE / 2.0);
+        let proof = if is_exact { Proof::Exact } else { Proof::Numerical };
         let solutions =
             files.into_iter().zip(checks).map(|(f, check)| judge(f, check, objective, lower_bound)).collect();
-        Self { lower_bound, objective, status, runs, skipped, bounds, contradictions, solutions }
+        Self { lower_bound, objective, status, proof, runs, skipped, bounds, contradictions, solutions }
     }
 
     /// Whether it found a contradiction, or an infeasible or misreported solution.
@@ -162,8 +171,15 @@ mod tests {
     use super::*;
 
     fn against(value: Option<f64>) -> Validation {
-        let bound =
-            NamedBound { name: "wrong", value, seconds: 0.0, infeasible: value.is_none(), note: None, backend: None };
+        let bound = NamedBound {
+            name: "wrong",
+            value,
+            proof: Proof::Exact,
+            seconds: 0.0,
+            infeasible: value.is_none(),
+            note: None,
+            backend: None,
+        };
         let given = [Solution::from_json("[]").unwrap()];
         Validation::new(&given, vec![Check::new(10.0, Vec::new())], Vec::new(), Vec::new(), vec![bound])
     }

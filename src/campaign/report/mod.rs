@@ -157,6 +157,16 @@ impl Report {
         self.failures.iter().filter(is_bad_input).map(|incident| &*incident.note)
     }
 
+    /// Says so if some column has no answer at all, since its runs all crashed or were killed.
+    pub fn failed_column(&self) -> Option<String> {
+        let mut failed = self.methods.iter().filter(|column| column.failures == column.runs);
+        failed.find_map(|column| {
+            let first =
+                self.failures.iter().find(|run| run.method == column.method && run.status != Ending::Refused)?;
+            Some(format!("no run of {} gave an answer; on {}: {}", column.method, first.instance, first.note))
+        })
+    }
+
     /// `only_summary` leaves out the rows of the instances.
     pub fn render(&self, layout: Layout, only_summary: bool) -> String {
         let mut sheets = vec![sheet::by_method(self)];

@@ -59,10 +59,10 @@ fn carry_out(campaign: &campaign::Campaign, shard: Option<Shard>, json: bool) ->
     bar.enable_steady_tick(std::time::Duration::from_millis(500));
     // The runs' guards end them once this process is gone, and a run that is cut short is not stored.
     let shown = bar.clone();
-    let _ = ctrlc::set_handler(move || {
+    super::signals::on_termination(move |signal, _| {
         shown.finish_and_clear();
         output::warn("interrupted: the finished runs are kept, and the same command goes on from them");
-        std::process::exit(130);
+        std::process::exit(128 + signal);
     });
     let runner =
         Runner { plan: &plan, archive: &archive, jobs: campaign.jobs.into(), memory_limit: campaign.memory_per_run() };

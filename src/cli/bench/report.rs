@@ -4,6 +4,7 @@ use clap::ValueEnum;
 
 use crate::campaign::Archive;
 use crate::campaign::report::{Layout, Report};
+use crate::cli::destination::Destination;
 use crate::cli::{Finding, Result, output, store};
 
 #[derive(clap::Args)]
@@ -23,23 +24,34 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
-    let report = Report::of(&Archive::at(&arguments.folder))?;
+    let archive = Archive::at(&arguments.folder);
+    let report = Report::of(&archive)?;
     let render = |layout: Option<Layout>| report.render(layout.unwrap_or(Layout::Table), arguments.summary);
     let Some(file) = &arguments.output else {
         output::report(&report, json, |_| Ok(render(arguments.format)))?;
         return conclude(&report, &[]);
     };
     let extension = store::extension(file);
-    match arguments.format.or(Layout::from_str(&extension, true).ok()) {
-        None if extension == "json" => store::write_json(file, &report)?,
+    let layout = arguments.format.or(Layout::from_str(&extension, true).ok());
+    let extensions: &[&str] = match layout {
+        None => &["json", &extension],
+        Some(Layout::Table) => &["txt"],
+        Some(Layout::Csv) => &["csv"],
+        Some(Layout::Markdown) => &["md"],
+        Some(Layout::Latex) => &["tex"],
+        Some(Layout::Html) => &["html", "htm"],
+    };
+    let destination = Destination::new(file, extensions, archive.sources()?)?;
+    match layout {
+        None if extension == "json" || (json && destination.is_standard_output()) => destination.write_json(&report)?,
         None if !extension.is_empty() => {
             let known = ".txt, .csv, .md, .tex, .html or .json";
             return Err(format!("{}: give --format, or a name that ends in {known}", file.display()).into());
         }
-        layout => store::write(file, &render(layout))?,
+        layout => destination.write(&render(layout))?,
     }
     let remark = if report.found_fault() { "; it lists contradictions or faulty solutions" } else { "" };
-    output::report(&report, json, |_| Ok(format!("wrote {}{remark}", file.display())))?;
+    output::report_beside(Some(&destination), &report, json, |_| Ok(format!("wrote {}{remark}", file.display())))?;
     conclude(&report, &[])
 }
 
@@ -48,7 +60,7 @@ pub(super) fn conclude(report: &Report, unread_instances: &[String]) -> Result {
     let unread: Vec<&str> = unread_instances.iter().map(String::as_str).chain(report.unreadable_files()).collect();
     match unread[..] {
         _ if report.found_fault() => Ok(Finding::Fault),
-        [] => Ok(Finding::Sound),
+        [] => report.failed_column().map_or(Ok(Finding::Sound), |cause| Err(cause.into())),
         [cause] => Err(cause.into()),
         [cause, ..] => Err(format!("{} files could not be read; the first: {cause}", unread.len()).into()),
     }

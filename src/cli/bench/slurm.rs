@@ -4,12 +4,13 @@ use haulproof::json;
 
 use super::campaign::Campaign;
 use crate::campaign::Archive;
-use crate::campaign::slurm::Array;
-use crate::cli::{Finding, Result, output, store};
+use crate::campaign::slurm::{Array, MAX_SHARDS};
+use crate::cli::destination::Destination;
+use crate::cli::{Finding, Result, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The tasks of the array [default: one per run, and at most 100]
+    /// The tasks of the array, up to 1000 [default: one per run, and at most 100]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     shards: Option<u32>,
     /// A further option for sbatch, as in --sbatch=--partition=short
@@ -31,6 +32,12 @@ pub fn run(Arguments { shards, sbatch, output: file, campaign }: &Arguments, jso
     Archive::at(&plan.request.out).outstanding(&plan, false)?;
     let (timed, runs) = plan.size();
     let shards = shards.map_or(timed.div_ceil(campaign.jobs.into()).clamp(1, 100), |shards| shards as usize);
+    if shards > MAX_SHARDS {
+        output::warn(&format!(
+            "note: the array has {MAX_SHARDS} shards, not {shards}, since Slurm takes no more by default"
+        ));
+    }
+    let shards = shards.min(MAX_SHARDS);
     let array = Array {
         plan: &plan,
         arguments: &campaign.command_line(),
@@ -41,10 +48,18 @@ pub fn run(Arguments { shards, sbatch, output: file, campaign }: &Arguments, jso
         options: sbatch,
     };
     let script = array.script()?;
-    file.as_deref().map(|file| store::write(file, &script)).transpose()?;
-    output::report(&json!({"runs": runs, "shards": shards, "script": script}), json, |_| match file {
-        Some(file) => Ok(format!("wrote {}: {runs} runs in {shards} shards; submit it with sbatch", file.display())),
-        None => Ok(script.clone()),
-    })?;
+    let destination = file.as_deref().map(|file| Destination::new(file, &["sh"], plan.sources())).transpose()?;
+    destination.iter().try_for_each(|destination| destination.write(&script))?;
+    output::report_beside(
+        destination.as_ref(),
+        &json!({"runs": runs, "shards": shards, "script": script}),
+        json,
+        |_| match file {
+            Some(file) => {
+                Ok(format!("wrote {}: {runs} runs in {shards} shards; submit it with sbatch", file.display()))
+            }
+            None => Ok(script.clone()),
+        },
+    )?;
     Ok(Finding::Sound)
 }

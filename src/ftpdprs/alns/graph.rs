@@ -2,6 +2,7 @@
 
 use crate::ftpdprs::instance::{Ftpdprs, Route, Stop};
 use crate::ftpdprs::solution::Schedule;
+use crate::ftpdprs::timing;
 
 /// A vertex is a service: twice its request, plus one for the delivery.
 pub(super) type Vertex = usize;
@@ -215,7 +216,7 @@ impl<'a> Graph<'a> {
     pub fn solution(&self, plan: &Plan) -> Schedule {
         let times: Vec<f64> =
             plan.served().flat_map(|request| [self.earliest[2 * request], self.earliest[2 * request + 1]]).collect();
-        Schedule::timed(self.instance, &plan.used_routes(self.instance), &times)
+        timing::schedule(self.instance, &plan.used_routes(self.instance), &times)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The method `alns`: the adaptive large neighbourhood search of Grimault, Bostel and Lehuédé, with their parameters.
 
+mod chains;
 mod destroy;
 mod graph;
 mod repair;
@@ -50,13 +51,15 @@ pub(super) fn first_routes(search: &Search) -> Vec<Route> {
 pub(super) fn run(search: &Search, iterations: u64, patience: u64, random: &mut Random) -> Vec<Route> {
     let (instance, requests) = (search.instance, search.instance.group_of.len());
     let (mut graph, mut current, mut routes) = (Graph::new(instance), Plan::empty(instance), Vec::new());
-    if !(Repairer { graph: &mut graph, operator: repair::OPERATORS[0], noise: 0.0, random })
+    let tries_chains = chains::are_needed(instance);
+    let resolution = 1e-6 * instance.cost_unit;
+    if !(Repairer { graph: &mut graph, operator: repair::OPERATORS[0], noise: 0.0, tries_chains, random })
         .apply(&mut current, &search.limit)
     {
         return routes;
     }
     let driving = |plan: &Plan| plan.used_routes(instance).iter().map(|route| instance.route_cost(route)).sum::<f64>();
-    let unserved = 2.0 * instance.ceiling() / requests.max(1) as f64;
+    let unserved = 2.0 * instance.ceiling / requests.max(1) as f64;
     let worth = |plan: &Plan| driving(plan) + unserved * plan.bank.len() as f64;
     let mut keep = |plan: &Plan, graph: &Graph| {
         routes.extend(plan.used_routes(instance));
@@ -65,7 +68,9 @@ pub(super) fn run(search: &Search, iterations: u64, patience: u64, random: &mut 
     keep(&current, &graph);
     let (mut cost, mut best, mut last_gain) = (worth(&current), worth(&current), 0);
     let first_temperature = FIRST_TOLERANCE * driving(&current) / 2_f64.ln();
-    let noise = NOISE * instance.trucks.iter().flat_map(|truck| truck.distance.cells()).copied().fold(0.0, f64::max);
+    // The paper's noise is a share of the longest distance, which suits costs of about 1 a unit.
+    let longest = instance.trucks.iter().flat_map(|truck| truck.distance.cells()).copied().fold(0.0, f64::max);
+    let noise = NOISE * (longest * instance.cost_unit).min(unserved);
     let mut wheels = [destroy::OPERATORS.len(), repair::OPERATORS.len(), 2].map(Roulette::new);
     let (mut seen, mut done) = (Set::default(), 0);
     while done < iterations && done - last_gain < patience && requests > 0 && !search.stopped() {
@@ -80,21 +85,22 @@ pub(super) fn run(search: &Search, iterations: u64, patience: u64, random: &mut 
             graph: &mut graph,
             operator: repair::OPERATORS[repairer],
             noise: noise * is_noisy as f64,
+            tries_chains,
             random,
         };
         let new_cost = if repairer.apply(&mut plan, &search.limit) { worth(&plan) } else { f64::INFINITY };
         let temperature = first_temperature * COOLING.powf(done as f64 / iterations as f64);
         if new_cost <= cost - temperature * random.random::<f64>().ln() {
             // Only a solution that is new earns a score, and its cost serves to tell.
-            let is_new = seen.len() < 1 << 22 && seen.insert((new_cost * 1e6) as i64);
-            let score = if new_cost < best - 1e-6 {
+            let is_new = seen.len() < 1 << 22 && seen.insert((new_cost / resolution) as i64);
+            let score = if new_cost < best - resolution {
                 SCORES[0]
             } else {
                 f64::from(is_new) * SCORES[if new_cost < cost { 1 } else { 2 }]
             };
             wheels.iter_mut().for_each(|wheel| wheel.reward(score));
             (current, cost) = (plan, new_cost);
-            if cost < best - 1e-6 {
+            if cost < best - resolution {
                 (best, last_gain) = (cost, done);
                 keep(&current, &graph);
             }

@@ -3,6 +3,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use super::chains;
 use super::graph::{Graph, Insertion, Plan, stop};
 use crate::ftpdprs::instance::Ftpdprs;
 use crate::random::Random;
@@ -60,6 +61,8 @@ pub(super) struct Repairer<'a, 'b> {
     pub operator: Repair,
     /// Each insertion's cost is off by up to this.
     pub noise: f64,
+    /// Whether requests that fit nowhere alone are tried in chains.
+    pub tries_chains: bool,
     pub random: &'b mut Random,
 }
 
@@ -85,8 +88,11 @@ impl Repairer<'_, '_> {
             if !waiting.is_empty() {
                 self.graph.find_paths();
             }
-            let Some(insertion) = self.select(plan, &mut waiting) else { return true };
-            plan.insert(instance, insertion);
+            match self.select(plan, &mut waiting) {
+                Some(insertion) => plan.insert(instance, insertion),
+                None if self.tries_chains && chains::insert(plan, self.graph) => waiting.clone_from(&plan.bank),
+                None => return true,
+            }
         }
         false
     }

@@ -7,9 +7,10 @@ use super::network::Network;
 use crate::ftpdprs::Search;
 use crate::ftpdprs::instance::Route;
 use crate::ftpdprs::loaders::{self, Sharing};
-use crate::ftpdprs::solution::Schedule;
+use crate::ftpdprs::timing;
 use crate::hash::Set;
 use crate::random::Random;
+use crate::safe::rounding_error;
 
 /// The arcs in use, in the network's order, each with its flow.
 #[derive(Clone)]
@@ -37,7 +38,7 @@ impl Leaf {
         };
         match arrangement.next_route() {
             Sharing::Possible(times) => {
-                search.offer_exact(Schedule::timed(search.instance, &arrangement.routes, &times), self.cost(network))
+                search.offer_exact(timing::schedule(search.instance, &arrangement.routes, &times), self.cost(network))
             }
             Sharing::Impossible => {}
             Sharing::Undecided => return false,
@@ -124,7 +125,8 @@ impl Arrangement<'_> {
         }
         let failures = self.loader_failures;
         self.routes.push(Route { truck: k, groups: Vec::new() });
-        let sharing = self.extend(depot, truck.opens, slack + 1e-7);
+        let sharing =
+            self.extend(depot, truck.opens, slack + rounding_error(8 * instance.group_of.len(), trucks * truck.closes));
         if matches!(sharing, Sharing::Impossible) {
             self.routes.pop();
             if failures == self.loader_failures && self.dead_ends.len() < 1 << 22 {

@@ -8,6 +8,7 @@ use super::network::Network;
 use super::pricing;
 use crate::hash::{Map, Set};
 use crate::milp::{Lp, LpStatus};
+use crate::safe::{Lagrangian, SafeSum};
 use crate::search::Limit;
 
 /// Above this many, routes that the last solve had no use for leave the LP.
@@ -65,7 +66,7 @@ impl<'a> Master<'a> {
     pub fn new(network: &'a Network<'a>) -> Self {
         let (instance, rows_of) = (network.instance, vec![Vec::new(); network.arcs.len()]);
         let (rules, lasting, numbers, rows, columns, known) = Default::default();
-        let (ceiling, lp) = (instance.ceiling(), Lp::new());
+        let (ceiling, lp) = (instance.ceiling, Lp::new(instance.cost_unit));
         let mut master = Self { network, ceiling, lp, rules, lasting, numbers, rows, rows_of, columns, known };
         let mut entering = vec![Sum::new(); instance.depot() + 1];
         network.arcs.iter().enumerate().for_each(|(number, arc)| entering[arc.to].push((number, 1)));
@@ -178,20 +179,27 @@ impl<'a> Master<'a> {
         base_costs: &[f64],
         limit: &Limit,
     ) -> Option<(f64, Vec<Vec<usize>>)> {
-        let (mut costs, mut bound, mut paths) = (base_costs.to_vec(), 0.0, Vec::new());
+        let instance = self.network.instance;
+        let (mut bound, mut paths) = (Lagrangian::default(), Vec::new());
+        let mut sums = base_costs.iter().map(|&cost| SafeSum::of(cost)).collect_vec();
         for ((sum, range), &dual) in self.sums().zip(ranges).zip(&self.lp.duals) {
-            let side = if dual > 0.0 { range.start() } else { range.end() };
-            if dual != 0.0 && side.is_finite() {
-                bound += dual * side;
-                sum.iter().for_each(|&(arc, weight)| costs[arc] -= dual * f64::from(weight));
+            let multiplier = bound.price_row(dual, range);
+            if multiplier != 0.0 {
+                sum.iter().for_each(|&(arc, weight)| sums[arc].add(-multiplier * f64::from(weight)));
             }
         }
-        for (k, truck) in self.network.instance.trucks.iter().enumerate().filter(|(_, truck)| truck.count > 0) {
+        let least = |(sum, &base): (&SafeSum, &f64)| {
+            if base.is_finite() { sum.least_among(instance.group_of.len()) } else { base }
+        };
+        let costs = sums.iter().zip(base_costs).map(least).collect_vec();
+        for (k, truck) in instance.trucks.iter().enumerate().filter(|(_, truck)| truck.count > 0) {
             let priced = pricing::price(self.network, k, &costs, limit)?;
-            bound += truck.count as f64 * priced.least_cost.min(0.0);
-            paths.extend(priced.routes.into_iter().filter(|(cost, _)| *cost < -1e-6).map(|(_, path)| path));
+            bound.add_columns(priced.least_cost, truck.count as f64);
+            paths.extend(
+                priced.routes.into_iter().filter(|(cost, _)| *cost < -1e-6 * instance.cost_unit).map(|(_, path)| path),
+            );
         }
-        Some((bound, paths))
+        Some((bound.bound(), paths))
     }
 
     /// A branch gets its row back in its own nodes, and a cut when it is violated again.
@@ -238,7 +246,7 @@ impl<'a> Master<'a> {
             .sorted_by(f64::total_cmp)
             .nth(self.rows.len() + self.known.len() / 2)
             .unwrap_or(0.0)
-            .max(1e-6);
+            .max(1e-6 * self.network.instance.cost_unit);
         self.lp.retain_columns(|column| costs[column] < dearest);
         let mut keep = costs.iter().map(|&cost| cost < dearest);
         for column in self.columns.extract_if(.., |_| keep.next() == Some(false)) {

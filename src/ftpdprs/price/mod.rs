@@ -222,7 +222,7 @@ impl<'a> Tree<'a> {
         self.search.count("arrangements", 1);
         let cost = leaf.cost(self.network);
         if cost <= self.cutoff() && !leaf.settle(self.search, self.network, nodes) {
-            self.polish(&leaf, cost + 1e-6, (nodes / 10).min(100_000) as usize);
+            self.polish(&leaf, cost * (1.0 + 1e-9), (nodes / 10).min(100_000) as usize);
             self.unsettled.push(cost, (leaf, nodes));
         }
     }

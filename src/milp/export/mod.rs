@@ -6,6 +6,7 @@ use good_lp::Expression;
 use itertools::Itertools;
 
 use super::program::Program;
+use super::scaled::is_badly_scaled;
 use super::{Formulated, Model};
 use crate::error::{Error, Result};
 use crate::search::{Limit, Options, Search};
@@ -39,14 +40,16 @@ pub(crate) fn export<P: Formulated>(instance: &P, method: &str, format: ModelFor
             model
         }
         None => {
+            instance.refusal().map_or(Ok(()), |cause| Err(Error::Refused(cause)))?;
             let options = Options { threads: 1, ..Options::default() };
             (named.build)(&Search::new(instance, &options, &Limit::default()))?
         }
     };
-    if !model.is_numerically_safe() {
+    let program = Program::from(model);
+    if is_badly_scaled(&program) {
         remarks.push("Its coefficients are too large for a solver's usual tolerances.".into());
     }
-    Ok(text(&model.into(), &remarks, format))
+    Ok(text(&program, &remarks, format))
 }
 
 fn text(program: &Program, remarks: &[String], format: ModelFormat) -> String {

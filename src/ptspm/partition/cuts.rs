@@ -34,6 +34,11 @@ impl Cut {
         }
     }
 
+    /// What a solver should count this cut in, if it counts times in `time_unit`.
+    pub fn unit(&self, time_unit: f64) -> f64 {
+        if matches!(self, Self::Capacity { .. } | Self::Triple(_)) { 1.0 } else { time_unit }
+    }
+
     pub fn least(&self, instance: &Ptspm) -> f64 {
         match self {
             Self::Workload { levels } => levels.iter().zip(1..).map(|(level, rank)| level * f64::from(rank)).sum(),

@@ -9,6 +9,7 @@ use crate::bits::members;
 use crate::milp::{Lp, LpStatus};
 use crate::ptspm::instance::Ptspm;
 use crate::ptspm::trips::Trip;
+use crate::safe::{Lagrangian, SafeSum, rounding_error};
 use crate::search::Limit;
 
 const COLUMNS_PER_ROUND: usize = 80;
@@ -32,6 +33,10 @@ pub(super) struct Master<'a> {
     in_play: BitVec,
     /// No optimum lies above this.
     pub ceiling: f64,
+    /// The solver counts the makespan, and the cuts on it, in this.
+    unit: f64,
+    /// No trip takes longer to make and to drive.
+    longest: f64,
     lp: Lp,
     rows: Vec<Row>,
     working: Vec<usize>,
@@ -50,10 +55,11 @@ pub(super) struct Relaxed {
 
 impl<'a> Master<'a> {
     pub fn new(instance: &'a Ptspm, pool: &'a [Trip]) -> Self {
-        let ceiling = instance.horizon() + 1.0;
-        let mut lp = Lp::new();
+        let unit = instance.time_unit();
+        let ceiling = 1.01 * instance.horizon() + unit;
+        let mut lp = Lp::new(unit);
         instance.customers().for_each(|_| lp.add_row(1.0, 1.0, []));
-        lp.add_columns([(1.0, Vec::new())]);
+        lp.add_columns([(unit, Vec::new())]);
         lp.add_columns(instance.customers().map(|customer| (2.0 * ceiling, vec![(customer - 1, 1.0)])));
         let (in_play, is_working) = (bitvec![1; pool.len()], bitvec![0; pool.len()]);
         let (rows, working, reduced_costs) = (Vec::new(), Vec::new(), vec![0.0; pool.len()]);
@@ -63,6 +69,8 @@ impl<'a> Master<'a> {
             index: PoolIndex::new(instance, pool),
             in_play,
             ceiling,
+            unit,
+            longest: pool.iter().map(|trip| trip.production() + trip.duration()).fold(0.0, f64::max),
             lp,
             rows,
             working,
@@ -85,10 +93,11 @@ impl<'a> Master<'a> {
         }
         let (instance, pool, first_trip) = (self.instance, self.pool, 1 + self.customers());
         let coefficient = |trip: usize| cut.coefficient(instance, &pool[trip]);
+        let unit = cut.unit(self.unit);
         let stand_ins = instance.customers().map(|customer| (customer, cut.stand_in_coefficient(customer)));
-        let trips = self.working.iter().enumerate().map(|(slot, &trip)| (first_trip + slot, coefficient(trip)));
+        let trips = self.working.iter().enumerate().map(|(slot, &trip)| (first_trip + slot, coefficient(trip) / unit));
         let entries = [(0, cut.makespan_factor(instance))].into_iter().chain(stand_ins).chain(trips);
-        self.lp.add_row(cut.least(instance), f64::INFINITY, entries);
+        self.lp.add_row(cut.least(instance) / unit, f64::INFINITY, entries);
         let entries = match self.index.touched_by(&cut) {
             Some((trips, factor)) => members(&(trips & &self.in_play)).map(|trip| (trip as u32, factor)).collect(),
             None => {
@@ -104,8 +113,11 @@ impl<'a> Master<'a> {
         let (instance, customers) = (self.instance, self.customers());
         self.lp.add_columns(trips.iter().map(|&trip| {
             let trip = &self.pool[trip];
-            let cuts =
-                self.rows.iter().enumerate().map(|(at, row)| (customers + at, row.cut.coefficient(instance, trip)));
+            let cuts = self
+                .rows
+                .iter()
+                .enumerate()
+                .map(|(at, row)| (customers + at, row.cut.coefficient(instance, trip) / row.cut.unit(self.unit)));
             (0.0, trip.customers.iter().map(|customer| (customer - 1, 1.0)).chain(cuts).collect())
         }));
         trips.iter().for_each(|&trip| self.is_working.set(trip, true));
@@ -128,12 +140,12 @@ impl<'a> Master<'a> {
                 return None;
             }
             let bound = self.price(allowed);
-            let attractive = |&trip: &usize| self.reduced_costs[trip] < -1e-7 && !self.is_working[trip];
+            let attractive = |&trip: &usize| self.reduced_costs[trip] < -1e-7 * self.unit && !self.is_working[trip];
             let mut entering: Vec<usize> = members(allowed).filter(attractive).collect();
             if entering.is_empty() || bound > cutoff {
                 let values = self.working.iter().copied().zip(self.lp.values[first_trip..].iter().copied());
                 let support = values.filter(|&(trip, value)| value > 1e-6 && allowed[trip]).collect();
-                let relaxed = Relaxed { bound, makespan: self.lp.values[0], support };
+                let relaxed = Relaxed { bound, makespan: self.lp.values[0] * self.unit, support };
                 let hopeless: Vec<usize> =
                     members(allowed).filter(|&t| bound + self.reduced_costs[t] > cutoff).collect();
                 hopeless.into_iter().for_each(|trip| allowed.set(trip, false));
@@ -151,21 +163,32 @@ impl<'a> Master<'a> {
 
     /// Updates the reduced costs of the allowed trips, and returns the Lagrangian bound.
     fn price(&mut self, allowed: &BitVec) -> f64 {
-        let (instance, (prices, multipliers)) = (self.instance, self.lp.duals.split_at(self.customers()));
+        let (instance, (duals, cut_duals)) = (self.instance, self.lp.duals.split_at(self.customers()));
+        let mut bound = Lagrangian::default();
+        let prices: Vec<f64> = duals.iter().map(|&dual| bound.price_row(dual, &(1.0..=1.0))).collect();
         for trip in members(allowed) {
             self.reduced_costs[trip] =
                 -self.index.customers(trip).iter().map(|&c| prices[usize::from(c) - 1]).sum::<f64>();
         }
-        let (mut bound, mut makespan_cost) = (prices.iter().sum::<f64>(), 1.0);
-        for (row, &multiplier) in self.rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier > 0.0) {
-            bound += multiplier * row.cut.least(instance);
-            makespan_cost -= multiplier * row.cut.makespan_factor(instance);
-            row.entries.iter().for_each(|&(trip, factor)| self.reduced_costs[trip as usize] -= multiplier * factor);
+        let mut makespan_cost = SafeSum::of(1.0);
+        let mut magnitude: f64 = prices.iter().map(|price| price.abs()).sum();
+        for (row, &dual) in self.rows.iter().zip(cut_duals) {
+            let factor = row.cut.makespan_factor(instance);
+            let multiplier =
+                bound.price_row(dual / row.cut.unit(self.unit), &(row.cut.least(instance)..=f64::INFINITY));
+            if multiplier > 0.0 {
+                makespan_cost.add(-multiplier * factor);
+                magnitude += multiplier * if factor > 0.0 { 2.0 * factor * self.longest } else { 1.0 };
+                row.entries.iter().for_each(|&(trip, factor)| self.reduced_costs[trip as usize] -= multiplier * factor);
+            }
         }
         let per_customer = |trip: usize| self.reduced_costs[trip] / self.index.customers(trip).len() as f64;
         let deficit =
             members(allowed).filter(|&trip| self.reduced_costs[trip] < 0.0).map(per_customer).fold(0.0, f64::min);
-        bound + prices.len() as f64 * deficit + self.ceiling * makespan_cost.min(0.0)
+        let error = rounding_error(2 * prices.len() + self.rows.len(), magnitude);
+        bound.add_columns(deficit - error, prices.len() as f64);
+        bound.add_variable(&makespan_cost, &(0.0..=self.ceiling));
+        bound.bound()
     }
 
     /// Keeps the solver's LP small. What leaves can be priced or separated again.
@@ -175,7 +198,8 @@ impl<'a> Master<'a> {
             let mut costs: Vec<f64> =
                 self.working.iter().filter(|&&t| allowed[t]).map(|&t| self.reduced_costs[t]).collect();
             costs.sort_by(f64::total_cmp);
-            let dearest = costs.get(self.lp.rows() + SPARE_COLUMNS / 4).map_or(f64::INFINITY, |cost| cost.max(1e-7));
+            let dearest =
+                costs.get(self.lp.rows() + SPARE_COLUMNS / 4).map_or(f64::INFINITY, |cost| cost.max(1e-7 * self.unit));
             for (&trip, &value) in self.working.iter().zip(&self.lp.values[first_trip..]) {
                 self.is_working.set(trip, value > 0.0 || (allowed[trip] && self.reduced_costs[trip] < dearest));
             }
@@ -184,7 +208,8 @@ impl<'a> Master<'a> {
         }
         // Timing cuts stay unless they are slack, as they may tie at a dual of 0.
         let binding = |(at, row): (usize, &Row)| {
-            let is_tight = self.lp.activities[customers + at] < row.cut.least(self.instance) + 1e-6;
+            let is_tight =
+                self.lp.activities[customers + at] < row.cut.least(self.instance) / row.cut.unit(self.unit) + 1e-6;
             self.lp.duals[customers + at] > 0.0 || (is_tight && row.cut.makespan_factor(self.instance) > 0.0) || at == 0
         };
         let keep: Vec<bool> = self.rows.iter().enumerate().map(binding).collect();

@@ -26,10 +26,8 @@ pub(super) fn split(instance: &Rcpspr, tour: &[Transfer], limit: &Limit) -> Opti
     let mut settled = vec![false; count];
     let mut unsent = vec![0; count];
     tour.iter().for_each(|transfer| unsent[transfer.from] += transfer.units);
-    for (number, &Transfer { from, to, units }) in tour.iter().enumerate() {
-        if number % 32 == 31 && limit.reached() {
-            return None;
-        }
+    let mut extended = 0_u64;
+    for &Transfer { from, to, units } in tour {
         settle(instance, from, &mut settled, &mut labels);
         // The nodes are the cut-off points of the paper's batch: the totals that the vehicles' loads add up to.
         let mut nodes: BTreeMap<Units, Vec<Label>> = BTreeMap::from([(0, labels)]);
@@ -37,6 +35,10 @@ pub(super) fn split(instance: &Rcpspr, tour: &[Transfer], limit: &Limit) -> Opti
             let (carried, labels) = nodes.pop_first()?;
             if carried == units {
                 break labels;
+            }
+            extended += 1;
+            if extended.is_multiple_of(64) && limit.reached() {
+                return None;
             }
             for (label, vehicle) in itertools::iproduct!(&labels, instance.carriers()) {
                 let load = instance.capacity[vehicle].min(units - carried);

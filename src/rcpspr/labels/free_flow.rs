@@ -146,11 +146,12 @@ impl Space for FreeFlow<'_> {
             let most = stage.stock[from].min(instance.largest_capacity());
             let home = instance.may_send(from, end).then_some((end, most));
             for (to, need) in stage.pending.iter().map(|&to| (to, stage.need[to])).chain(home) {
-                moves.extend((1..=most.min(need)).map(|units| Move {
-                    transfer: Transfer { from, to, units },
+                moves.push(Move {
+                    transfer: Transfer { from, to, units: most.min(need) },
+                    least_load: 1,
                     counters: (from, (to != end).then_some(to)),
                     suits_larger: true,
-                }));
+                });
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The state space over a given flow: a counter for the units left on each transfer.
 
+use itertools::Itertools;
+
 use super::label::Label;
 use super::space::{Move, Rules, Space, Stage};
 use crate::rcpspr::bounds;
@@ -11,6 +13,8 @@ pub(super) struct GivenFlow<'a> {
     /// In the topological order of their origins.
     flow: Vec<Transfer>,
     tails: Vec<Time>,
+    /// The vehicles' capacities, each once and in order.
+    capacities: Vec<Units>,
     /// For each transfer, the least time from an arrival to the vehicle's next departure.
     turnaround: Vec<Time>,
 }
@@ -43,6 +47,7 @@ impl<'a> GivenFlow<'a> {
             instance,
             rules,
             turnaround: flow.iter().map(turnaround).collect(),
+            capacities: instance.carriers().map(|vehicle| instance.capacity[vehicle]).sorted().dedup().collect(),
             tails: bounds::tails(instance),
             flow,
         }
@@ -73,20 +78,24 @@ impl Space for GivenFlow<'_> {
     }
 
     fn moves(&self, counters: &[Units], stage: &Stage, moves: &mut Vec<Move>) {
-        let capacity = &self.instance.capacity;
+        let largest = self.instance.largest_capacity();
         for (counter, (transfer, &left)) in self.flow.iter().zip(counters).enumerate() {
             if left == 0 || !stage.done[transfer.from] {
                 continue;
             }
-            for units in 1..=left.min(self.instance.largest_capacity()) {
-                let suits_larger = units == left || !self.rules.full_loads;
-                if suits_larger || capacity.contains(&units) {
-                    moves.push(Move {
-                        transfer: Transfer { units, ..*transfer },
-                        counters: (counter, None),
-                        suits_larger,
-                    });
-                }
+            let mut add = |least_load: Units, units: Units, suits_larger: bool| {
+                let transfer = Transfer { units, ..*transfer };
+                moves.push(Move { transfer, least_load, counters: (counter, None), suits_larger });
+            };
+            if !self.rules.full_loads {
+                add(1, left.min(largest), true);
+                continue;
+            }
+            for &full in self.capacities.iter().take_while(|&&full| full < left) {
+                add(full, full, false);
+            }
+            if left <= largest {
+                add(left, left, true);
             }
         }
     }

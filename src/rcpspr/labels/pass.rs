@@ -6,7 +6,7 @@ use super::label::{Dominance, Label, Step, row_width};
 use super::layers::{Bucket, Layers};
 use super::space::{Key, Move, Packing, Rules, Space, Stage};
 use crate::rcpspr::Search;
-use crate::rcpspr::instance::{NEVER, Rcpspr, Time, Units};
+use crate::rcpspr::instance::{NEVER, Rcpspr, Time, Transfer, Units};
 use crate::rcpspr::solution::Schedule;
 use crate::rcpspr::timeline::Haul;
 use crate::search::drop_later;
@@ -166,7 +166,11 @@ impl<S: Space> Pass<'_, S> {
         moves.clear();
         self.space.moves(&worker.counters, &worker.before, &mut moves);
         let mut pair = (0, 0);
-        for (number, &Move { transfer, counters: (counter, second), suits_larger }) in moves.iter().enumerate() {
+        let loads =
+            moves.iter().flat_map(|next| (next.least_load..=next.transfer.units).map(move |units| (next, units)));
+        for (number, (next, units)) in loads.enumerate() {
+            let Move { counters: (counter, second), suits_larger, .. } = *next;
+            let transfer = Transfer { units, ..next.transfer };
             if number % 256 == 255 && self.search.stopped() {
                 break;
             }

@@ -39,10 +39,12 @@ impl Rules {
     };
 }
 
-/// A trip that can come next.
+/// The trips between two activities that can come next.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
+    /// With the largest load.
     pub transfer: Transfer,
+    pub least_load: Units,
     /// The counters that its units are taken from.
     pub counters: (usize, Option<usize>),
     /// Whether a vehicle with room to spare may make it.

@@ -76,7 +76,9 @@ impl Guide {
         }
         anchored.iter_mut().for_each(tidy);
         let is_orderly = model.is_forward && model.order.is_some() && !has_ties;
-        let is_comparable = is_orderly && model.renewables.iter().all(|resource| resource.kind != Kind::General);
+        let is_comparable = is_orderly
+            && model.horizon < 1 << 30
+            && model.renewables.iter().all(|resource| resource.kind != Kind::General);
         let longest_link =
             anchored.iter().map(|links| links.iter().map(|&(_, time)| time).max().unwrap_or(0)).collect();
         Self {

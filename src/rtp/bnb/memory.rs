@@ -17,6 +17,7 @@ const DEFAULT_BYTES: u64 = 4 << 30;
 type Placed = SmallVec<[u64; 2]>;
 
 /// All that a partial schedule does to the future, as numbers of which less is better.
+/// They have 32 bits, for speed, so the dominance rules are off on a longer horizon.
 #[derive(Default)]
 pub(super) struct Footprint {
     placed: Placed,
@@ -29,25 +30,27 @@ impl Footprint {
         let (now, releases, numbers) = (partial.now(model), partial.releases(model), &mut self.numbers);
         self.placed = smallvec![0; model.choices_of.len().div_ceil(64)];
         numbers.clear();
-        numbers.extend([now, task as i32]);
+        numbers.extend([now as i32, task as i32]);
         for (storage, &(least, most)) in model.storages.iter().zip(partial.levels(model)) {
             numbers.extend([least as i32].into_iter().chain((!storage.is_budget).then_some(-most as i32)));
         }
         for (event, choices) in model.choices_of.iter().enumerate() {
             if !partial.is_placed[event] {
-                numbers.extend(releases[choices.clone()].iter().map(|&release| release.max(now)));
+                numbers.extend(releases[choices.clone()].iter().map(|&release| release.max(now) as i32));
                 continue;
             }
             self.placed[event / 64] |= 1 << (event % 64);
             let holding = choices.clone().filter(|&choice| guide.hold[choice] > 0);
             numbers.extend(
-                holding.map(|choice| partial.time_of(choice).map_or(now, |time| now.max(time + guide.hold[choice]))),
+                holding.map(|choice| {
+                    partial.time_of(choice).map_or(now, |time| now.max(time + guide.hold[choice])) as i32
+                }),
             );
         }
         if !model.is_makespan_only {
             let weight = |choice: usize| model.instance.events()[model.choices[choice].event].weight;
             let cost: f64 =
-                partial.placed.iter().map(|&(c, time)| model.choices[c].cost + weight(c) * f64::from(time)).sum();
+                partial.placed.iter().map(|&(c, time)| model.choices[c].cost + weight(c) * time as f64).sum();
             // In the order of the values. Comparing the halves one by one would be too strict, never too lax.
             let bits = (cost + 0.0).to_bits() as i64;
             let ordered = bits ^ ((bits >> 63) as u64 >> 1) as i64;

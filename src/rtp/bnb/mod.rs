@@ -27,7 +27,7 @@ use crate::search::{Limit, drop_later};
 const FIRST_NODES: u64 = 2_000;
 /// The events whose modes are settled first: at most this many, with windows this many times narrower than the widest.
 const MAX_SETTLED: usize = 6;
-const TIGHTNESS: i32 = 6;
+const TIGHTNESS: i64 = 6;
 /// Past this many events, the first dive is too slow to be the first source of a solution.
 const QUICK_DIVE_EVENTS: usize = 100;
 const TASKS_PER_THREAD: usize = 200;
@@ -94,7 +94,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Searches up to `first_nodes` on this thread. Returns the root's domains if that did not finish the search.
-    fn begin(&self, first_nodes: u64) -> Option<Domains> {
+    pub fn begin(&self, first_nodes: u64) -> Option<Domains> {
         let (search, model) = (self.search, self.tests.model);
         let domains = Domains::new(model).inspect_err(|_| search.prove(f64::INFINITY)).ok()?;
         search.prove(consistency::lower_bound(model, &domains));

@@ -39,8 +39,7 @@ fn list(
     noise: usize,
     random: &mut Random,
 ) -> Vec<usize> {
-    let tail =
-        |choices: &std::ops::Range<usize>| f64::from(choices.clone().map(|choice| tails[choice]).min().unwrap_or(0));
+    let tail = |choices: &std::ops::Range<usize>| choices.clone().map(|choice| tails[choice]).min().unwrap_or(0) as f64;
     let mut urgency: Vec<f64> =
         model.choices_of.iter().map(|c| tail(c) * (1.0 + 0.1 * noise as f64 * random.random::<f64>())).collect();
     model.lags.iter().rev().for_each(|lag| urgency[lag.from] = urgency[lag.from].max(urgency[lag.to]));

@@ -2,7 +2,7 @@
 
 use super::Past;
 use crate::rtp::domains::{Domains, Narrowed, Wipeout};
-use crate::rtp::model::{Model, clip};
+use crate::rtp::model::{Model, Renewable};
 
 #[derive(Clone, Copy)]
 pub(super) struct Task {
@@ -18,14 +18,14 @@ pub(super) struct Task {
 }
 
 pub(super) fn apply(model: &Model, domains: &mut Domains, past: Past, tasks: &mut Vec<Task>) -> Narrowed {
-    for resource in &model.renewables {
+    for resource in model.renewables.iter().filter(|resource| fits_in_integers(model, resource)) {
         for is_mirrored in [false, true] {
             tasks.clear();
             for user in resource.users.iter().filter(|user| user.hold > 0 && domains.is_certain(user.choice)) {
                 // Of a task that has begun, only the rest counts.
                 let release = domains.earliest(user.choice).max(past.now);
-                let hold = i64::from(domains.earliest(user.choice) + user.hold - release);
-                let (release, due) = (i64::from(release), i64::from(domains.latest(user.choice) + user.hold));
+                let hold = domains.earliest(user.choice) + user.hold - release;
+                let due = domains.latest(user.choice) + user.hold;
                 let (release, due) = if is_mirrored { (-due, -release) } else { (release, due) };
                 let task =
                     Task { choice: user.choice, release, due, demand: user.demand, hold, energy: 0, tightest: (0, 0) };
@@ -39,13 +39,18 @@ pub(super) fn apply(model: &Model, domains: &mut Domains, past: Past, tasks: &mu
                 }
                 sweep(tasks, resource.capacity, due, |task, release| match is_mirrored {
                     _ if past.is_settled[model.choices[task.choice].event] => Ok(()),
-                    false => domains.raise(task.choice, clip(release)),
-                    true => domains.lower(task.choice, clip(-release - task.hold)),
+                    false => domains.raise(task.choice, release),
+                    true => domains.lower(task.choice, -release - task.hold),
                 })?;
             }
         }
     }
     Ok(())
+}
+
+/// Whether no energy can overflow. Leaving a test out only prunes less.
+fn fits_in_integers(model: &Model, resource: &Renewable) -> bool {
+    resource.capacity as f64 * model.horizon as f64 * (resource.users.len() as f64 + 2.0) < 1e18
 }
 
 /// Holds the tasks that are due by `due` against each other task.

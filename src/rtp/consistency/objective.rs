@@ -9,7 +9,7 @@ fn share(model: &Model, domains: &Domains, event: usize) -> f64 {
     let weight = model.instance.events()[event].weight;
     let alive = model.choices_of[event].clone().filter(|&choice| domains.is_alive(choice));
     alive
-        .map(|choice| model.choices[choice].cost + weight * f64::from(domains.earliest(choice)))
+        .map(|choice| model.choices[choice].cost + weight * domains.earliest(choice) as f64)
         .fold(f64::INFINITY, f64::min)
 }
 
@@ -24,7 +24,7 @@ fn parts(model: &Model, domains: &Domains) -> (Time, f64) {
 
 pub(in crate::rtp) fn lower_bound(model: &Model, domains: &Domains) -> f64 {
     let (makespan, shares) = parts(model, domains);
-    model.instance.file.makespan_weight * f64::from(makespan) + shares
+    model.instance.file.makespan_weight * makespan as f64 + shares
 }
 
 /// The latest time at which `weight` times it stays within `room`.
@@ -32,7 +32,7 @@ fn latest(room: f64, weight: f64) -> Time {
     match room {
         ..0.0 => -1,
         _ if weight == 0.0 => NEVER,
-        _ => (room / weight).min(NEVER.into()) as Time,
+        _ => (room / weight).min(NEVER as f64) as Time,
     }
 }
 
@@ -51,7 +51,7 @@ pub(super) fn apply(model: &Model, domains: &mut Domains, cutoff: f64, narrows: 
             for choice in model.choices_of[event].clone() {
                 let room = cutoff - others - model.choices[choice].cost;
                 let last = latest(room, weight + makespan_weight)
-                    .min(latest(room - makespan_weight * f64::from(makespan), weight));
+                    .min(latest(room - makespan_weight * makespan as f64, weight));
                 domains.lower(choice, last)?;
             }
         }

@@ -7,11 +7,14 @@ use itertools::Itertools;
 use super::Past;
 use crate::matrix::Matrix;
 use crate::rtp::domains::{Domains, Narrowed, Wipeout};
-use crate::rtp::instance::{NEVER, Time};
+use crate::rtp::instance::Time;
 use crate::rtp::model::{Kind, Model};
+use crate::safe::rounding_error;
 use crate::search::Limit;
 
 const TUNING_ROUNDS: usize = 200;
+/// Longer than any transfer time.
+const NO_LEG: f64 = 2e9;
 
 /// Resources of one unit that stand in for each other, and the events that need exactly one of them.
 pub(super) struct Fleet {
@@ -61,9 +64,9 @@ impl Fleet {
         let stops: Vec<usize> = model.events().filter(|&event| needs(event, 1)).collect();
         let stop_of = |choice: usize| stops.binary_search(&model.choices[choice].event).ok();
         let end = stops.len();
-        let mut legs = Matrix::from_fn(end + 1, |_, _| f64::from(NEVER));
+        let mut legs = Matrix::from_fn(end + 1, |_, _| NO_LEG);
         let mut shorten = |a: usize, b: usize, time: Time| {
-            legs[(a, b)] = legs[(a, b)].min(time.into());
+            legs[(a, b)] = legs[(a, b)].min(time as f64);
             legs[(b, a)] = legs[(a, b)];
         };
         let tails = model.tails();
@@ -114,7 +117,7 @@ impl Fleet {
         let firsts: Vec<f64> = (0..self.stops.len()).map(first).collect();
         let (mut tree, mut best) = (Tree::default(), (f64::NEG_INFINITY, self.prices.clone()));
         for round in (0..TUNING_ROUNDS).take_while(|_| !limit.reached()) {
-            let value = self.bound(&is_start, |_, stop| firsts[stop], f64::from(NEVER), &mut tree);
+            let value = self.bound(&is_start, |_, stop| firsts[stop], NO_LEG, &mut tree);
             if value > best.0 {
                 best = (value, self.prices.clone());
             }
@@ -169,8 +172,14 @@ impl Fleet {
     pub fn apply(&self, model: &Model, domains: &Domains, past: Past, deadline: Time, tree: &mut Tree) -> Narrowed {
         let spans = model.events().map(|event| domains.span(model, event));
         let (least, most) = spans.fold((0, 0), |(least, most), span| (span.0.max(least), span.1.max(most)));
-        let total = self.bound(past.is_settled, |choice, _| domains.earliest(choice).into(), least.into(), tree);
-        let room = self.vehicles.len() as f64 * f64::from(deadline.min(most));
-        if total > room + 1e-3 { Err(Wipeout) } else { Ok(()) }
+        let total = self.bound(past.is_settled, |choice, _| domains.earliest(choice) as f64, least as f64, tree);
+        let room = self.vehicles.len() as f64 * deadline.min(most) as f64;
+        // The prices cancel in the total, but not in its rounding error.
+        let is_over = total > room && {
+            let prices: f64 = self.prices.iter().map(|price| price.abs()).sum();
+            let magnitude = total + 4.0 * (self.vehicles.len() + self.stops.len()) as f64 * prices;
+            total > room + rounding_error(4 * (self.stops.len() + self.vehicles.len()), magnitude)
+        };
+        if is_over { Err(Wipeout) } else { Ok(()) }
     }
 }

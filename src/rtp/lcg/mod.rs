@@ -19,6 +19,8 @@ use crate::search::{Limit, Problem};
 
 /// Literals for pairs of events, beyond which the model takes longer to build than to help.
 const MAX_PAIRS: usize = 1_000_000;
+/// The largest scaled objective. Floats still hold every whole number up to it.
+const MAX_OBJECTIVE: f64 = 4e15;
 
 pub(super) fn solve(search: &Search) -> Result<()> {
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
@@ -30,22 +32,15 @@ pub(super) fn solve(search: &Search) -> Result<()> {
 
 /// Why the engine cannot take this instance, if so.
 pub(super) fn refusal(model: &Model) -> Option<Error> {
-    let users =
-        model.renewables.iter().map(|resource| resource.users.len().pow(2) * renewable::weight(model, resource));
-    let pairs: usize = users.chain(model.storages.iter().filter(|s| !s.is_budget).map(|s| s.events.len().pow(2))).sum();
-    let weights =
-        model.instance.events().iter().map(|event| event.weight).sum::<f64>() + model.instance.file.makespan_weight;
-    let cause = match model.instance.grid().divisions() {
-        _ if pairs > MAX_PAIRS => {
-            format!("the model is too large to build: about {pairs} literals, where the limit is {MAX_PAIRS}")
-        }
-        None => "`lcg` needs weights and costs with a common denominator of at most 3000".to_owned(),
-        Some(_) if weights * f64::from(model.instance.horizon) > 1e12 => {
-            "the weights are too large for `lcg`".to_owned()
-        }
-        Some(_) => return None,
-    };
-    Some(Error::Refused(format!("{cause}; the method `auto` has no such limit")))
+    let of_resource = |resource| renewable::weight(model, resource).saturating_mul(resource.users.len().pow(2));
+    let storages =
+        model.storages.iter().filter(|storage| !storage.is_budget).map(|storage| storage.events.len().pow(2));
+    let pairs = model.renewables.iter().map(of_resource).chain(storages).fold(0, usize::saturating_add);
+    (pairs > MAX_PAIRS).then(|| {
+        Error::Refused(format!(
+            "the model is too large to build: about {pairs} literals, where the limit is {MAX_PAIRS}; the method `auto` has no such limit"
+        ))
+    })
 }
 
 /// One of `workers`: they close the gap from above and from below in turn, and a lone one does both.
@@ -75,7 +70,7 @@ pub(super) fn run(search: &Search, tests: &Tests, worker: usize, workers: usize)
     let decode = |values: &Values| {
         let placed = |event: usize| {
             let choice = model.choices_of[event].clone().find(|&choice| values.is_set(chosen[choice]));
-            (choice.unwrap_or(model.choices_of[event].start), values.get(times[event]) as i32)
+            (choice.unwrap_or(model.choices_of[event].start), values.get(times[event]))
         };
         // The engine leaves slack wherever it likes, and would creep down one unit at a time.
         Some(Schedule::with_units(model.instance, &model.timing(placed)?, &search.limit)?.left_shifted(model.instance))
@@ -109,9 +104,9 @@ struct Encoding<'a> {
     /// By choice.
     chosen: Vec<Lit>,
     /// By two events and a gap: the second is at least that much later.
-    gaps: Map<(usize, usize, i32), Lit>,
+    gaps: Map<(usize, usize, i64), Lit>,
     /// By two events: the least gap that the lags impose.
-    imposed: Option<Matrix<i32>>,
+    imposed: Option<Matrix<i64>>,
 }
 
 impl<'a> Encoding<'a> {
@@ -120,15 +115,13 @@ impl<'a> Encoding<'a> {
         let (mut times, mut chosen) = (Vec::new(), Vec::new());
         for (event, choices) in model.choices_of.iter().enumerate() {
             let (earliest, latest) = domains.span(model, event);
-            let time = engine.int(earliest.into(), latest.into());
+            let time = engine.int(earliest, latest);
             let mut literals =
                 engine.one_of(choices.clone().filter(|&choice| domains.is_alive(choice)).count()).into_iter();
             for choice in choices.clone() {
                 let lit = if domains.is_alive(choice) { literals.next() } else { None }.unwrap_or(false.into());
-                let window = [
-                    engine.at_least(time, domains.earliest(choice).into()),
-                    engine.at_most(time, domains.latest(choice).into()),
-                ];
+                let window =
+                    [engine.at_least(time, domains.earliest(choice)), engine.at_most(time, domains.latest(choice))];
                 window.into_iter().for_each(|side| engine.clause([!lit, side]));
                 chosen.push(lit);
             }
@@ -143,22 +136,22 @@ impl<'a> Encoding<'a> {
         let Self { model, engine, times, chosen, .. } = self;
         for lag in &model.lags {
             let least = lag.min.iter().copied().min().unwrap_or(0);
-            engine.precede(true.into(), times[lag.from], least.into(), times[lag.to]);
+            engine.precede(true.into(), times[lag.from], least, times[lag.to]);
             for (from, row) in model.choices_of[lag.from].clone().zip(lag.min.chunks(model.choices_of[lag.to].len())) {
                 let row_least = row.iter().copied().min().unwrap_or(least);
                 if row_least > least {
-                    engine.precede(chosen[from], times[lag.from], row_least.into(), times[lag.to]);
+                    engine.precede(chosen[from], times[lag.from], row_least, times[lag.to]);
                 }
                 for (to, &gap) in model.choices_of[lag.to].clone().zip(row).filter(|(_, gap)| **gap > row_least) {
                     let both = engine.and(chosen[from], chosen[to]);
-                    engine.precede(both, times[lag.from], gap.into(), times[lag.to]);
+                    engine.precede(both, times[lag.from], gap, times[lag.to]);
                 }
             }
         }
     }
 
     /// A literal that, if it holds, puts event `to` at least `gap` after event `from`.
-    fn apart(&mut self, from: usize, gap: i32, to: usize) -> Lit {
+    fn apart(&mut self, from: usize, gap: i64, to: usize) -> Lit {
         if let Some(imposed) =
             self.imposed.as_ref().filter(|imposed| imposed[(from, to)] >= gap || imposed[(to, from)] > -gap)
         {
@@ -167,7 +160,7 @@ impl<'a> Encoding<'a> {
         *self
             .gaps
             .entry((from, to, gap))
-            .or_insert_with(|| self.engine.may_precede(self.times[from], gap.into(), self.times[to]))
+            .or_insert_with(|| self.engine.may_precede(self.times[from], gap, self.times[to]))
     }
 
     fn objective(&mut self) -> Objective {
@@ -185,20 +178,28 @@ impl<'a> Encoding<'a> {
             .filter(|(_, followed)| !followed)
             .for_each(|(&time, _)| engine.precede(true.into(), time, 0, makespan));
         if model.is_makespan_only && file.makespan_weight > 0.0 {
-            return Objective { variable: makespan, scale: 1.0 / file.makespan_weight };
+            return Objective { variable: makespan, scale: 1.0 / file.makespan_weight, rounding: 0.0 };
         }
-        let scale = f64::from(model.instance.grid().divisions().unwrap_or(1));
         let weights = file.events.iter().map(|event| event.weight).zip(self.times.iter().copied());
         let costs = model.choices.iter().map(|choice| choice.cost).zip(self.chosen.iter().map(|&lit| Int::from(lit)));
         let terms = weights
             .chain(costs)
             .chain([(file.makespan_weight, makespan)])
-            .map(|(weight, int)| ((weight * scale).round() as i64, int));
-        let terms: Vec<(i64, Int)> = terms.collect();
+            .filter(|(weight, _)| *weight != 0.0)
+            .collect_vec();
+        let size: f64 = terms.iter().map(|&(weight, int)| weight.abs() * engine.bounds(int).1.max(1) as f64).sum();
+        let step = model.instance.grid().step().filter(|step| step.count(size) <= MAX_OBJECTIVE);
+        // Without a step, weights are rounded down. No variable is negative, so that only relaxes.
+        let scale =
+            step.map_or_else(|| (MAX_OBJECTIVE / size).log2().floor().min(900.0).exp2(), |step| step.count(1.0));
+        let whole = |weight: f64| step.map_or((weight * scale).floor(), |step| step.count(weight).round()) as i64;
+        let rounding =
+            if step.is_some() { 0.0 } else { terms.iter().map(|&(_, int)| engine.bounds(int).1 as f64).sum() };
+        let terms: Vec<(i64, Int)> = terms.into_iter().map(|(weight, int)| (whole(weight), int)).collect();
         let ends = terms.iter().map(|&(weight, int)| (weight * engine.bounds(int).0, weight * engine.bounds(int).1));
         let (least, most) = ends.fold((0, 0), |sum, (a, b)| (sum.0 + a.min(b), sum.1 + a.max(b)));
         let variable = engine.int(least, most);
         engine.at_most_if(true.into(), terms.into_iter().chain([(-1, variable)]), 0);
-        Objective { variable, scale }
+        Objective { variable, scale, rounding }
     }
 }

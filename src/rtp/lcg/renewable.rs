@@ -32,7 +32,7 @@ impl Encoding<'_> {
         let event = |user: usize| model.choices[resource.users[user].choice].event;
         let span = |(user, at): (usize, &User)| Span {
             start: self.times[event(user)],
-            duration: at.hold.into(),
+            duration: at.hold,
             demand: at.demand,
             is_present: self.chosen[at.choice],
         };
@@ -87,7 +87,7 @@ impl Encoding<'_> {
             let hold =
                 users.iter().map(|user| user.hold).min().filter(|_| users.len() == model.choices_of[event].len())?;
             let demand = users.iter().map(|user| user.demand).min()?;
-            Some(Span { start: self.times[event], duration: hold.into(), demand, is_present: true.into() })
+            Some(Span { start: self.times[event], duration: hold, demand, is_present: true.into() })
         };
         engine.cumulative(by_event.filter_map(span).collect(), resource.capacity);
     }

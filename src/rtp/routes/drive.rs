@@ -77,10 +77,10 @@ impl<'a> Drive<'a> {
         }
         routing.closing.iter().for_each(|&choice| self.place(choice));
         let makespan = self.placed.iter().map(|&(_, time)| time).max().unwrap_or(0);
-        let mut objective = model.instance.file.makespan_weight * f64::from(makespan);
+        let mut objective = model.instance.file.makespan_weight * makespan as f64;
         if !model.is_makespan_only {
             let events = self.placed.iter().zip(model.instance.events());
-            objective += events.map(|(&(c, time), e)| model.choices[c].cost + e.weight * f64::from(time)).sum::<f64>();
+            objective += events.map(|(&(c, time), e)| model.choices[c].cost + e.weight * time as f64).sum::<f64>();
         }
         Score {
             objective,
@@ -96,7 +96,7 @@ impl<'a> Drive<'a> {
         for &(vehicle, user) in &choice.uses {
             let (transfer, route) = (&model.renewables[vehicle].transfer, &self.routes[vehicle]);
             if let Some(&(previous, at)) = route.last() {
-                self.driving += i64::from(transfer[(previous, user)]);
+                self.driving += transfer[(previous, user)];
                 time = time.max(at + transfer[(previous, user)]);
             }
             if self.is_thorough {
@@ -113,7 +113,7 @@ impl<'a> Drive<'a> {
             }
         }
         // A late stop pays once, and does not make all later ones late too.
-        self.lateness += i64::from((time - choice.window.1).max(0));
+        self.lateness += (time - choice.window.1).max(0);
         time = time.min(choice.window.1);
         self.placed[choice.event] = (number, time);
         choice.uses.iter().for_each(|&(vehicle, user)| self.routes[vehicle].push((user, time)));

@@ -78,11 +78,10 @@ impl<'a> Routing<'a> {
     fn survey(&mut self) {
         let (model, count) = (self.model, self.stops.len());
         let choice = |stop: usize| &model.choices[self.stops[stop][0]];
-        let drive =
-            |a: usize, b: usize| i64::from(model.renewables[0].transfer[(choice(a).uses[0].1, choice(b).uses[0].1)]);
+        let drive = |a: usize, b: usize| model.renewables[0].transfer[(choice(a).uses[0].1, choice(b).uses[0].1)];
         let misfit = |a: usize, b: usize| {
             let (ours, theirs, time) = (choice(a).window, choice(b).window, drive(a, b));
-            let (late, wait) = (i64::from(ours.0 - theirs.1) + time, i64::from(theirs.0 - ours.1) - time);
+            let (late, wait) = (ours.0 - theirs.1 + time, theirs.0 - ours.1 - time);
             time + late.max(0) + wait.max(0)
         };
         let near = |a: usize| (0..count).filter(|&b| b != a).k_smallest_by_key(NEIGHBOURS, |&b| misfit(a, b)).collect();

@@ -45,7 +45,7 @@ fn a_killed_campaign_keeps_its_runs_leaves_no_process_and_ends_with_the_same_row
 #[test]
 fn a_campaign_grows_but_does_not_mix() {
     let folder = with_instances(&["a"]);
-    bench(0, &folder, &["--time-limit", "5", "--external", "cat {instance} nowhere"]);
+    bench(2, &folder, &["--time-limit", "5", "--external", "cat {instance} nowhere"]);
     let mended = ["--time-limit", "5.0", "--external", ": {instance}; echo [[1],[2]]", "--seeds", "2"];
     assert_eq!(column(&bench(0, &folder, &mended), "external", "runs"), json!([2]));
     let before = stored(&folder);

@@ -1,0 +1,97 @@
+//! Euclidean distances, rounded from the coordinates as they are written.
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+use crate::safe::rounding_error;
+
+/// How a Euclidean distance is rounded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Rounding {
+    /// To the next larger value.
+    Up,
+    /// To the next smaller value.
+    Down,
+    /// To the nearest value, halves upward.
+    Nearest,
+    /// Not at all.
+    None,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Plane {
+    pub coordinates: Vec<[f64; 2]>,
+    pub rounding: Rounding,
+    #[serde(default)]
+    pub decimals: u32,
+}
+
+impl Plane {
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        let ([ax, ay], [bx, by]) = (self.coordinates[from], self.coordinates[to]);
+        let distance = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt();
+        let round: fn(f64) -> f64 = match self.rounding {
+            _ if [ax, ay] == [bx, by] => return 0.0,
+            Rounding::None => return distance,
+            Rounding::Up => f64::ceil,
+            Rounding::Down => f64::floor,
+            Rounding::Nearest => |value| (value + 0.5).floor(),
+        };
+        let scale = 10f64.powi(self.decimals as i32);
+        // Floats decide unless their error reaches across a point at which the rounding changes.
+        let error = rounding_error(0, scale * (ax.abs() + ay.abs() + bx.abs() + by.abs()));
+        let rounded = round(distance * scale - error);
+        if rounded == round(distance * scale + error) {
+            rounded / scale + 0.0
+        } else {
+            self.in_integers([ax, ay, bx, by]) / scale
+        }
+    }
+
+    /// The rounded distance in units of the last decimal.
+    fn in_integers(&self, coordinates: [f64; 4]) -> f64 {
+        let written = coordinates.map(digits);
+        let places = written.iter().map(|&(_, exponent)| -exponent).fold(0, i32::max);
+        let power = |exponent: i32| BigInt::from(10).pow(exponent as u32);
+        let [ax, ay, bx, by] =
+            written.map(|(digits, exponent)| digits * power(exponent + places + self.decimals as i32));
+        let square = (ax - bx).pow(2) + (ay - by).pow(2);
+        let unit = power(places);
+        let rounded: BigInt = match self.rounding {
+            Rounding::Up => (square - 1_u8).sqrt() / unit + 1,
+            Rounding::Nearest => ((square * 4_u8).sqrt() / unit + 1) / 2,
+            Rounding::Down | Rounding::None => square.sqrt() / unit,
+        };
+        u128::try_from(rounded).map_or(f64::INFINITY, |rounded| rounded as f64)
+    }
+}
+
+/// The shortest decimal that reads as `value`, as its digits and a power of ten.
+fn digits(value: f64) -> (i64, i32) {
+    if let Some(whole) = crate::number::whole(value) {
+        return (whole, 0);
+    }
+    let text = format!("{value:e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+    (mantissa.replace('.', "").parse().unwrap_or(0), exponent.parse().unwrap_or(0) - decimals)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Plane, Rounding};
+
+    #[test]
+    fn a_distance_is_rounded_from_the_digits_as_written() {
+        let distance = |a, b, rounding, decimals| Plane { coordinates: vec![a, b], rounding, decimals }.distance(0, 1);
+        let (here, there) = ([654_321.1, 5_432_109.3], [654_321.4, 5_432_109.7]);
+        assert_eq!([Rounding::Up, Rounding::Down].map(|rule| distance(here, there, rule, 2)), [0.5, 0.5]);
+        assert_eq!(distance(here, there, Rounding::Nearest, 0), 1.0);
+        // This is 1e-9 beyond a whole number, far less than floats of this size resolve.
+        assert_eq!(distance([0.0, 0.0], [5e8, -1.0], Rounding::Up, 0), 500_000_001.0);
+        assert_eq!(distance([0.0, 0.0], [1e-12, 0.0], Rounding::Up, 0), 1.0);
+    }
+}

@@ -11,6 +11,7 @@ const MAX_DENOMINATOR: u64 = 1_000_000_000_000;
 pub(crate) struct Step {
     numerator: f64,
     denominator: f64,
+    is_exact: bool,
 }
 
 /// A number counts as whole only within its own last bits, which reading it may have rounded.
@@ -19,15 +20,17 @@ fn is_whole(value: f64) -> bool {
 }
 
 impl Step {
-    pub const ONE: Self = Self { numerator: 1.0, denominator: 1.0 };
+    pub const ONE: Self = Self { numerator: 1.0, denominator: 1.0, is_exact: true };
 
     /// The largest step that divides all `terms`, or `None` if no simple fraction does.
     pub fn common(terms: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut numerator = 0_u128;
         let mut denominator = 1_u64;
         let mut step = None::<Self>;
+        let mut is_exact = true;
         for term in terms.into_iter().map(f64::abs).filter(|&term| term != 0.0) {
-            if step.is_some_and(|step| is_whole(step.count(term))) {
+            if let Some(count) = step.map(|step| step.count(term)).filter(|&count| is_whole(count)) {
+                is_exact &= count.fract() == 0.0;
                 continue;
             }
             let factors = (1..=SMALL_DENOMINATORS).chain((4..=12).map(|power| 10_u64.pow(power)));
@@ -36,10 +39,16 @@ impl Step {
                 .find(|&factor| term < 1e24 && is_whole(term * (denominator * factor) as f64))?;
             denominator *= factor;
             let multiple = (term * denominator as f64).round() as u128;
+            is_exact &= multiple as f64 == term * denominator as f64;
             numerator = (numerator * u128::from(factor)).gcd(&multiple);
-            step = Some(Self { numerator: numerator as f64, denominator: denominator as f64 });
+            step = Some(Self { numerator: numerator as f64, denominator: denominator as f64, is_exact });
         }
-        step.or(Some(Self::ONE))
+        Some(Self { is_exact, ..step.unwrap_or(Self::ONE) })
+    }
+
+    /// Whether every term is a multiple to its last bit.
+    pub fn is_exact(self) -> bool {
+        self.is_exact
     }
 
     pub fn size(self) -> f64 {

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::solution::{TimedRoute, Visit};
 use super::*;
 use crate::random::Random;
+use crate::testing::units::{self, Change, map_fields};
 use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
 
 /// With two truck types, identical requests, loaders at both ends, tight windows, zero services and rough times.
@@ -99,12 +100,16 @@ fn bare_tree(search: &Search) -> Result<()> {
 fn tiny(count: u64) -> impl Iterator<Item = (Ftpdprs, f64)> {
     cases(count).map(|mut random| {
         let count = random.random_range(0..=6).min(4);
-        let (instance, mut optimum) = (random_instance(&mut random, count), f64::INFINITY);
-        let mut drivers =
-            (0..2).flat_map(|k| vec![(k, Vec::new(), false); instance.file.truck_types[k].count]).collect_vec();
-        enumerate(&instance, &mut drivers, &(0..count).collect_vec(), [0.0; 10], &mut optimum);
-        (instance, optimum)
+        with_optimum(random_instance(&mut random, count))
     })
+}
+
+fn with_optimum(instance: Ftpdprs) -> (Ftpdprs, f64) {
+    let mut optimum = f64::INFINITY;
+    let mut drivers =
+        (0..2).flat_map(|k| vec![(k, Vec::new(), false); instance.file.truck_types[k].count]).collect_vec();
+    enumerate(&instance, &mut drivers, &(0..instance.group_of.len()).collect_vec(), [0.0; 10], &mut optimum);
+    (instance, optimum)
 }
 
 #[test]
@@ -133,4 +138,29 @@ fn the_tree_agrees_with_the_strong_milp() {
         let (optimum, _) = reach(&instance, routine("milp-strong")).unwrap();
         assert_proves(&instance, optimum, "the bare tree", bare_tree);
     }
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5), &["alns"], |base, mut optimum, change, random| {
+        let mut file = base.to_json();
+        match change {
+            Change::Times(factor) | Change::RoughTimes(factor) => {
+                map_fields(&mut file, &["travel", "window", "service"], |time| time * factor);
+                map_fields(&mut file, &["cost_per_time"], |cost| cost / factor);
+            }
+            Change::Costs(factor) => {
+                map_fields(&mut file, &["fixed_cost", "cost_per_distance", "cost_per_time"], |cost| cost * factor);
+                optimum *= factor;
+            }
+            Change::OpenWindows => units::open_windows(&mut file, random),
+            Change::Shift => map_fields(&mut file, &["window"], |time| time + units::UNIX_TIME),
+        }
+        if matches!(change, Change::RoughTimes(_)) {
+            units::roughen(&mut file, &["travel"], random);
+        }
+        let instance = Ftpdprs::new(json::typed(&file).unwrap()).unwrap();
+        let is_other = matches!(change, Change::RoughTimes(_) | Change::OpenWindows);
+        Some(if is_other { with_optimum(instance) } else { (instance, optimum) })
+    });
 }

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::*;
 use crate::random::Random;
 use crate::search::Limit;
+use crate::testing::units::{self, Change, map_fields};
 use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine};
 
 /// Mixes tight and loose lifespans, either bottleneck, zero demands, and metric and rough times.
@@ -65,10 +66,14 @@ pub(super) fn each_schedule(instance: &Ptspm, mut visit: impl FnMut(&[&[usize]],
 fn tiny(count: u64, most: usize) -> impl Iterator<Item = (Ptspm, f64)> {
     cases(count).map(move |mut random| {
         let customers = random.random_range(1..=most);
-        let (instance, mut optimum) = (random_instance(&mut random, customers), f64::INFINITY);
-        each_schedule(&instance, |_, makespan| optimum = optimum.min(makespan));
-        (instance, optimum)
+        with_optimum(random_instance(&mut random, customers))
     })
+}
+
+fn with_optimum(instance: Ptspm) -> (Ptspm, f64) {
+    let mut optimum = f64::INFINITY;
+    each_schedule(&instance, |_, makespan| optimum = optimum.min(makespan));
+    (instance, optimum)
 }
 
 /// `partition` with no heuristic to hide a lost optimum.
@@ -123,4 +128,28 @@ fn pricing_gives_the_bound_of_the_full_list() {
         let (priced, _) = reach(&instance, priced).unwrap();
         assert!(listed == priced || (listed - priced).abs() < 1e-4, "{listed} and {priced} on {}", instance.to_json());
     }
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5, 4), &["grasp"], |base, optimum, change, random| {
+        let mut file = base.to_json();
+        let read = |file: &_| Ptspm::new(json::typed(file).unwrap()).unwrap();
+        let factor = match change {
+            Change::Times(factor) | Change::RoughTimes(factor) => factor,
+            Change::OpenWindows => {
+                file["lifespan"] = json!(1e9);
+                return Some(with_optimum(read(&file)));
+            }
+            Change::Costs(_) | Change::Shift => return None,
+        };
+        file["travel"] = json!((0..base.travel.size()).map(|from| base.travel.row(from)).collect_vec());
+        map_fields(&mut file, &["travel", "lifespan"], |time| time * factor);
+        map_fields(&mut file, &["rate"], |rate| rate / factor);
+        if matches!(change, Change::Times(_)) {
+            return Some((read(&file), optimum * factor));
+        }
+        units::roughen(&mut file, &["travel"], random);
+        Some(with_optimum(read(&file)))
+    });
 }

@@ -10,6 +10,7 @@ use super::*;
 use crate::hash::Set;
 use crate::random::Random;
 use crate::search::Options;
+use crate::testing::units::{self, Change, map_fields};
 use crate::testing::{
     assert_all_agree, assert_brackets, assert_proves, cases, reach, reach_with, rough_matrix, routine,
 };
@@ -96,19 +97,22 @@ impl Naive {
 fn tiny(count: u64, most_inner: usize, most_units: i32) -> impl Iterator<Item = (Rcpspr, f64)> {
     cases(count).map(move |mut random| {
         let inner = random.random_range(0..=most_inner + 2).min(most_inner);
-        let instance = random_instance(&mut random, inner, most_units);
-        let (zeros, vehicles) = (vec![0; inner + 2], vec![(0, 0); instance.capacity.len()]);
-        let root = Naive {
-            received: zeros.clone(),
-            sent: zeros.clone(),
-            last_arrival: zeros,
-            vehicles,
-            flow_left: instance.flow.clone(),
-        };
-        let mut best = Time::MAX;
-        root.explore(&instance, &mut Set::default(), &mut best);
-        (instance, f64::from(best))
+        with_optimum(random_instance(&mut random, inner, most_units))
     })
+}
+
+fn with_optimum(instance: Rcpspr) -> (Rcpspr, f64) {
+    let (zeros, vehicles) = (vec![0; instance.count()], vec![(0, 0); instance.capacity.len()]);
+    let root = Naive {
+        received: zeros.clone(),
+        sent: zeros.clone(),
+        last_arrival: zeros,
+        vehicles,
+        flow_left: instance.flow.clone(),
+    };
+    let mut best = Time::MAX;
+    root.explore(&instance, &mut Set::default(), &mut best);
+    (instance, f64::from(best))
 }
 
 /// One exact pass, with no heuristic to hide a lost optimum.
@@ -243,4 +247,26 @@ fn lcg_survives_propagations_that_belong_to_an_earlier_level() {
     let (instance, options) =
         (Rcpspr::new(json::typed(&file).unwrap()).unwrap(), Options { threads: 1, ..Options::default() });
     assert_eq!(reach_with(&instance, &options, routine("lcg")), Some((5.0, 5.0)));
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5, 2, 2), &["grasp", "sequential"], |base, optimum, change, random| {
+        let mut file = base.to_json();
+        let read = |file: &_| Rcpspr::new(json::typed(file).unwrap()).unwrap();
+        let times = ["duration", "travel", "empty_travel"];
+        match change {
+            Change::Times(factor) => {
+                map_fields(&mut file, &times, |time| time * factor);
+                map_fields(&mut file, &["resource", "vehicles", "demand", "units"], |units| units * factor);
+                Some((read(&file), optimum * factor))
+            }
+            Change::RoughTimes(factor) => {
+                map_fields(&mut file, &times, |time| time * factor);
+                units::roughen(&mut file, &times, random);
+                Some(with_optimum(read(&file)))
+            }
+            Change::Costs(_) | Change::OpenWindows | Change::Shift => None,
+        }
+    });
 }

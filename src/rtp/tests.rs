@@ -9,6 +9,7 @@ use serde_json::json;
 use super::*;
 use crate::random::Random;
 use crate::search::{Limit, Options};
+use crate::testing::units::{self, Change, map_fields};
 use crate::testing::{assert_all_agree, assert_brackets, assert_proves, cases, reach_with, routine};
 
 /// What a family of random instances has. Each lets `bnb` take other shortcuts.
@@ -112,7 +113,8 @@ fn enumerate(instance: &Rtp, events: &mut Vec<solution::Occurrence>, best: &mut 
         return;
     }
     // Beyond the horizon too, so that the horizon is tested as well.
-    let [first, last] = instance.events()[next].window.unwrap_or([0, instance.horizon + 1]);
+    let [first, last] = instance.events()[next].window.unwrap_or([0, i64::MAX]);
+    let last = last.min(instance.horizon + 1);
     for (mode, time) in iproduct!(0..instance.events()[next].modes.len(), first..=last) {
         let at = |event: usize| events.get(event).map_or((time, mode), |placed| (placed.time, placed.mode));
         let gap = |from: usize, to: usize, min: &file::ByModes| at(to).0 - at(from).0 >= min.at(at(from).1, at(to).1);
@@ -261,5 +263,57 @@ fn start_times_alone_are_completed_to_the_optimum() {
                 instance.to_json()
             );
         }
+    }
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5), &[], |base, mut optimum, change, random| {
+        let mut file = base.to_json();
+        match change {
+            Change::Times(factor) | Change::RoughTimes(factor) => {
+                map_fields(&mut file, &["window", "min", "time", "cost"], |time| time * factor);
+                optimum *= factor;
+            }
+            Change::Costs(factor) => {
+                map_fields(&mut file, &["cost", "weight", "makespan_weight"], |cost| cost * factor);
+                optimum *= factor;
+            }
+            Change::OpenWindows => units::open_windows(&mut file, random),
+            Change::Shift => {
+                for (event, given) in file["events"].as_array_mut()?.iter_mut().zip(base.events()) {
+                    event["window"] = json!(given.window.unwrap_or([0, 1_000_000_000]));
+                    optimum += given.weight * units::UNIX_TIME;
+                }
+                map_fields(&mut file, &["window"], |time| time + units::UNIX_TIME);
+                optimum += base.file.makespan_weight * units::UNIX_TIME;
+            }
+        }
+        if matches!(change, Change::RoughTimes(_)) {
+            units::roughen(&mut file, &["min", "time"], random);
+        }
+        let instance = Rtp::new(json::typed(&file).unwrap()).unwrap();
+        match change {
+            // The times are too many to enumerate, so the search without any test stands in.
+            Change::RoughTimes(_) => optimum = with_tests(&instance, &[], bnb::solve).1,
+            Change::OpenWindows => {
+                optimum = f64::INFINITY;
+                enumerate(&instance, &mut Vec::new(), &mut optimum);
+            }
+            _ => {}
+        }
+        Some((instance, optimum))
+    });
+}
+
+/// On a long horizon the engine has other propagators for lags, and crosses stretches in one step.
+#[test]
+fn lcg_agrees_with_the_tree_on_long_horizons() {
+    for (mut random, family) in cases(100).zip(FAMILIES.into_iter().cycle()) {
+        let mut file = random_instance(&mut random, family, 6).to_json();
+        map_fields(&mut file, &["window", "min", "time"], |time| if time == 1.0 { time } else { time * 3_600.0 });
+        units::roughen(&mut file, &["min"], &mut random);
+        let instance = Rtp::new(json::typed(&file).unwrap()).unwrap();
+        assert_lcg_proves(&instance, with_tests(&instance, &[ConsistencyTest::Lags], bnb::solve).1);
     }
 }

@@ -43,7 +43,9 @@ impl Grid {
 
     /// The step, unless rounding errors near `value` blur it.
     fn step_near(self, value: f64) -> Option<Step> {
-        self.step.filter(|step| step.size() > 4.0 * self.error(value))
+        // Terms that only nearly lie on the step could hide a difference beyond the tolerance.
+        let largest = |step: Step| if step.is_exact() { 4e15 } else { PROOF_TOLERANCE / (8.0 * f64::EPSILON) };
+        self.step.filter(|&step| step.size() > 4.0 * self.error(value) && value.abs() + self.cancelling < largest(step))
     }
 
     /// The bound that a computed `value` proves: its error is taken off, and the rest is rounded
@@ -64,10 +66,11 @@ impl Grid {
 
     /// A part of the search whose computed bound exceeds this is not worth searching.
     pub fn cutoff(self, objective: f64) -> f64 {
-        let fine = objective - Self::closing_gap(objective) / 5.0;
+        let margin = Self::closing_gap(objective) / 5.0;
+        let Some(step) = self.step_near(objective) else { return objective - margin };
         // A user's solution may lie off the grid, so the step down is from the point above it.
-        let coarse = |step: Step| self.round_up(objective) - step.size() + 2.0 * self.error(objective);
-        self.step_near(objective).map_or(fine, |step| fine.min(coarse(step)))
+        let next_better = self.round_up(objective) - step.size() + 2.0 * self.error(objective.abs() + step.size());
+        next_better.min(objective - margin.min(step.size() / 2.0))
     }
 }
 
@@ -89,7 +92,7 @@ mod tests {
         let grid = Grid::spanning([1.0], 10);
         assert!((23.0..23.001).contains(&grid.cutoff(24.0)));
         assert!((24.0..24.001).contains(&grid.cutoff(24.5)));
-        assert_eq!(grid.round_up(grid.cutoff(1e12)), 1e12);
+        assert_eq!([0.0, 1e12].map(|objective| grid.round_up(grid.cutoff(objective))), [0.0, 1e12]);
     }
 
     #[test]

@@ -1,4 +1,4 @@
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use crate::support::*;
 
@@ -17,16 +17,34 @@ fn each_limit_keeps_the_solution_and_the_bound() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_keeps_the_solution_and_the_bound() {
+fn ctrl_c_and_the_signals_that_end_a_job_keep_the_solution_and_the_bound() {
     let folder = Folder::new();
-    let mut solve = command(&["solve", &folder.generate(HARD), "--json", "--time-limit", "inf"]);
-    let child = solve.stdout(Stdio::piped()).spawn().unwrap();
-    std::thread::sleep(std::time::Duration::from_secs(3));
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    let output = child.wait_with_output().unwrap();
-    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(output.status.success() && result["lower_bound"].is_number());
-    assert_eq!([&result["status"], &result["note"]], ["feasible", "interrupted"]);
+    let instance = folder.generate(HARD);
+    let start = |name| {
+        (name, command(&["solve", &instance, "--json", "--time-limit", "inf"]).stdout(Stdio::piped()).spawn().unwrap())
+    };
+    let children = ["INT", "TERM", "HUP", "XCPU", "USR1"].map(start);
+    std::thread::sleep(std::time::Duration::from_secs(4));
+    for (name, child) in children {
+        signal(name, child.id());
+        // Under `nohup` a hang-up stays ignored, and the test must still end.
+        signal(if name == "HUP" { "TERM" } else { "CONT" }, child.id());
+        let output = child.wait_with_output().unwrap();
+        let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(output.status.success() && result["lower_bound"].is_number(), "{name}");
+        assert_eq!([&result["status"], &result["note"]], ["feasible", "interrupted"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_file_is_read_in_little_more_memory_than_its_text() {
+    let folder = Folder::new();
+    let instance = folder.generate("rtp --customers 600");
+    let line = "ulimit -d 120000; exec \"$0\" check \"$1\" \"$2\"";
+    let arguments = ["-c", line, env!("CARGO_BIN_EXE_haulproof"), &instance, &folder.file("none.json", "[]")];
+    let ended = std::process::Command::new("sh").args(arguments).output().unwrap();
+    assert!(String::from_utf8_lossy(&ended.stderr).contains("the instance has 602 events"), "{ended:?}");
 }
 
 #[test]

@@ -82,6 +82,35 @@ fn bad_files_are_refused_with_their_place_and_cause() {
 }
 
 #[test]
+fn no_field_of_a_format_is_dropped_unsaid() {
+    let folder = Folder::new();
+    let edited = |name: &str, from: &str, to: &str| folder.file(name, shipped(&sample(name)).replacen(from, to, 1));
+    let information =
+        "PROJECT INFORMATION:\npronr. #jobs rel.date duedate tardcost MPM-Time\n1 4 10 3 1 6\n***\nPRECEDENCE";
+    assert_eq!(json(0, &["solve", &edited("project.sm", "PRECEDENCE", information)])["objective"], 17);
+    assert_eq!(
+        json(0, &["solve", &edited("project.sm", "RESOURCES", "horizon : 6\nRESOURCES")])["status"],
+        "infeasible"
+    );
+    assert_eq!(json(0, &["solve", &edited("tour.tsp", "EOF", "DEPOT_SECTION\n1\n-1\nEOF")])["objective"], 171);
+    assert_eq!(json(0, &["solve", &edited("shop.jss", "3 2", "3x2 shop from 2 books\n3 2")])["objective"], 8);
+    for (name, from, to, cause) in [
+        ("project.sm", ":  1", ":  2", "`projects`"),
+        ("project.sm", "PRECEDENCE", "DEADLINES\n2 5\nPRECEDENCE", "`DEADLINES`"),
+        ("transfers.sm", "PRECEDENCE", "TRANSFERTIMES R 2:\n1 0\nPRECEDENCE", "`TRANSFERTIMES R 2`"),
+        ("tour.tsp", "EOF", "FIXED_EDGES_SECTION\n1 3\n-1\nEOF", "FIXED_EDGES_SECTION"),
+        ("tour.tsp", "CAPACITY", "DISTANCE: 100\nCAPACITY", "DISTANCE"),
+        ("tour.tsp", "CAPACITY", "TYPE : CVRP\nCAPACITY", "CVRP"),
+        ("tour.tsp", "CAPACITY", "CAPACITY: 9\nCAPACITY", "stands twice"),
+        ("tour.tsp", "1 -3\n2 4\n3 4\n4 -5", "1 0\n2 4\n3 4\n4 5", "CVRP"),
+        ("tour.tsp", "1 -3", "1 -4", "the depot's demand"),
+        ("tour.tsp", "EOF", "DEPOT_SECTION\n2\n-1\nEOF", "DEPOT_SECTION"),
+    ] {
+        refuses(&["solve", &edited(name, from, to)], &[cause]);
+    }
+}
+
+#[test]
 fn start_times_alone_are_checked_in_the_files_own_words() {
     let folder = Folder::new();
     let check = |code, name, starts: &str| json(code, &["check", &sample(name), &folder.file("starts.json", starts)]);

@@ -47,6 +47,20 @@ pub fn refuses(arguments: &[&str], words: &[&str]) {
     assert!(words.iter().all(|word| ended.err.contains(word)), "expected {words:?} in: {}", ended.err);
 }
 
+pub fn wait_for(what: &str, is_so: impl Fn() -> bool) {
+    for _ in 0..3000 {
+        if is_so() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("never: {what}");
+}
+
+pub fn signal(name: &str, process: u32) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {process}")]).status().unwrap().success());
+}
+
 pub fn shipped(path: &str) -> String {
     std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }

@@ -3,6 +3,7 @@
 mod columns;
 mod reports;
 mod resuming;
+mod supervision;
 
 use serde_json::{Value, json};
 

@@ -2,20 +2,15 @@
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Duration;
 
 use serde_json::json;
 
 use super::{PLANT, bench, column, rows, with_instances};
-use crate::support::{Folder, ODD_NAMES, command, json, refuses, run};
+use crate::support::{Folder, ODD_NAMES, command, json, refuses, run, wait_for};
 
 fn stored(folder: &Folder) -> Vec<(std::path::PathBuf, Vec<u8>)> {
     let files = std::fs::read_dir(folder.path("out/runs")).unwrap().map(|entry| entry.unwrap().path());
     files.map(|file| (file.clone(), std::fs::read(file).unwrap())).collect()
-}
-
-fn wait_for(what: &str, is_so: impl Fn() -> bool) {
-    assert!((0..3000).any(|_| is_so() || (std::thread::sleep(Duration::from_millis(20)), false).1), "never: {what}");
 }
 
 #[test]

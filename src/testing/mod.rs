@@ -1,5 +1,7 @@
 //! What the property tests of all problems share.
 
+pub mod units;
+
 use rand::RngExt;
 
 use crate::error::{Error, Result};

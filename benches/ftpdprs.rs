@@ -22,7 +22,9 @@ fn route_lp(bencher: Bencher, requests: usize) {
 
 #[divan::bench(args = [22, 51, 85], sample_count = 3)]
 fn thousand_alns_iterations(bencher: Bencher, requests: usize) {
-    let (instance, mut options) = (instance(requests), Options::default());
-    (options.iterations, options.threads) = (Some(1_000), 1);
+    let instance = instance(requests);
+    let mut options = Options::default();
+    options.iterations = Some(1_000);
+    options.threads = 1;
     bencher.bench(|| instance.solve("alns", &options).unwrap());
 }

@@ -10,9 +10,11 @@ fn main() {
 
 fn prove(bencher: Bencher, method: &str, activities: usize) {
     let mut recipe = RcpsprRecipe::default();
-    (recipe.activities, recipe.flow) = (activities, method == "labeling");
+    recipe.activities = activities;
+    recipe.flow = method == "labeling";
     let instance = recipe.generate(1).unwrap();
-    bencher.bench(|| assert!(instance.solve(method, &Options::default()).unwrap().status.is_proven()));
+    bencher
+        .bench(|| assert!(instance.solve(method, &Options::default()).unwrap().status.is_proven()));
 }
 
 #[divan::bench(args = [6, 15, 30], sample_count = 5)]

@@ -1,4 +1,5 @@
-//! RTP's branch and bound on the paper's pickup and delivery, with and without the consistency tests.
+//! RTP's branch and bound on the paper's pickup and delivery, with and without the consistency
+//! tests.
 
 use divan::Bencher;
 use haulproof::Options;

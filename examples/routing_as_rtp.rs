@@ -1,4 +1,5 @@
-//! Two vans even out the bicycles of a city's stations: `cargo run --release --example routing_as_rtp`.
+//! Two vans even out the bicycles of a city's stations: `cargo run --release --example
+//! routing_as_rtp`.
 
 use haulproof::rtp::RtpBuilder;
 use haulproof::{Error, Options, Solution, Status};
@@ -15,15 +16,20 @@ fn main() -> Result<(), Error> {
         ("stadium", [15, 3], 3),
         ("hospital", [4, 14], -4),
     ];
-    let corners: Vec<[u32; 2]> = [[7, 7]].into_iter().chain(stations.map(|(_, corner, _)| corner)).collect();
+    let corners: Vec<[u32; 2]> =
+        [[7, 7]].into_iter().chain(stations.map(|(_, corner, _)| corner)).collect();
     let blocks = |a: &[u32; 2], b: &[u32; 2]| a[0].abs_diff(b[0]) + a[1].abs_diff(b[1]);
 
     let mut plan = RtpBuilder::new("bicycles");
-    plan.travel(corners.iter().map(|from| corners.iter().map(|to| blocks(from, to)).collect()).collect());
+    plan.travel(
+        corners.iter().map(|from| corners.iter().map(|to| blocks(from, to)).collect()).collect(),
+    );
     plan.vehicle("the red van", 6, 1);
     plan.vehicle("the blue van", 6, 1);
-    let visits: Vec<_> =
-        (1..).zip(stations).map(|(place, (name, _, load))| plan.visit(name, place, HANDLING, load)).collect();
+    let visits: Vec<_> = (1..)
+        .zip(stations)
+        .map(|(place, (name, _, load))| plan.visit(name, place, HANDLING, load))
+        .collect();
     // The campus needs its bicycles early, and the market must wait for the old town.
     plan.window(visits[2], 0, 15);
     plan.precede(visits[3], visits[1]);

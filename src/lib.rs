@@ -17,7 +17,12 @@
 //! | To | Use |
 //! |---|---|
 //! | Get an instance | [`Instance::read`], [`Instance::from_value`], [`rtp::RtpBuilder`], [`generate`] |
+//! | Build one in code | [`ptspm::Data`], [`rcpspr::Data`], [`ftpdprs::Data`], [`rtp::Data`] |
 //! | Solve it, or bound it | [`Instance::solve`], [`Instance::solve_from`], [`Instance::bound`] |
+//! | Read the solution | [`Outcome::typed`] |
+//! | Set a method's parameters | [`Options::set`], [`Instance::catalog`] |
+//! | Run your own method beside ours | [`Method`] |
+//! | Run many instances | [`campaign::Campaign`] |
 //! | Judge a [`Solution`] | [`Instance::check`], [`Instance::plot`], [`Instance::validate`] |
 //! | Use another solver | [`Options::backend`], [`Instance::export`] |
 //! | Watch a call, or end it | [`Options::on_progress`], [`Stop`] |
@@ -41,54 +46,46 @@
 //! ```
 #![warn(missing_docs)]
 
-mod axis;
-mod bits;
-mod error;
+mod algorithms;
+mod api;
+mod backends;
+mod base;
+pub mod campaign;
 mod formats;
-mod ftpdprs;
-mod graph;
-mod hash;
 mod input;
-mod instance;
-mod lcg;
-mod matrix;
-mod milp;
-mod number;
 mod plot;
-mod ptspm;
-mod random;
-mod rcpspr;
-pub mod rtp;
-mod safe;
+mod problems;
 mod search;
-mod solution;
-mod step;
-#[cfg(test)]
-mod testing;
-mod validate;
 
-pub use error::Error;
+pub use api::{Catalog, Instance, Judgement, Method, Run, Skipped, Solution, Validation, Verdict};
+pub use backends::milp::ModelFormat;
+pub use base::error::Error;
+pub use base::memory::available as available_memory;
+pub use base::store::{probe as check_writable, write as write_text};
 pub use formats::{Format, ReadOptions};
+pub use input::plane::{Plane, Rounding};
 pub use input::text::read as read_text;
-pub use input::travel::Rounding;
-pub use instance::Instance;
-pub use milp::ModelFormat;
+pub use input::travel::Travel;
+pub use problems::{ftpdprs, ptspm, rcpspr, rtp};
 pub use search::{
-    Backend, Bounds, Check, NamedBound, Options, Outcome, Progress, Proof, Status, Stop, Table, Violation,
+    Backend, Bounds, Check, Description, NamedBound, Options, Outcome, Parameter, Progress, Proof,
+    Status, Stop, Table, Violation,
 };
 #[doc(no_inline)]
 pub use serde_json::{Value, json};
-pub use solution::Solution;
-pub use validate::{Judgement, Skipped, Validation, Verdict};
 
 /// Seeded instance generators.
 pub mod generate {
-    pub use crate::ftpdprs::FtpdprsRecipe;
-    pub use crate::ptspm::PtspmRecipe;
-    pub use crate::rcpspr::RcpsprRecipe;
-    pub use crate::rtp::generate::RtpRecipe;
+    pub use crate::problems::ftpdprs::generate::FtpdprsRecipe;
+    pub use crate::problems::ptspm::generate::PtspmRecipe;
+    pub use crate::problems::rcpspr::generate::RcpsprRecipe;
+    pub use crate::problems::rtp::generate::RtpRecipe;
 }
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/stored/programs.md")]
+struct Released;

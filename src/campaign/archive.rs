@@ -1,4 +1,5 @@
-//! A campaign's folder. Each run has a file of its own, so that any number of processes can share the folder.
+//! A campaign's folder. Each run has a file of its own, so that any number of processes can share
+//! the folder.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,10 +9,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Result;
+use super::failure::Result;
+use super::instances::files_under;
 use super::plan::Plan;
 use super::record::{FORMAT, Key, Origin, Record, sha256};
-use crate::store;
+use crate::base::store;
 
 const RUNS: &str = "runs";
 const INDEX: &str = "campaign.json";
@@ -32,17 +34,21 @@ impl Archive {
         Self { folder: folder.to_owned() }
     }
 
-    /// Refuses a plan that does not fit the stored results. Returns the positions of its tasks that have none.
+    /// Refuses a plan that does not fit the stored results. Returns the positions of its tasks that
+    /// have none.
     pub fn outstanding(&self, plan: &Plan, retry: bool) -> Result<Vec<usize>> {
         let stored = self.records()?;
         let blanks = plan.tasks.iter().map(|task| plan.blank_record(task)).collect_vec();
         let mut provenance = Provenance::default();
-        stored.iter().try_for_each(|record| provenance.admit(record)).map_err(|cause| self.mixed(&cause))?;
-        blanks
+        stored
             .iter()
             .try_for_each(|record| provenance.admit(record))
-            .map_err(|cause| format!("{} holds results with {cause}; give another --out", self.folder.display()))?;
-        let stored: BTreeMap<&Key, &Record> = stored.iter().map(|record| (&record.key, record)).collect();
+            .map_err(|cause| self.mixed(&cause))?;
+        blanks.iter().try_for_each(|record| provenance.admit(record)).map_err(|cause| {
+            format!("{} holds results with {cause}; give another --out", self.folder.display())
+        })?;
+        let stored: BTreeMap<&Key, &Record> =
+            stored.iter().map(|record| (&record.key, record)).collect();
         let is_finished = |blank: &Record| {
             stored.get(&blank.key).is_some_and(|old| match &blank.origin {
                 Origin::Reference { .. } => old.answer == blank.answer,
@@ -55,41 +61,60 @@ impl Archive {
     /// Makes the folder, and notes what is to be run.
     pub fn begin(&self, plan: &Plan) -> Result<()> {
         let runs = self.folder.join(RUNS);
-        std::fs::create_dir_all(&runs).map_err(|error| format!("{}: cannot create: {error}", runs.display()))?;
+        std::fs::create_dir_all(&runs)
+            .map_err(|error| format!("{}: cannot create: {error}", runs.display()))?;
         let runs = plan.tasks.iter().map(|task| plan.key(task)).collect();
         store::write_json(&self.folder.join(INDEX), &Index { format: FORMAT, runs })
+            .map_err(|error| error.to_string())
     }
 
     pub(super) fn keep(&self, record: &Record) -> Result<()> {
         let parts = [&record.key.instance, &record.key.method, &record.key.run];
-        let plain = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
-        let readable = parts.map(|part| part.chars().take(48).map(plain).collect::<String>()).join(".");
-        // The hash keeps apart the names that differ only in what was replaced or cut, or in letter case.
+        let plain = |letter: char| {
+            if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' }
+        };
+        let readable =
+            parts.map(|part| part.chars().take(48).map(plain).collect::<String>()).join(".");
+        // The hash keeps apart the names that differ only in what was replaced or cut, or in letter
+        // case.
         let hash = sha256(parts.iter().join("\0").as_bytes());
-        store::write_json(&self.folder.join(RUNS).join(format!("{readable}.{}.json", &hash[..12])), record)
+        store::write_json(
+            &self.folder.join(RUNS).join(format!("{readable}.{}.json", &hash[..12])),
+            record,
+        )
+        .map_err(|error| error.to_string())
     }
 
     /// What a report needs.
     pub(super) fn contents(&self) -> Result<(Index, Vec<Record>)> {
-        let (index, records) = (self.folder.join(INDEX), self.records()?);
+        let index = self.folder.join(INDEX);
+        let records = self.records()?;
         if !index.exists() && records.is_empty() {
-            return Err(format!("{}: holds no campaign; give the --out of `haulproof bench`", self.folder.display()));
+            return Err(format!(
+                "{}: holds no campaign; give the --out of `haulproof bench`",
+                self.folder.display()
+            ));
         }
         let mut provenance = Provenance::default();
-        records.iter().try_for_each(|record| provenance.admit(record)).map_err(|cause| self.mixed(&cause))?;
+        records
+            .iter()
+            .try_for_each(|record| provenance.admit(record))
+            .map_err(|cause| self.mixed(&cause))?;
         Ok((if index.exists() { read(&index)? } else { Index::default() }, records))
     }
 
     /// The files that the campaign is made of: its own, its instances and its references.
     pub fn sources(&self) -> Result<Vec<PathBuf>> {
         let runs = self.folder.join(RUNS);
-        let mut files = if runs.exists() { super::instances::files_under(&runs)? } else { Vec::new() };
+        let mut files = if runs.exists() { files_under(&runs)? } else { Vec::new() };
         files.push(self.folder.join(INDEX));
         for record in self.records()? {
             files.push(record.file.into());
             match record.origin {
                 Origin::Reference { file } => files.push(file.into()),
-                Origin::Solution { folder, .. } => files.push(Path::new(&folder).join(record.key.run)),
+                Origin::Solution { folder, .. } => {
+                    files.push(Path::new(&folder).join(record.key.run))
+                }
                 Origin::Method | Origin::External { .. } => {}
             }
         }
@@ -97,32 +122,45 @@ impl Archive {
     }
 
     fn mixed(&self, cause: &str) -> String {
-        format!("{} mixes results with {cause}; move one kind to another folder", self.folder.display())
+        format!(
+            "{} mixes results with {cause}; move one kind to another folder",
+            self.folder.display()
+        )
     }
 
     fn records(&self) -> Result<Vec<Record>> {
         let folder = self.folder.join(RUNS);
-        let files = if folder.exists() { super::instances::files_under(&folder)? } else { Vec::new() };
+        let files = if folder.exists() { files_under(&folder)? } else { Vec::new() };
         let summary = |file: &PathBuf| {
             let mut record: Record = read(file)?;
             record.answer.solution = Value::Null;
             Ok(record)
         };
-        let records: Vec<Record> =
-            files.iter().filter(|file| store::extension(file) == "json").map(summary).collect::<Result<_>>()?;
+        let records: Vec<Record> = files
+            .iter()
+            .filter(|file| store::extension(file) == "json")
+            .map(summary)
+            .collect::<Result<_>>()?;
         // A copy of a run's file is no second run.
-        Ok(records.into_iter().sorted_by(|a, b| a.key.cmp(&b.key)).dedup_by(|a, b| a.key == b.key).collect())
+        Ok(records
+            .into_iter()
+            .sorted_by(|a, b| a.key.cmp(&b.key))
+            .dedup_by(|a, b| a.key == b.key)
+            .collect())
     }
 }
 
 fn read<T: DeserializeOwned>(file: &Path) -> Result<T> {
-    let damaged = |error| format!("{}: is damaged ({error}); delete it, and run the campaign again", file.display());
+    let damaged = |error| {
+        format!("{}: is damaged ({error}); delete it, and run the campaign again", file.display())
+    };
     let bytes = std::fs::read(file).map_err(|error| format!("{}: {error}", file.display()))?;
     let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
     match value["format"].as_u64() {
-        Some(format) if format > FORMAT.into() => {
-            Err(format!("{}: has format {format}, and this release reads up to {FORMAT}", file.display()))
-        }
+        Some(format) if format > FORMAT.into() => Err(format!(
+            "{}: has format {format}, and this release reads up to {FORMAT}",
+            file.display()
+        )),
         _ => serde_json::from_value(value).map_err(damaged),
     }
 }
@@ -138,30 +176,44 @@ struct Provenance<'a> {
 impl<'a> Provenance<'a> {
     /// The error says how the records before this one differ from it.
     fn admit(&mut self, record: &'a Record) -> Result<()> {
-        let (first, Key { instance, method, .. }) = (*self.first.get_or_insert(record), &record.key);
+        let first = *self.first.get_or_insert(record);
+        let Key { instance, method, .. } = &record.key;
         if first.version != record.version {
             return Err(format!("version {} of haulproof, not {}", first.version, record.version));
         }
         let mut flags = first.settings.keys().chain(record.settings.keys());
-        if let Some(flag) = flags.find(|&flag| first.settings.get(flag) != record.settings.get(flag)) {
-            let [old, new] = [first, record].map(|one| one.settings.get(flag).map_or("unset", String::as_str));
+        if let Some(flag) =
+            flags.find(|&flag| first.settings.get(flag) != record.settings.get(flag))
+        {
+            let [old, new] =
+                [first, record].map(|one| one.settings.get(flag).map_or("unset", String::as_str));
             return Err(format!("other settings: --{flag} {old}, not {new}"));
         }
         if *self.hashes.entry(instance).or_insert(&record.sha256) != record.sha256 {
-            return Err(format!("another content of the instance {instance} than that of {}", record.file));
+            return Err(format!(
+                "another content of the instance {instance} than that of {}",
+                record.file
+            ));
         }
         // A command that never gave an answer may be mended.
         if record.answer.status.is_failure() {
             return Ok(());
         }
         match (*self.origins.entry(method).or_insert(&record.origin), &record.origin) {
-            (Origin::Method, Origin::Method) | (Origin::Reference { .. }, Origin::Reference { .. }) => Ok(()),
-            (Origin::Solution { folder: old, .. }, Origin::Solution { folder, .. }) if old == folder => Ok(()),
+            (Origin::Method, Origin::Method)
+            | (Origin::Reference { .. }, Origin::Reference { .. }) => Ok(()),
+            (Origin::Solution { folder: old, .. }, Origin::Solution { folder, .. })
+                if old == folder =>
+            {
+                Ok(())
+            }
             (old, new) if old == new => Ok(()),
             (Origin::Method, _) => Err(format!("a method in the column {method}")),
             (Origin::External { command: source }, _)
             | (Origin::Solution { folder: source, .. }, _)
-            | (Origin::Reference { file: source }, _) => Err(format!("`{source}` in the column {method}")),
+            | (Origin::Reference { file: source }, _) => {
+                Err(format!("`{source}` in the column {method}"))
+            }
         }
     }
 }

@@ -2,27 +2,39 @@
 
 use serde_json::Value;
 
-use super::Result;
+use super::failure::Result;
 use super::record::Claims;
 
 /// The instance's file, the seed and the time limit.
-pub(super) const VARIABLES: [&str; 3] = ["HAULPROOF_INSTANCE", "HAULPROOF_SEED", "HAULPROOF_TIME_LIMIT"];
+pub(super) const VARIABLES: [&str; 3] =
+    ["HAULPROOF_INSTANCE", "HAULPROOF_SEED", "HAULPROOF_TIME_LIMIT"];
 const PLACEHOLDERS: [&str; 3] = ["{instance}", "{seed}", "{time_limit}"];
 
 pub(super) fn check(command: &str) -> Result<()> {
     match script(command).contains(VARIABLES[0]) {
         true => Ok(()),
-        false => Err(format!("--external `{command}` has no {{instance}}, which stands for the instance's file")),
+        false => Err(format!(
+            "--external `{command}` has no {{instance}}, which stands for the instance's file"
+        )),
     }
 }
 
-/// The command for `sh`, with a variable for each placeholder. The shell never reads a variable's value as code,
-/// so any file name stays one word of text, inside the user's quotes or outside them.
+/// The command for `sh`, with a variable for each placeholder. The shell never reads a variable's
+/// value as code, so any file name stays one word of text, inside the user's quotes or outside
+/// them.
 pub(super) fn script(command: &str) -> String {
-    let (mut script, mut rest, mut quote, mut is_escaped) = (String::new(), command, None, false);
+    let mut script = String::new();
+    let mut rest = command;
+    let mut quote = None;
+    let mut is_escaped = false;
     while let Some(letter) = rest.chars().next() {
-        let found = PLACEHOLDERS.iter().zip(VARIABLES).find(|(placeholder, _)| rest.starts_with(**placeholder));
-        if let Some((placeholder, variable)) = found.filter(|_| !is_escaped && !script.ends_with('$')) {
+        let found = PLACEHOLDERS
+            .iter()
+            .zip(VARIABLES)
+            .find(|(placeholder, _)| rest.starts_with(**placeholder));
+        if let Some((placeholder, variable)) =
+            found.filter(|_| !is_escaped && !script.ends_with('$'))
+        {
             script += &match quote {
                 None => format!("\"${variable}\""),
                 Some('"') => format!("${{{variable}}}"),
@@ -43,9 +55,11 @@ pub(super) fn script(command: &str) -> String {
 
 /// The last JSON list or object that fills whole lines. A log may stand around it.
 pub(super) fn last_json(printed: &str) -> Option<&str> {
-    let (mut rest, mut last) = (printed.trim_start_matches('\u{feff}').trim_start(), None);
+    let mut rest = printed.trim_start_matches('\u{feff}').trim_start();
+    let mut last = None;
     while !rest.is_empty() {
-        let mut values = serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();
+        let mut values =
+            serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();
         let length = match rest.starts_with(['{', '[']).then(|| values.next()).flatten() {
             Some(Ok(_)) => values.byte_offset(),
             // A part of a solution that was cut short is no solution.
@@ -64,7 +78,10 @@ pub(super) fn last_json(printed: &str) -> Option<&str> {
 /// What a solution, or a whole result, says of itself.
 pub(super) fn claims(given: &Value) -> Claims {
     let objective = given["objective"].as_f64();
-    let bounds = given["lower_bound"].as_f64().into_iter().chain(objective.filter(|_| given["status"] == "optimal"));
+    let bounds = given["lower_bound"]
+        .as_f64()
+        .into_iter()
+        .chain(objective.filter(|_| given["status"] == "optimal"));
     Claims {
         objective,
         lower_bound: bounds.reduce(f64::max),
@@ -80,14 +97,18 @@ mod tests {
     #[test]
     fn placeholders_become_variables_in_every_kind_of_quotes() {
         assert_eq!(
-            script(r#"a {seed} "b'{seed}" 'c"{seed}' \"{seed} ${seed}"#).replace("HAULPROOF_SEED", "S"),
+            script(r#"a {seed} "b'{seed}" 'c"{seed}' \"{seed} ${seed}"#)
+                .replace("HAULPROOF_SEED", "S"),
             r#"a "$S" "b'${S}" 'c"'"$S"'' \""$S" ${seed}"#
         );
     }
 
     #[test]
     fn the_solution_is_found_in_a_log() {
-        assert_eq!(last_json("[INFO] start\n[[1]]\n[2] better\n[\n [2],\n [1]\n]\ndone\n"), Some("[\n [2],\n [1]\n]"));
+        assert_eq!(
+            last_json("[INFO] start\n[[1]]\n[2] better\n[\n [2],\n [1]\n]\ndone\n"),
+            Some("[\n [2],\n [1]\n]")
+        );
         assert_eq!((last_json("nothing"), last_json("[\n[2]\n")), (None, None));
     }
 }

@@ -1,23 +1,39 @@
 //! Campaigns: many runs over many instances, stored one file each, and the reports on them.
-//! This is part of the command, and uses only the library's public API.
+//!
+//! ```
+//! use haulproof::campaign::{Campaign, Layout};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let mut campaign = Campaign::new(["instances/ptspm"], folder.path());
+//! campaign.methods = vec!["bounds".into()];
+//! campaign.options.time_limit = Some(std::time::Duration::from_millis(200));
+//! let report = campaign.plan()?.run(|_| {})?;
+//! assert!(report.contradictions.is_empty());
+//! println!("{}", report.render(Layout::Markdown, true));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod archive;
 mod execute;
 mod external;
+mod failure;
+mod flags;
 mod instances;
 mod numerals;
 mod plan;
 mod record;
 mod reference;
-pub mod report;
-pub mod slurm;
+mod remarks;
+mod report;
+mod request;
+mod runner;
+mod slurm;
 mod solutions;
-pub mod supervise;
-
-pub use archive::Archive;
-pub use execute::Runner;
-pub use plan::{Plan, Request, Shard};
-pub use record::Flags;
-
-/// The error is a message for the user.
-pub type Result<T> = std::result::Result<T, String>;
+mod supervise;
+pub use execute::Step;
+pub use plan::Plan;
+pub use report::{Layout, Report};
+pub use request::{Campaign, Shard};
+pub use slurm::JobArray;
+#[doc(hidden)]
+pub use supervise::guard;

@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them, with either decimal mark and with grouped digits.
 
-use super::Result;
+use super::failure::Result;
 
 /// A cell without the spaces and apostrophes that group digits, and without a star for a footnote.
 fn digits(cell: &str) -> String {
@@ -13,7 +13,8 @@ pub(super) fn evident_mark(cell: &str) -> Option<char> {
     let cell = digits(cell);
     let (whole, rest) = cell.rsplit_once(['.', ','])?;
     let last = if cell[whole.len()..].starts_with('.') { '.' } else { ',' };
-    let (whole, is_numeric) = (whole.trim_start_matches(['-', '+']), rest.starts_with(|c: char| c.is_ascii_digit()));
+    let whole = whole.trim_start_matches(['-', '+']);
+    let is_numeric = rest.starts_with(|c: char| c.is_ascii_digit());
     let may_be_group = rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
     match whole.contains(last) {
         _ if !is_numeric => None,
@@ -24,14 +25,19 @@ pub(super) fn evident_mark(cell: &str) -> Option<char> {
 
 /// The value, and how many decimals it shows. `mark` is the table's decimal mark, if that is known.
 pub(super) fn parse(cell: &str, mark: Option<char>) -> Result<(f64, i32)> {
-    let (text, no_number) = (digits(cell), || format!("`{cell}` is not a number"));
+    let text = digits(cell);
+    let no_number = || format!("`{cell}` is not a number");
     let mark = match (evident_mark(cell), mark) {
         (Some(own), Some(common)) if own != common => {
-            return Err(format!("`{cell}` has the decimal mark `{own}`, but other cells have `{common}`"));
+            return Err(format!(
+                "`{cell}` has the decimal mark `{own}`, but other cells have `{common}`"
+            ));
         }
         (Some(mark), _) | (_, Some(mark)) => mark,
         _ if text.contains(['.', ',']) && text.replace(',', ".").parse::<f64>().is_ok() => {
-            return Err(format!("`{cell}` may have decimals or thousands; write it with another count of decimals"));
+            return Err(format!(
+                "`{cell}` may have decimals or thousands; write it with another count of decimals"
+            ));
         }
         _ => '.',
     };
@@ -40,11 +46,19 @@ pub(super) fn parse(cell: &str, mark: Option<char>) -> Result<(f64, i32)> {
     if whole.split(group).skip(1).any(|digits| digits.len() != 3) {
         return Err(no_number());
     }
-    let plain =
-        if fraction.is_empty() { whole.replace(group, "") } else { format!("{}.{fraction}", whole.replace(group, "")) };
+    let plain = if fraction.is_empty() {
+        whole.replace(group, "")
+    } else {
+        format!("{}.{fraction}", whole.replace(group, ""))
+    };
     let value = plain.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(no_number)?;
-    let exponent = plain.split_once(['e', 'E']).and_then(|(_, power)| power.parse::<i16>().ok()).unwrap_or(0);
-    Ok((value, fraction.bytes().take(30).take_while(u8::is_ascii_digit).count() as i32 - i32::from(exponent)))
+    let exponent =
+        plain.split_once(['e', 'E']).and_then(|(_, power)| power.parse::<i16>().ok()).unwrap_or(0);
+    Ok((
+        value,
+        fraction.bytes().take(30).take_while(u8::is_ascii_digit).count() as i32
+            - i32::from(exponent),
+    ))
 }
 
 #[cfg(test)]
@@ -53,13 +67,20 @@ mod tests {
 
     #[test]
     fn a_number_is_read_in_any_locale_or_refused() {
-        for cell in ["8212.74", "8212,74", "8,212.74", "8.212,74", "8 212,74", "8'212.74*", "8.21274E+03"] {
+        for cell in
+            ["8212.74", "8212,74", "8,212.74", "8.212,74", "8 212,74", "8'212.74*", "8.21274E+03"]
+        {
             assert_eq!(parse(cell, None), Ok((8212.74, 2)), "{cell}");
         }
         assert_eq!(parse("1.234.567", None), Ok((1_234_567.0, 0)));
-        assert_eq!((parse("1,234", Some('.')), parse("1,234", Some(','))), (Ok((1234.0, 0)), Ok((1.234, 3))));
+        assert_eq!(
+            (parse("1,234", Some('.')), parse("1,234", Some(','))),
+            (Ok((1234.0, 0)), Ok((1.234, 3)))
+        );
         assert!(parse("1,234", None).unwrap_err().contains("decimals or thousands"));
         assert!(parse("12,5", Some('.')).unwrap_err().contains("decimal mark"));
-        assert!(["NaN", "1.2.3", "12%", "01/02/2024"].iter().all(|cell| parse(cell, None).is_err()));
+        assert!(
+            ["NaN", "1.2.3", "12%", "01/02/2024"].iter().all(|cell| parse(cell, None).is_err())
+        );
     }
 }

@@ -1,47 +1,24 @@
 //! Turns what a user asks for into a list of runs.
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use haulproof::ReadOptions;
 use itertools::{Itertools, iproduct};
 
+use super::failure::Result;
 use super::instances::{self, Entry, Names, last_part, real, stem};
-use super::record::{Answer, Claims, Ending, FORMAT, Flags, Key, Origin, Record, sha256_of};
-use super::{Result, external, reference, solutions};
+use super::record::{Answer, Claims, Ending, FORMAT, Key, Origin, Record, sha256_of};
+use super::remarks::Remarks;
+use super::request::{BOUNDS, Campaign};
+use super::{external, flags, reference, solutions};
+use crate::api::check_parameters;
+use crate::base::error::Error;
 
-/// Stands in `--methods` for the command `bound`.
-pub(super) const BOUNDS: &str = "bounds";
 const MAX_RUNS: usize = 1_000_000;
 
-pub struct Request {
-    pub instances: Vec<PathBuf>,
-    pub out: PathBuf,
-    pub methods: Vec<String>,
-    pub seeds: Vec<u64>,
-    pub solutions: Vec<PathBuf>,
-    pub externals: Vec<String>,
-    pub external_names: Vec<String>,
-    pub references: Vec<PathBuf>,
-    pub reading: ReadOptions,
-    /// `reading` once more, for the runs' command lines.
-    pub reading_flags: Flags,
-    /// Without the seed.
-    pub effort_flags: Flags,
-    pub time_limit: f64,
-}
-
-/// What the user should hear before the runs begin.
-#[derive(Default)]
-pub struct Remarks {
-    pub notes: Vec<String>,
-    /// The instances that could not be read.
-    pub errors: Vec<String>,
-}
-
+/// The runs of a campaign, once all its files are read.
 pub struct Plan {
-    pub request: Request,
-    pub remarks: Remarks,
+    pub(super) request: Campaign,
+    pub(super) remarks: Remarks,
     pub(super) instances: Vec<Entry>,
     pub(super) tasks: Vec<Task>,
 }
@@ -54,22 +31,36 @@ pub(super) struct Task {
 
 pub(super) enum Work {
     Method { seed: u64 },
+    Own { seed: u64 },
     External { command: String, seed: u64 },
     Solution { folder: PathBuf, file: PathBuf, sha256: String },
     Reference { file: PathBuf, claims: Claims },
 }
 
+impl Campaign {
+    /// Reads the instances, solutions and references, and lists the runs.
+    pub fn plan(&self) -> std::result::Result<Plan, Error> {
+        self.options.check()?;
+        let plan = Plan::new(self.clone()).map_err(Error::Usage)?;
+        plan.check_parameters()?;
+        Ok(plan)
+    }
+}
+
 impl Plan {
-    pub fn new(request: Request) -> Result<Self> {
+    fn new(request: Campaign) -> Result<Self> {
         let mut remarks = Remarks::default();
         let instances = instances::collect(&request, &mut remarks)?;
         let mut plan = Self { request, remarks, instances, tasks: Vec::new() };
-        let (columns, seeds) = (plan.request.methods.len() + plan.request.externals.len(), plan.request.seeds.len());
-        if plan.instances.len() * columns * seeds > MAX_RUNS {
+        let columns = plan.request.methods.len()
+            + plan.request.own_methods.len()
+            + plan.request.externals.len();
+        if plan.instances.len() * columns * usize::from(plan.request.seeds) > MAX_RUNS {
             return Err(format!("the campaign has more than the limit of {MAX_RUNS} runs"));
         }
         // Each column's runs stand together, so that every shard gets its part of each.
         plan.add_methods()?;
+        plan.add_own_methods()?;
         plan.add_externals()?;
         plan.add_files()?;
         Ok(plan)
@@ -77,29 +68,87 @@ impl Plan {
 
     fn add_methods(&mut self) -> Result<()> {
         for method in self.request.methods.iter().unique() {
-            let takers =
-                self.instances.iter().positions(|entry| method == BOUNDS || entry.methods.contains(&&**method));
+            let takers = self
+                .instances
+                .iter()
+                .positions(|entry| method == BOUNDS || !entry.routines(method).is_empty());
             let takers = takers.collect_vec();
             if takers.is_empty() {
-                let known = self.instances.iter().flat_map(|entry| &entry.methods).unique().join(", ");
-                return Err(format!("these instances have no method `{method}`; there are {known} and {BOUNDS}"));
+                let known = self
+                    .instances
+                    .iter()
+                    .flat_map(|entry| &entry.catalog.methods)
+                    .map(|method| method.name)
+                    .unique()
+                    .join(", ");
+                return Err(format!(
+                    "these instances have no method `{method}`; there are {known} and {BOUNDS}"
+                ));
             }
-            let seeds = self.request.seeds.iter().take(if method == BOUNDS { 1 } else { usize::MAX });
-            let task = |(&seed, instance)| Task { instance, column: method.clone(), work: Work::Method { seed } };
+            let seeds = self.request.seed_list().into_iter().take(if method == BOUNDS {
+                1
+            } else {
+                usize::MAX
+            });
+            let task = |(seed, instance)| Task {
+                instance,
+                column: method.clone(),
+                work: Work::Method { seed },
+            };
             self.tasks.extend(iproduct!(seeds, takers).map(task));
         }
         Ok(())
     }
 
+    fn add_own_methods(&mut self) -> Result<()> {
+        for method in &self.request.own_methods {
+            let column = self.free_name([method.name.to_owned()])?;
+            let takers = self
+                .instances
+                .iter()
+                .positions(|entry| entry.own_methods.contains(&method.name))
+                .collect_vec();
+            if takers.is_empty() {
+                return Err(format!("the method `{column}` is for none of these instances"));
+            }
+            let task = |(seed, instance)| Task {
+                instance,
+                column: column.clone(),
+                work: Work::Own { seed },
+            };
+            self.tasks.extend(iproduct!(self.request.seed_list(), takers).map(task));
+        }
+        Ok(())
+    }
+
+    fn check_parameters(&self) -> std::result::Result<(), Error> {
+        let problems = self.instances.iter().unique_by(|entry| entry.catalog.problem);
+        let routines = iproduct!(problems, &self.request.methods)
+            .flat_map(|(entry, method)| entry.routines(method));
+        let own = self.request.own_methods.iter().collect_vec();
+        check_parameters(&self.request.options, &routines.cloned().collect_vec(), &own)
+    }
+
     fn add_externals(&mut self) -> Result<()> {
+        if !self.request.externals.is_empty() && self.request.program.is_none() {
+            return Err(
+                "an external command needs the campaign's `program`, which supervises it".into()
+            );
+        }
         if self.request.external_names.len() > self.request.externals.len() {
             return Err("there are more --external-name than --external".into());
         }
         for (number, command) in self.request.externals.iter().enumerate() {
             external::check(command)?;
-            let fallback = if number == 0 { "external".into() } else { format!("external-{}", number + 1) };
-            let column = self.free_name([self.request.external_names.get(number).cloned().unwrap_or(fallback)])?;
-            for (&seed, instance) in iproduct!(&self.request.seeds, 0..self.instances.len()) {
+            let fallback =
+                if number == 0 { "external".into() } else { format!("external-{}", number + 1) };
+            let column = self.free_name([self
+                .request
+                .external_names
+                .get(number)
+                .cloned()
+                .unwrap_or(fallback)])?;
+            for (seed, instance) in iproduct!(self.request.seed_list(), 0..self.instances.len()) {
                 let work = Work::External { command: command.clone(), seed };
                 self.tasks.push(Task { instance, column: column.clone(), work });
             }
@@ -114,8 +163,11 @@ impl Plan {
         };
         for folder in &self.request.solutions {
             let column = self.free_name(in_folder(folder, last_part(&real(folder))))?;
-            for (instance, file) in solutions::matched(folder, &self.instances, &names, &mut self.remarks)? {
-                let work = Work::Solution { folder: folder.clone(), sha256: sha256_of(&file)?, file };
+            for (instance, file) in
+                solutions::matched(folder, &self.instances, &names, &mut self.remarks)?
+            {
+                let work =
+                    Work::Solution { folder: folder.clone(), sha256: sha256_of(&file)?, file };
                 self.tasks.push(Task { instance, column: column.clone(), work });
             }
         }
@@ -134,81 +186,88 @@ impl Plan {
 
     fn free_name<const N: usize>(&self, choices: [String; N]) -> Result<String> {
         let free = choices.iter().find(|name| self.tasks.iter().all(|task| task.column != **name));
-        free.cloned().ok_or_else(|| format!("two columns would both be called {}; rename one", choices[0]))
+        free.cloned()
+            .ok_or_else(|| format!("two columns would both be called {}; rename one", choices[0]))
+    }
+
+    /// What the user should know, such as files that were not taken as instances.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
+    }
+
+    /// Why each instance that could not be read was left out.
+    pub fn left_out(&self) -> &[String] {
+        &self.remarks.errors
     }
 
     /// The files that the runs read.
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
         let given = self.tasks.iter().filter_map(|task| match &task.work {
             Work::Solution { file, .. } | Work::Reference { file, .. } => Some(file),
-            Work::Method { .. } | Work::External { .. } => None,
+            Work::Method { .. } | Work::Own { .. } | Work::External { .. } => None,
         });
         self.instances.iter().map(|entry| &entry.file).chain(given).map(PathBuf::as_path)
     }
 
-    /// The runs that may take the whole time limit, and all runs.
-    pub fn size(&self) -> (usize, usize) {
-        let is_timed = |task: &&Task| matches!(task.work, Work::Method { .. } | Work::External { .. });
-        (self.tasks.iter().filter(is_timed).count(), self.tasks.len())
+    /// The runs that may take the whole time limit.
+    pub(super) fn timed_runs(&self) -> usize {
+        self.tasks
+            .iter()
+            .filter(|task| !matches!(task.work, Work::Solution { .. } | Work::Reference { .. }))
+            .count()
     }
 
     pub(super) fn key(&self, task: &Task) -> Key {
         let run = match &task.work {
-            Work::Method { seed } | Work::External { seed, .. } => seed.to_string(),
-            Work::Solution { folder, file, .. } => file.strip_prefix(folder).unwrap_or(file).display().to_string(),
+            Work::Method { seed } | Work::Own { seed } | Work::External { seed, .. } => {
+                seed.to_string()
+            }
+            Work::Solution { folder, file, .. } => {
+                file.strip_prefix(folder).unwrap_or(file).display().to_string()
+            }
             Work::Reference { .. } => String::new(),
         };
-        Key { instance: self.instances[task.instance].name.clone(), method: task.column.clone(), run }
+        Key {
+            instance: self.instances[task.instance].name.clone(),
+            method: task.column.clone(),
+            run,
+        }
     }
 
     /// The task's record as far as it is known without running anything.
     pub(super) fn blank_record(&self, task: &Task) -> Record {
-        let (entry, mut answer) = (&self.instances[task.instance], Answer::default());
+        let entry = &self.instances[task.instance];
+        let mut answer = Answer::default();
         let origin = match &task.work {
             Work::Method { .. } => Origin::Method,
-            Work::External { command, .. } => Origin::External { command: command.clone() },
-            Work::Solution { folder, sha256, .. } => {
-                Origin::Solution { folder: real(folder).display().to_string(), sha256: sha256.clone() }
+            // Like a command's, its bounds are claims.
+            Work::Own { .. } => {
+                Origin::External { command: format!("the library method {}", task.column) }
             }
+            Work::External { command, .. } => Origin::External { command: command.clone() },
+            Work::Solution { folder, sha256, .. } => Origin::Solution {
+                folder: real(folder).display().to_string(),
+                sha256: sha256.clone(),
+            },
             Work::Reference { file, claims } => {
-                (answer.status, answer.claims) = (Ending::Published, claims.clone());
+                answer.status = Ending::Published;
+                answer.claims = claims.clone();
                 Origin::Reference { file: file.display().to_string() }
             }
         };
         Record {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
-            settings: self.request.reading_flags.clone().into_iter().chain(self.request.effort_flags.clone()).collect(),
+            settings: flags::of_reading(&self.request.reading)
+                .into_iter()
+                .chain(flags::of_options(&self.request.run_options()))
+                .collect(),
             key: self.key(task),
-            problem: entry.problem.into(),
+            problem: entry.catalog.problem.into(),
             file: entry.file.display().to_string(),
             sha256: entry.sha256.clone(),
             origin,
             answer,
         }
-    }
-}
-
-/// One of `count` equal parts of a campaign.
-#[derive(Clone, Copy)]
-pub struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl Shard {
-    pub fn holds(self, position: usize) -> bool {
-        (position + 1) % self.count == self.number % self.count
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    /// Shard 0 is shard N, so that job arrays may count from either 0 or 1.
-    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let parts = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
-        let shard = parts.filter(|&(number, count)| count > 0 && number <= count);
-        shard.map(|(number, count)| Self { number, count }).ok_or("expected I/N with I from 1 to N, as in 2/8")
     }
 }

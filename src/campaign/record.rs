@@ -1,5 +1,6 @@
 //! The stored result of one run. Its JSON is also a whole result, which `check` and `plot` read.
 
+use crate::search::Proof;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -7,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::Result;
+use super::failure::Result;
 
 /// The version of a campaign's files.
 pub const FORMAT: u32 = 1;
@@ -81,13 +82,15 @@ pub struct Answer {
     /// Proven by one of our methods.
     pub lower_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub proof: Option<haulproof::Proof>,
+    pub proof: Option<Proof>,
     pub seconds: Option<f64>,
     pub claims: Claims,
     pub note: Option<String>,
     pub contradiction: Option<String>,
     pub solution: Value,
     pub stats: Value,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Value>,
 }
 
 /// What a user's work says of itself. It is held against everything, and never relied on.
@@ -144,5 +147,7 @@ pub fn sha256(bytes: &[u8]) -> String {
 }
 
 pub fn sha256_of(file: &Path) -> Result<String> {
-    std::fs::read(file).map(|bytes| sha256(&bytes)).map_err(|error| format!("{}: {error}", file.display()))
+    std::fs::read(file)
+        .map(|bytes| sha256(&bytes))
+        .map_err(|error| format!("{}: {error}", file.display()))
 }

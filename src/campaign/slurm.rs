@@ -3,63 +3,125 @@
 use std::ffi::OsString;
 
 use itertools::Itertools;
+use serde::Serialize;
 
-use super::execute::allowance;
-use super::{Plan, Result};
+use super::archive::Archive;
+use super::failure::Result;
+use super::flags;
+use super::plan::Plan;
+use super::request::Campaign;
+use super::runner::allowance;
+use crate::base::error::Error;
 
 /// For reading the instances and checking solutions.
 const SPARE_MINUTES: f64 = 10.0;
 /// Slurm cannot hold a much longer time. A job that asks for none gets its partition's.
 const MAX_MINUTES: f64 = 365.0 * 24.0 * 60.0;
 /// An index of an array must be below `MaxArraySize`, which is 1001 by default.
-pub const MAX_SHARDS: usize = 1_000;
+const MAX_SHARDS: usize = 1_000;
 
-pub struct Array<'a> {
-    pub plan: &'a Plan,
-    /// What follows `haulproof bench` in each task, but for `--shard`.
-    pub arguments: &'a [OsString],
+/// A Slurm script that runs a campaign in shards.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct JobArray {
+    /// The runs of the campaign.
+    pub runs: usize,
+    /// The tasks of the array. There are at most 1,000, since Slurm takes no more by default.
     pub shards: usize,
-    pub jobs: usize,
-    pub threads: usize,
-    pub memory_limit: Option<u64>,
-    /// Further options of `sbatch`.
-    pub options: &'a [String],
+    /// The script, for `sbatch`.
+    pub script: String,
 }
 
-impl Array<'_> {
-    pub fn script(&self) -> Result<String> {
-        if let Some(odd) =
-            self.options.iter().find(|option| !option.starts_with('-') || option.contains(char::is_control))
-        {
-            return Err(format!("--sbatch takes one option of sbatch, such as --partition=short, not {odd:?}"));
+impl Plan {
+    /// The job array, with further `options` of `sbatch`. By default it has one shard for each run,
+    /// and at most 100. What would fail in every task fails here, before anything waits in a queue.
+    pub fn job_array(
+        &self,
+        shards: Option<usize>,
+        options: &[String],
+    ) -> std::result::Result<JobArray, Error> {
+        if let Some(cause) = self.left_out().first() {
+            return Err(Error::Usage(cause.clone()));
         }
-        let rounds = self.plan.size().0.div_ceil(self.shards).div_ceil(self.jobs);
-        let minutes = (rounds as f64 * allowance(self.plan.request.time_limit) / 60.0 + SPARE_MINUTES).ceil();
+        Archive::at(&self.request.out).outstanding(self, false).map_err(Error::Usage)?;
+        let default = self.timed_runs().div_ceil(self.request.jobs.max(1)).min(100);
+        let shards = shards.unwrap_or(default).clamp(1, MAX_SHARDS);
+        let script = self.script(shards, options).map_err(Error::Usage)?;
+        Ok(JobArray { runs: self.tasks.len(), shards, script })
+    }
+
+    fn script(&self, shards: usize, options: &[String]) -> Result<String> {
+        let request = &self.request;
+        let jobs = request.jobs.max(1);
+        let program = request.program.as_ref().filter(|_| request.own_methods.is_empty());
+        let program = program.ok_or("a job array runs the campaign's `program`, which must be set and cannot run your own methods")?;
+        if let Some(odd) = options
+            .iter()
+            .find(|option| !option.starts_with('-') || option.contains(char::is_control))
+        {
+            return Err(format!(
+                "--sbatch takes one option of sbatch, such as --partition=short, not {odd:?}"
+            ));
+        }
+        let rounds = self.timed_runs().div_ceil(shards).div_ceil(jobs);
+        let minutes =
+            (rounds as f64 * allowance(request.time_limit()) / 60.0 + SPARE_MINUTES).ceil();
         // No name goes into a directive: Slurm has its own rules for quotes and for `%`.
         let mut directives = vec![
             "--job-name=haulproof".to_owned(),
             "--output=haulproof-%A_%a.log".into(),
-            format!("--array=1-{}", self.shards),
+            format!("--array=1-{}", shards),
             "--ntasks=1".into(),
-            format!("--cpus-per-task={}", self.jobs * self.threads),
+            format!("--cpus-per-task={}", jobs * request.run_options().threads),
         ];
         directives.extend((minutes <= MAX_MINUTES).then(|| format!("--time={minutes}")));
         directives.extend(
-            self.memory_limit.map(|bytes| format!("--mem={}M", ((bytes >> 20) * 5 / 4 + 256) * self.jobs as u64)),
+            request
+                .options
+                .memory_limit
+                .map(|bytes| format!("--mem={}M", ((bytes >> 20) * 5 / 4 + 256) * jobs as u64)),
         );
-        let directives = directives.iter().chain(self.options).map(|option| format!("#SBATCH {option}")).join("\n");
-        let path =
-            |found: std::io::Result<std::path::PathBuf>| quoted(&found.map_err(|error| error.to_string())?.into());
-        let (folder, program) = (path(std::env::current_dir())?, path(std::env::current_exe())?);
-        let arguments = self.arguments.iter().map(quoted).collect::<Result<Vec<_>>>()?.join(" \\\n    ");
-        let shard = format!("--shard=\"$SLURM_ARRAY_TASK_ID/{}\"", self.shards);
-        Ok(format!("#!/bin/sh\n{directives}\nset -eu\ncd {folder}\nexec {program} bench {shard} \\\n    {arguments}\n"))
+        let directives =
+            directives.iter().chain(options).map(|option| format!("#SBATCH {option}")).join("\n");
+        let path = |found: std::io::Result<std::path::PathBuf>| {
+            quoted(&found.map_err(|error| error.to_string())?.into())
+        };
+        let folder = path(std::env::current_dir())?;
+        let program = path(program.canonicalize())?;
+        let arguments =
+            command_line(request).iter().map(quoted).collect::<Result<Vec<_>>>()?.join(" \\\n    ");
+        let shard = format!("--shard=\"$SLURM_ARRAY_TASK_ID/{}\"", shards);
+        Ok(format!(
+            "#!/bin/sh\n{directives}\nset -eu\ncd {folder}\nexec {program} bench {shard} \\\n    {arguments}\n"
+        ))
     }
+}
+
+/// The arguments of `haulproof bench` that describe the same campaign, but for its shard.
+fn command_line(campaign: &Campaign) -> Vec<OsString> {
+    let mut settings = flags::of_reading(&campaign.reading);
+    settings.extend(flags::of_options(&campaign.options));
+    let counts = [
+        ("seed", campaign.options.seed),
+        ("seeds", campaign.seeds.into()),
+        ("jobs", campaign.jobs.max(1) as u64),
+    ];
+    settings.extend(counts.map(|(flag, count)| (flag.into(), count.to_string())));
+    let mut words =
+        vec![flags::word("out", &campaign.out), flags::word("methods", campaign.methods.join(","))];
+    words.extend(settings.iter().map(|(flag, value)| flags::word(flag, value)));
+    words.extend(campaign.solutions.iter().map(|folder| flags::word("solutions", folder)));
+    words.extend(campaign.externals.iter().map(|command| flags::word("external", command)));
+    words.extend(campaign.external_names.iter().map(|name| flags::word("external-name", name)));
+    words.extend(campaign.references.iter().map(|file| flags::word("reference", file)));
+    words.extend(campaign.retry.then_some("--retry").into_iter().chain(["--"]).map(OsString::from));
+    words.extend(campaign.instances.iter().map(OsString::from));
+    words
 }
 
 fn quoted(word: &OsString) -> Result<String> {
     let quoted = word.to_str().and_then(|word| shlex::try_quote(word).ok());
-    quoted
-        .map(Into::into)
-        .ok_or_else(|| format!("{}: a script cannot hold this name, which is not UTF-8", word.display()))
+    quoted.map(Into::into).ok_or_else(|| {
+        format!("{}: a script cannot hold this name, which is not UTF-8", word.display())
+    })
 }

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::Result;
+use super::failure::Result;
 use super::instances::{Entry, Names, files_under, last_part, real, stem};
-use super::plan::Remarks;
-use crate::store;
+use super::remarks::Remarks;
+use crate::base::store;
 
 const MARKS: [&str; 4] = ["solution", "sol", "result", "out"];
 const SEPARATORS: [char; 4] = ['_', '-', '.', ' '];
@@ -19,11 +19,17 @@ pub(super) fn matched(
     names: &Names,
     remarks: &mut Remarks,
 ) -> Result<Vec<(usize, PathBuf)>> {
-    let (mut matched, mut strays) = (Vec::new(), Vec::new());
-    let instances: std::collections::BTreeSet<_> = entries.iter().map(|entry| real(&entry.file)).collect();
+    let mut matched = Vec::new();
+    let mut strays = Vec::new();
+    let instances: std::collections::BTreeSet<_> =
+        entries.iter().map(|entry| real(&entry.file)).collect();
     for file in files_under(folder)?.into_iter().filter(|file| !instances.contains(&real(file))) {
-        let is_companion = ["log", "csv", "md", "svg", "png", "pdf", "lp", "mps"].contains(&&*store::extension(&file));
-        match names.find(&spellings(&file)).map_err(|cause| format!("{}: {cause}", file.display()))? {
+        let is_companion = ["log", "csv", "md", "svg", "png", "pdf", "lp", "mps"]
+            .contains(&&*store::extension(&file));
+        match names
+            .find(&spellings(&file))
+            .map_err(|cause| format!("{}: {cause}", file.display()))?
+        {
             _ if is_companion => {}
             Some(instance) => matched.push((instance, file)),
             None => strays.push(last_part(&file)),
@@ -37,8 +43,11 @@ pub(super) fn matched(
         ));
     }
     if let Some(first) = strays.first() {
-        let (folder, count) = (folder.display(), strays.len());
-        remarks.notes.push(format!("{folder}: no instance has the name of {count} of its files, such as {first}"));
+        let folder = folder.display();
+        let count = strays.len();
+        remarks.notes.push(format!(
+            "{folder}: no instance has the name of {count} of its files, such as {first}"
+        ));
     }
     Ok(matched)
 }
@@ -47,11 +56,15 @@ pub(super) fn matched(
 fn spellings(file: &Path) -> Vec<String> {
     let stem = stem(file);
     let without_count = || {
-        let rest = stem.trim_end_matches(|letter: char| letter.is_ascii_digit()).trim_end_matches(SEPARATORS);
+        let rest = stem
+            .trim_end_matches(|letter: char| letter.is_ascii_digit())
+            .trim_end_matches(SEPARATORS);
         ["seed", "run", "rep"].into_iter().find_map(|word| without_suffix(rest, word))
     };
     let bare = [&*stem].into_iter().chain(without_count()).flat_map(|name| {
-        let unmarked = MARKS.into_iter().flat_map(move |mark| [without_prefix(name, mark), without_suffix(name, mark)]);
+        let unmarked = MARKS
+            .into_iter()
+            .flat_map(move |mark| [without_prefix(name, mark), without_suffix(name, mark)]);
         [name].into_iter().chain(unmarked.flatten())
     });
     let folder = last_part(file.parent().unwrap_or(file));
@@ -73,7 +86,13 @@ mod tests {
     #[test]
     fn marks_and_counts_around_a_name_are_seen_through() {
         let fits = |file: &str| super::spellings(file.as_ref()).contains(&"i1_r1".to_owned());
-        for file in ["i1_r1.json", "sol_i1_r1.json", "SOL-i1_r1.JSON", "i1_r1.sol.json", "sol_i1_r1_seed_12.txt"] {
+        for file in [
+            "i1_r1.json",
+            "sol_i1_r1.json",
+            "SOL-i1_r1.JSON",
+            "i1_r1.sol.json",
+            "sol_i1_r1_seed_12.txt",
+        ] {
             assert!(fits(file), "{file}");
         }
         assert!(!fits("i1_r10.json") && !fits("i1_r1_2.json") && !fits("soli1_r1.json"));

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
@@ -26,6 +27,7 @@ pub(super) struct Caps {
     pub bytes: Option<u64>,
 }
 
+#[derive(Default)]
 pub(super) struct Exit {
     pub code: i32,
     pub printed: String,
@@ -34,7 +36,7 @@ pub(super) struct Exit {
     /// The cap that it was killed at.
     pub killed: Option<Answer>,
     /// Whether the campaign was suspended while it ran. `seconds` is without that time.
-    was_suspended: bool,
+    pub was_suspended: bool,
 }
 
 impl Exit {
@@ -44,28 +46,31 @@ impl Exit {
             code if code > SIGNALLED => format!("signal {}", code - SIGNALLED),
             code => format!("exit code {code}"),
         };
-        let note = if self.complaint.is_empty() { cause } else { format!("{cause}: {}", self.complaint) };
-        Answer { seconds: Some(self.seconds), ..self.killed.unwrap_or(Answer::noted(Ending::Crashed, note)) }
+        let note =
+            if self.complaint.is_empty() { cause } else { format!("{cause}: {}", self.complaint) };
+        Answer {
+            seconds: Some(self.seconds),
+            ..self.killed.unwrap_or(Answer::noted(Ending::Crashed, note))
+        }
     }
 }
 
-/// The file of this program.
-pub(super) fn own_program() -> io::Result<OsString> {
-    // On Linux the link below still leads to this very program after a rebuild has replaced its file.
-    let link = format!("/proc/{}/exe", std::process::id());
-    if std::path::Path::new(&link).exists() { Ok(link.into()) } else { std::env::current_exe().map(Into::into) }
-}
-
 /// A run that the campaign's suspension fell into is repeated. Its own clock has counted that time
-/// against its limit, or else it went on unwatched, so neither its answer nor its time would be true.
-pub(super) fn run(words: &[OsString], variables: &[(&str, OsString)], caps: &Caps) -> io::Result<Exit> {
+/// against its limit, or else it went on unwatched, so neither its answer nor its time would be
+/// true.
+pub(super) fn run(
+    program: &Path,
+    words: &[OsString],
+    variables: &[(&str, OsString)],
+    caps: &Caps,
+) -> io::Result<Exit> {
     for _ in 1..ATTEMPTS {
-        let exit = attempt(words, variables, caps, true)?;
+        let exit = attempt(program, words, variables, caps, true)?;
         if !exit.was_suspended {
             return Ok(exit);
         }
     }
-    attempt(words, variables, caps, false)
+    attempt(program, words, variables, caps, false)
 }
 
 /// Waits for a signal that was sent to the whole campaign to reach this process too, so that a run
@@ -74,30 +79,44 @@ pub(super) fn await_signal() {
     std::thread::sleep(WATCH_INTERVAL);
 }
 
-fn attempt(words: &[OsString], variables: &[(&str, OsString)], caps: &Caps, may_repeat: bool) -> io::Result<Exit> {
+fn attempt(
+    program: &Path,
+    words: &[OsString],
+    variables: &[(&str, OsString)],
+    caps: &Caps,
+    may_repeat: bool,
+) -> io::Result<Exit> {
     // Files, since a pipe would stall on a full buffer or on a forgotten background process.
-    let (mut out, mut err) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut command = Command::new(own_program()?);
+    let mut out = tempfile::tempfile()?;
+    let mut err = tempfile::tempfile()?;
+    let mut command = Command::new(program);
     command.args(["bench", "guard", "--"]).args(words).envs(variables.iter().cloned());
     command.stdin(Stdio::piped()).stdout(out.try_clone()?).stderr(err.try_clone()?);
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    let (began, mut guard) = (Instant::now(), command.spawn()?);
-    let (group, mut lifeline, mut killed) = (guard.id(), guard.stdin.take(), None);
+    let began = Instant::now();
+    let mut guard = command.spawn()?;
+    let group = guard.id();
+    let mut lifeline = guard.stdin.take();
+    let mut killed = None;
     let (sender, receiver) = channel();
     std::thread::spawn(move || sender.send((guard.wait(), began.elapsed())));
     let mut suspended = Duration::ZERO;
     let mut last_watch = began;
     let (status, elapsed) = loop {
         let ended = receiver.recv_timeout(WATCH_INTERVAL);
-        let delay = std::mem::replace(&mut last_watch, Instant::now()).elapsed().saturating_sub(WATCH_INTERVAL);
+        let delay = std::mem::replace(&mut last_watch, Instant::now())
+            .elapsed()
+            .saturating_sub(WATCH_INTERVAL);
         if delay > SUSPENSION {
             suspended += delay;
         }
         if let Ok(ended) = ended {
             break ended;
         }
-        killed = killed.or_else(|| breach(group, began.elapsed().saturating_sub(suspended), [&out, &err], caps));
+        killed = killed.or_else(|| {
+            breach(group, began.elapsed().saturating_sub(suspended), [&out, &err], caps)
+        });
         if killed.is_some() || (may_repeat && !suspended.is_zero()) {
             lifeline.take();
             kill_group(group);
@@ -123,10 +142,16 @@ fn breach(group: u32, elapsed: Duration, outputs: [&File; 2], caps: &Caps) -> Op
     if elapsed.as_secs_f64() > caps.seconds {
         return Some(Answer::noted(Ending::Overran, format!("killed after {:.1} s", caps.seconds)));
     }
-    if outputs.iter().any(|file| file.metadata().is_ok_and(|found| found.len() > MAX_OUTPUT_BYTES)) {
-        return Some(Answer::noted(Ending::Unreadable, format!("printed more than {} MiB", MAX_OUTPUT_BYTES >> 20)));
+    if outputs.iter().any(|file| file.metadata().is_ok_and(|found| found.len() > MAX_OUTPUT_BYTES))
+    {
+        return Some(Answer::noted(
+            Ending::Unreadable,
+            format!("printed more than {} MiB", MAX_OUTPUT_BYTES >> 20),
+        ));
     }
-    let held = caps.bytes.and_then(|cap| memory_below(Pid::from_u32(group), cap).filter(|&held| held > cap))?;
+    let held = caps
+        .bytes
+        .and_then(|cap| memory_below(Pid::from_u32(group), cap).filter(|&held| held > cap))?;
     Some(Answer::noted(Ending::OutOfMemory, format!("killed while it held {} MiB", held >> 20)))
 }
 
@@ -140,21 +165,26 @@ fn memory_below(root: Pid, cap: u64) -> Option<u64> {
         ProcessRefreshKind::nothing().without_tasks().with_memory(),
     );
     let parent = |pid: &Pid| system.process(*pid)?.parent();
-    let is_below = |pid: &Pid| std::iter::successors(parent(pid), parent).take(64).any(|ancestor| ancestor == root);
+    let is_below = |pid: &Pid| {
+        std::iter::successors(parent(pid), parent).take(64).any(|ancestor| ancestor == root)
+    };
     let descendants = system.processes().iter().filter(|(pid, _)| is_below(pid));
     let resident: u64 = descendants.clone().map(|(_, process)| process.memory()).sum();
-    let own_share = |(&pid, process): (&Pid, &sysinfo::Process)| proportional_memory(pid).unwrap_or(process.memory());
+    let own_share = |(&pid, process): (&Pid, &sysinfo::Process)| {
+        proportional_memory(pid).unwrap_or(process.memory())
+    };
     Some(if resident <= cap { resident } else { descendants.map(own_share).sum() })
 }
 
 /// Only Linux tells. A process that has ended meanwhile holds nothing.
 fn proportional_memory(pid: Pid) -> Option<u64> {
     let Ok(summary) = std::fs::read_to_string(format!("/proc/{pid}/smaps_rollup")) else {
-        let resident =
-            std::fs::read_to_string(format!("/proc/{pid}/statm")).is_ok_and(|pages| !pages.starts_with("0 "));
+        let resident = std::fs::read_to_string(format!("/proc/{pid}/statm"))
+            .is_ok_and(|pages| !pages.starts_with("0 "));
         return (cfg!(target_os = "linux") && !resident).then_some(0);
     };
-    let kilobytes = summary.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
+    let kilobytes =
+        summary.lines().find_map(|line| line.strip_prefix("Pss:"))?.split_whitespace().next()?;
     Some(kilobytes.parse::<u64>().ok()? << 10)
 }
 
@@ -163,22 +193,6 @@ fn tail(file: &mut File, bytes: u64) -> io::Result<String> {
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(bytes)))?;
     file.read_to_end(&mut tail)?;
     Ok(String::from_utf8_lossy(&tail).trim().to_owned())
-}
-
-/// The process between a campaign and a run. Its standard input closes however the campaign ends, even by
-/// SIGKILL, and it then ends its whole group. Returns the run's exit code.
-pub fn guard(program: &OsString, arguments: &[OsString]) -> io::Result<i32> {
-    let mut run = Command::new(program).args(arguments).stdin(Stdio::null()).spawn()?;
-    let runner = run.id();
-    std::thread::spawn(move || {
-        let _ = io::copy(&mut io::stdin(), &mut io::sink());
-        kill_group(std::process::id());
-        // Where there are no groups, at least the run itself ends.
-        if let Ok(system) = System::new_all() {
-            system.process(Pid::from_u32(runner)).map(sysinfo::Process::kill);
-        }
-    });
-    run.wait().map(code_of)
 }
 
 #[cfg(unix)]
@@ -198,4 +212,20 @@ fn code_of(status: ExitStatus) -> i32 {
         return SIGNALLED + signal;
     }
     status.code().unwrap_or(SIGNALLED)
+}
+
+/// The process between a campaign and a run. Its standard input closes however the campaign ends,
+/// even by SIGKILL, and it then ends its whole group. Returns the run's exit code.
+pub fn guard(program: &OsString, arguments: &[OsString]) -> io::Result<i32> {
+    let mut run = Command::new(program).args(arguments).stdin(Stdio::null()).spawn()?;
+    let runner = run.id();
+    std::thread::spawn(move || {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        kill_group(std::process::id());
+        // Where there are no groups, at least the run itself ends.
+        if let Ok(system) = System::new_all() {
+            system.process(Pid::from_u32(runner)).map(sysinfo::Process::kill);
+        }
+    });
+    run.wait().map(code_of)
 }

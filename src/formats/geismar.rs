@@ -1,14 +1,17 @@
-//! The customer sets of Geismar, Laporte, Lei and Sriskandarajah: a JSON list of places, the plant first.
+//! The customer sets of Geismar, Laporte, Lei and Sriskandarajah: a JSON list of places, the plant
+//! first.
 
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{ReadOptions, native};
-use crate::error::{Error, Result};
+use super::native;
+use super::options::ReadOptions;
+use super::parsed::Parsed;
+use crate::base::error::{Error, Result};
 use crate::input::json;
-use crate::input::travel::{Plane, Rounding, Travel};
-use crate::instance::Instance;
-use crate::ptspm;
+use crate::input::plane::{Plane, Rounding};
+use crate::input::travel::Travel;
+use crate::problems::ptspm;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,21 +21,37 @@ struct Place {
     y: f64,
 }
 
-pub(super) fn read(value: &Value, name: &str, options: &ReadOptions) -> Result<Instance> {
+pub(super) fn read(value: &Value, name: &str, options: &ReadOptions) -> Result<Parsed> {
     if !value[0].is_object() {
-        return Err(Error::at("[0]", "expected the plant, with `demand`, `x` and `y`; is this an instance?"));
+        return Err(Error::at(
+            "[0]",
+            "expected the plant, with `demand`, `x` and `y`; is this an instance?",
+        ));
     }
     let places: Vec<Place> = json::typed(value)?;
     if places[0].demand != 0.0 {
-        return Err(Error::at("[0].demand", "the first place is the plant, whose demand must be 0"));
+        return Err(Error::at(
+            "[0].demand",
+            "the first place is the plant, whose demand must be 0",
+        ));
     }
-    let (Some(capacity), Some(lifespan), Some(rate)) = (options.capacity, options.lifespan, options.rate) else {
-        let flags = [("--capacity", options.capacity), ("--lifespan", options.lifespan), ("--rate", options.rate)];
-        let missing: Vec<&str> = flags.iter().filter(|(_, given)| given.is_none()).map(|(flag, _)| *flag).collect();
-        return Err(Error::input(format!("a Geismar file holds only the customers; give {}", missing.join(", "))));
+    let (Some(capacity), Some(lifespan), Some(rate)) =
+        (options.capacity, options.lifespan, options.rate)
+    else {
+        let flags = [
+            ("--capacity", options.capacity),
+            ("--lifespan", options.lifespan),
+            ("--rate", options.rate),
+        ];
+        let missing: Vec<&str> =
+            flags.iter().filter(|(_, given)| given.is_none()).map(|(flag, _)| *flag).collect();
+        return Err(Error::input(format!(
+            "a Geismar file holds only the customers; give {}",
+            missing.join(", ")
+        )));
     };
     let coordinates = places.iter().map(|place| [place.x, place.y]).collect();
-    let file = ptspm::File {
+    let data = ptspm::Data {
         problem: "ptspm".into(),
         version: None,
         name: name.to_owned(),
@@ -43,5 +62,5 @@ pub(super) fn read(value: &Value, name: &str, options: &ReadOptions) -> Result<I
         demands: places[1..].iter().map(|place| place.demand).collect(),
         travel: Travel::Plane(Plane { coordinates, rounding: Rounding::Nearest, decimals: 2 }),
     };
-    native::ptspm_with(file, options)
+    native::ptspm_with(data, options)
 }

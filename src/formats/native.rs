@@ -3,19 +3,27 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::ReadOptions;
-use crate::error::{Error, Result, nearest};
-use crate::ftpdprs::{self, Ftpdprs};
+use super::options::ReadOptions;
+use super::parsed::Parsed;
+use crate::base::error::{Error, Result, nearest};
 use crate::input::travel::Travel;
 use crate::input::{json, limits, outline};
-use crate::instance::Instance;
-use crate::ptspm;
-use crate::rcpspr::{self, Rcpspr};
-use crate::rtp::{self, Rtp};
+use crate::problems::ftpdprs::{self, Ftpdprs};
+use crate::problems::ptspm::{self, Ptspm};
+use crate::problems::rcpspr::{self, Rcpspr};
+use crate::problems::rtp::{self, Rtp};
 
 /// The fields that the limit on counts bears on, with their rows.
-pub(super) const COUNTED: &[&str] =
-    &["demands", "travel", "empty_travel", "distance", "coordinates", "activities", "requests", "events"];
+pub(super) const COUNTED: &[&str] = &[
+    "demands",
+    "travel",
+    "empty_travel",
+    "distance",
+    "coordinates",
+    "activities",
+    "requests",
+    "events",
+];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -34,7 +42,7 @@ struct Heading {
 
 /// Reads a plainly written file straight into its type, which takes a fraction of the time and the
 /// memory. Returns `None` for any other, which `read` then accepts or explains.
-pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Option<Result<Instance>> {
+pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Option<Result<Parsed>> {
     let outline = outline::outline(text, COUNTED)?;
     let heading: Heading = json::typed(&outline).ok()?;
     limits::version(heading.version).ok()?;
@@ -43,21 +51,34 @@ pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Optio
     }
     let name = outline["name"].as_str().unwrap_or(name).to_owned();
     Some(match heading.problem {
-        Kind::Ptspm => ptspm_with(ptspm::File { name, ..serde_json::from_str(text).ok()? }, options),
-        Kind::Rcpspr => Rcpspr::new(rcpspr::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
-        Kind::Ftpdprs => Ftpdprs::new(ftpdprs::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
-        Kind::Rtp => Rtp::new(rtp::File { name, ..serde_json::from_str(text).ok()? }).map(Instance::new),
+        Kind::Ptspm => {
+            ptspm_with(ptspm::Data { name, ..serde_json::from_str(text).ok()? }, options)
+        }
+        Kind::Rcpspr => Rcpspr::new(rcpspr::Data { name, ..serde_json::from_str(text).ok()? })
+            .map(Parsed::Rcpspr),
+        Kind::Ftpdprs => Ftpdprs::new(ftpdprs::Data { name, ..serde_json::from_str(text).ok()? })
+            .map(Parsed::Ftpdprs),
+        Kind::Rtp => {
+            Rtp::new(rtp::Data { name, ..serde_json::from_str(text).ok()? }).map(Parsed::Rtp)
+        }
     })
 }
 
-pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Result<Instance> {
-    let Some(fields) = value.as_object_mut() else { return Err(Error::input("an instance is a JSON object")) };
+pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Result<Parsed> {
+    let Some(fields) = value.as_object_mut() else {
+        return Err(Error::input("an instance is a JSON object"));
+    };
     if !fields.contains_key("problem") {
         let typo = nearest("problem", fields.keys().map(String::as_str));
-        return Err(match typo.filter(|typo| strsim::osa_distance(&typo.to_lowercase(), "problem") <= 2) {
-            Some(typo) => Error::at(typo, format!("unknown field `{typo}`; the nearest known one is `problem`")),
-            None => Error::input("missing field `problem`; is this an instance?"),
-        });
+        return Err(
+            match typo.filter(|typo| strsim::osa_distance(&typo.to_lowercase(), "problem") <= 2) {
+                Some(typo) => Error::at(
+                    typo,
+                    format!("unknown field `{typo}`; the nearest known one is `problem`"),
+                ),
+                None => Error::input("missing field `problem`; is this an instance?"),
+            },
+        );
     }
     if let Some(Value::String(problem)) = fields.get_mut("problem") {
         *problem = json::problem_name(problem);
@@ -72,23 +93,26 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
     }
     match heading.problem {
         Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
-        Kind::Rcpspr => Rcpspr::new(json::typed(&value)?).map(Instance::new),
-        Kind::Ftpdprs => Ftpdprs::new(json::typed(&value)?).map(Instance::new),
-        Kind::Rtp => Rtp::new(json::typed(&value)?).map(Instance::new),
+        Kind::Rcpspr => Rcpspr::new(json::typed(&value)?).map(Parsed::Rcpspr),
+        Kind::Ftpdprs => Ftpdprs::new(json::typed(&value)?).map(Parsed::Ftpdprs),
+        Kind::Rtp => Rtp::new(json::typed(&value)?).map(Parsed::Rtp),
     }
 }
 
 /// A PTSPm instance, with the options in place of the file's values.
-pub(super) fn ptspm_with(mut file: ptspm::File, options: &ReadOptions) -> Result<Instance> {
-    file.capacity = options.capacity.unwrap_or(file.capacity);
-    file.lifespan = options.lifespan.unwrap_or(file.lifespan);
-    file.rate = options.rate.unwrap_or(file.rate);
-    file.vehicles = options.vehicles.unwrap_or(file.vehicles);
-    if let Travel::Plane(plane) = &mut file.travel {
+pub(super) fn ptspm_with(mut data: ptspm::Data, options: &ReadOptions) -> Result<Parsed> {
+    data.capacity = options.capacity.unwrap_or(data.capacity);
+    data.lifespan = options.lifespan.unwrap_or(data.lifespan);
+    data.rate = options.rate.unwrap_or(data.rate);
+    data.vehicles = options.vehicles.unwrap_or(data.vehicles);
+    if let Travel::Plane(plane) = &mut data.travel {
         plane.rounding = options.rounding.unwrap_or(plane.rounding);
         plane.decimals = options.decimals.unwrap_or(plane.decimals);
     } else if options.rounding.is_some() || options.decimals.is_some() {
-        return Err(Error::at("travel", "--rounding and --decimals need coordinates, but this is a matrix"));
+        return Err(Error::at(
+            "travel",
+            "--rounding and --decimals need coordinates, but this is a matrix",
+        ));
     }
-    ptspm::Ptspm::new(file).map(Instance::new)
+    Ptspm::new(data).map(Parsed::Ptspm)
 }

@@ -2,20 +2,30 @@
 
 use super::project;
 use super::words::{self, Words};
-use crate::error::Result;
-use crate::rtp::{Rtp, RtpBuilder};
+use crate::base::error::Result;
+use crate::problems::rtp::{Rtp, RtpBuilder};
 
 pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
-    let (mut file, mut plan) = (Words::of(words::numbered(text)), RtpBuilder::new(name));
-    let (count, kinds) = (file.count("the number of activities", 1)?, file.count("the number of resources", 0)?);
+    let mut file = Words::of(words::numbered(text));
+    let mut plan = RtpBuilder::new(name);
+    let count = file.count("the number of activities", 1)?;
+    let kinds = file.count("the number of resources", 0)?;
     let resources = project::resources(&mut plan, &file.wholes("a resource's capacity", kinds)?);
-    let (mut tasks, mut successors) = (Vec::new(), Vec::new());
+    let mut tasks = Vec::new();
+    let mut successors = Vec::new();
     for number in 1..=count {
         let duration = file.whole(format_args!("the duration of activity {number}"))?;
         let demands = file.wholes(format_args!("a demand of activity {number}"), kinds)?;
-        tasks.push(plan.activity(format!("activity {number}"), [project::mode(duration, &resources, &demands)]));
+        tasks.push(plan.activity(
+            format!("activity {number}"),
+            [project::mode(duration, &resources, &demands)],
+        ));
         let nexts = file.count(format_args!("the number of successors of activity {number}"), 0)?;
-        successors.push((0..nexts).map(|_| Ok(file.within("a successor", 1, count)? - 1)).collect::<Result<_>>()?);
+        successors.push(
+            (0..nexts)
+                .map(|_| Ok(file.within("a successor", 1, count)? - 1))
+                .collect::<Result<_>>()?,
+        );
     }
     file.end()?;
     project::precede(&mut plan, &tasks, &successors)?;

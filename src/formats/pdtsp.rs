@@ -1,9 +1,9 @@
 //! The 1-PDTSP files of Hernández-Pérez and Salazar-González: TSPLIB with a demand at each node.
 
 use super::words::{self, Words};
-use crate::error::{Error, Result};
-use crate::input::travel::{Plane, Rounding};
-use crate::rtp::{Rtp, RtpBuilder};
+use crate::base::error::{Error, Result};
+use crate::input::plane::{Plane, Rounding};
+use crate::problems::rtp::{Rtp, RtpBuilder};
 
 pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
     refuse_other_problems(text)?;
@@ -20,12 +20,19 @@ pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
             ));
         }
     };
-    let coordinates = by_node(text, "NODE_COORD_SECTION", nodes, |row| Ok([row.decimal("x")?, row.decimal("y")?]))?;
+    let coordinates = by_node(text, "NODE_COORD_SECTION", nodes, |row| {
+        Ok([row.decimal("x")?, row.decimal("y")?])
+    })?;
     let demands = by_node(text, "DEMAND_SECTION", nodes, |row| row.signed("a demand"))?;
     check_balance(&demands)?;
 
-    let (mut plan, plane) = (RtpBuilder::new(name), Plane { coordinates, rounding, decimals: 0 });
-    plan.travel((0..nodes).map(|from| (0..nodes).map(|to| plane.distance(from, to) as u32).collect()).collect());
+    let mut plan = RtpBuilder::new(name);
+    let plane = Plane { coordinates, rounding, decimals: 0 };
+    plan.travel(
+        (0..nodes)
+            .map(|from| (0..nodes).map(|to| plane.distance(from, to) as u32).collect())
+            .collect(),
+    );
     // Node 1 is the depot, whose demand any initial load covers.
     plan.vehicle("the vehicle", capacity, service);
     for (place, &demand) in demands.iter().enumerate().skip(1) {
@@ -47,7 +54,9 @@ fn refuse_other_problems(text: &str) -> Result<()> {
         if let Ok((line, value)) = words::field(text, keyword)
             && !values.contains(&&*value.to_uppercase())
         {
-            let cause = format!("the {keyword} {value} is not supported; of TSPLIB's problems, only 1-PDTSP is read");
+            let cause = format!(
+                "the {keyword} {value} is not supported; of TSPLIB's problems, only 1-PDTSP is read"
+            );
             return Err(Error::at(format!("line {line}"), cause));
         }
     }
@@ -64,7 +73,12 @@ fn refuse_other_problems(text: &str) -> Result<()> {
         "DEPOT_SECTION",
         "EOF",
     ];
-    words::refuse_unknown(text, &single, &["COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"], "1-PDTSP")?;
+    words::refuse_unknown(
+        text,
+        &single,
+        &["COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION"],
+        "1-PDTSP",
+    )?;
     if words::has_line(text, "DEPOT_SECTION") {
         let mut depots = words::section(text, "DEPOT_SECTION")?;
         depots.within("the depot of DEPOT_SECTION", 1, 1)?;
@@ -82,14 +96,22 @@ fn check_balance(demands: &[i32]) -> Result<()> {
     let cause = if customers > 0 && demands.iter().all(|&demand| demand >= 0) {
         "no demand is negative, so this is a CVRP and not a 1-PDTSP".to_owned()
     } else if demands[0] != 0 && i64::from(demands[0]) != -customers {
-        format!("the depot's demand must be 0 or balance the others with {}, but is {}", -customers, demands[0])
+        format!(
+            "the depot's demand must be 0 or balance the others with {}, but is {}",
+            -customers, demands[0]
+        )
     } else {
         return Ok(());
     };
     Err(Error::at("DEMAND_SECTION", cause))
 }
 
-fn by_node<T>(text: &str, heading: &str, nodes: usize, entry: impl Fn(&mut Words) -> Result<T>) -> Result<Vec<T>> {
+fn by_node<T>(
+    text: &str,
+    heading: &str,
+    nodes: usize,
+    entry: impl Fn(&mut Words) -> Result<T>,
+) -> Result<Vec<T>> {
     let mut table = words::section(text, heading)?;
     let row = |node: usize| {
         let mut row = table.line(format_args!("node {node} of {heading}"))?;

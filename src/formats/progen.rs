@@ -1,14 +1,16 @@
-//! ProGen/max's `.sch` files (Franck, Neumann and Schwindt): one mode, with minimum and maximum lags.
+//! ProGen/max's `.sch` files (Franck, Neumann and Schwindt): one mode, with minimum and maximum
+//! lags.
 
 use super::project;
 use super::words::{self, Words};
-use crate::error::Result;
-use crate::rtp::{Rtp, RtpBuilder};
+use crate::base::error::Result;
+use crate::problems::rtp::{Rtp, RtpBuilder};
 
 pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     let mut file = Words::of(words::numbered(text));
     let mut head = file.line("the counts")?;
-    let (count, kinds) = (head.count("the number of activities", 0)? + 2, head.count("the number of resources", 0)?);
+    let count = head.count("the number of activities", 0)? + 2;
+    let kinds = head.count("the number of resources", 0)?;
     while head.left_on_line() > 0 {
         head.within("the number of other resources than renewable ones", 0, 0)?;
     }
@@ -16,8 +18,9 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     for activity in 0..count {
         let mut row = open_row(&mut file, activity, "successors")?;
         let successors = row.count("the number of successors", 0)?;
-        let targets: Vec<usize> =
-            (0..successors).map(|_| row.within("a successor", 0, count - 1)).collect::<Result<_>>()?;
+        let targets: Vec<usize> = (0..successors)
+            .map(|_| row.within("a successor", 0, count - 1))
+            .collect::<Result<_>>()?;
         for target in targets {
             lags.push((activity, target, row.signed("a time lag")?));
         }

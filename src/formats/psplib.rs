@@ -1,28 +1,32 @@
-//! PSPLIB's `.sm` and `.mm` files (Kolisch and Sprecher), with the transfer times of Poppenborg and Knust.
+//! PSPLIB's `.sm` and `.mm` files (Kolisch and Sprecher), with the transfer times of Poppenborg and
+//! Knust.
 
 use itertools::iproduct;
 
 use super::project;
 use super::words::{self, Words};
-use crate::error::{Error, Result};
-use crate::rtp::{Mode, Rtp, RtpBuilder};
+use crate::base::error::{Error, Result};
+use crate::problems::rtp::{Mode, Rtp, RtpBuilder};
 
 /// The duration, and then the renewable, non-renewable and doubly constrained demands.
 type Row = Vec<u32>;
 
-/// Reading must stay quick, so a large file may lack the note on detours. Nothing else depends on it.
+/// Reading must stay quick, so a large file may lack the note on detours. Nothing else depends on
+/// it.
 const MAX_DETOUR_TRIALS: usize = 200_000_000;
 
 pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
     let count = |heading: &str, least: usize| {
-        Words::of([words::field(text, heading)?]).count(format_args!("the count of `{heading}`"), least)
+        Words::of([words::field(text, heading)?])
+            .count(format_args!("the count of `{heading}`"), least)
     };
     let jobs = count("jobs", 1)?;
     let [renewable, consumable, double] =
         [count("- renewable", 0)?, count("- nonrenewable", 0)?, count("- doubly constrained", 0)?];
     let kinds = renewable + consumable + double;
     refuse_other_fields(text, renewable)?;
-    let (mode_counts, successors) = precedences(words::section(text, "PRECEDENCE RELATIONS")?, jobs)?;
+    let (mode_counts, successors) =
+        precedences(words::section(text, "PRECEDENCE RELATIONS")?, jobs)?;
     let rows = requests(words::section(text, "REQUESTS/DURATIONS")?, &mode_counts, kinds)?;
     let mut availabilities = words::section(text, "RESOURCEAVAILABILITIES")?;
     let capacities = availabilities.wholes("a resource's availability", kinds)?;
@@ -40,17 +44,20 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
 
     let mut plan = RtpBuilder::new(name);
     let resources = project::resources(&mut plan, &capacities[..renewable]);
-    let budgets: Vec<_> =
-        (1..=consumable).map(|l| plan.budget(format!("N {l}"), capacities[renewable + l - 1])).collect();
+    let budgets: Vec<_> = (1..=consumable)
+        .map(|l| plan.budget(format!("N {l}"), capacities[renewable + l - 1]))
+        .collect();
     let mut tasks = Vec::new();
     for (job, modes) in rows.iter().enumerate() {
         let mode = |row: &Row| {
             let mut mode = project::mode(row[0], &resources, &row[1..]);
             for (k, times) in transfers.iter().enumerate().filter(|_| row[0] == 0) {
-                // Units begin at the first activity and finish at the last, which matters if that takes time.
+                // Units begin at the first activity and finish at the last, which matters if that
+                // takes time.
                 let is_depot = (job == 0 && times[0].iter().any(|&time| time > 0))
                     || (job + 1 == jobs && times.iter().any(|to| to[job] > 0));
-                mode = mode.holding(resources[k], if is_depot { capacities[k] } else { row[1 + k] });
+                mode =
+                    mode.holding(resources[k], if is_depot { capacities[k] } else { row[1 + k] });
             }
             budgets
                 .iter()
@@ -60,10 +67,12 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
         tasks.push(plan.activity(format!("activity {}", job + 1), modes.iter().map(mode)));
     }
     project::precede(&mut plan, &tasks, &successors)?;
-    let (release, deadline) = (release_date(text)?, deadline(text, &rows)?);
+    let release = release_date(text)?;
+    let deadline = deadline(text, &rows)?;
     if release > 0 || deadline.is_some() {
         let takes_time = |job: usize| rows[job].iter().any(|row| row[0] > 0);
-        if deadline.is_some() && (0..jobs).any(|job| successors[job].is_empty() && takes_time(job)) {
+        if deadline.is_some() && (0..jobs).any(|job| successors[job].is_empty() && takes_time(job))
+        {
             return Err(Error::at(
                 "horizon",
                 "as a deadline it needs a last job that takes no time and follows all others",
@@ -71,7 +80,9 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
         }
         tasks.iter().for_each(|&task| plan.window(task, release, deadline.unwrap_or(u32::MAX)));
     }
-    for ((times, &resource), from, to) in iproduct!(transfers.iter().zip(&resources), 0..jobs, 0..jobs) {
+    for ((times, &resource), from, to) in
+        iproduct!(transfers.iter().zip(&resources), 0..jobs, 0..jobs)
+    {
         // No unit goes back to the first activity or on from the last, not even at the same moment.
         let is_backwards = to == 0 || from + 1 == jobs;
         plan.setup(resource, tasks[from], tasks[to], times[from][to].max(is_backwards.into()));
@@ -99,9 +110,19 @@ fn refuse_other_fields(text: &str, renewable: usize) -> Result<()> {
         "REQUESTS/DURATIONS",
         "RESOURCEAVAILABILITIES",
     ];
-    let single: Vec<&str> = headings.into_iter().chain(transfers.iter().map(String::as_str)).collect();
-    let titles =
-        ["file with basedata", "initial value", "based on", "RESOURCES", "pronr", "jobnr", "R 1", "N 1", "D 1"];
+    let single: Vec<&str> =
+        headings.into_iter().chain(transfers.iter().map(String::as_str)).collect();
+    let titles = [
+        "file with basedata",
+        "initial value",
+        "based on",
+        "RESOURCES",
+        "pronr",
+        "jobnr",
+        "R 1",
+        "N 1",
+        "D 1",
+    ];
     words::refuse_unknown(text, &single, &titles, "PSPLIB")?;
     // The counts say how many columns each kind has, but only the titles say in which order.
     let is_reordered = |(_, line): &(usize, &str)| {
@@ -110,9 +131,10 @@ fn refuse_other_fields(text: &str, renewable: usize) -> Result<()> {
             && line.find("N1").zip(line.rfind("R1")).is_some_and(|(n, r)| n < r)
     };
     match words::numbered(text).find(is_reordered) {
-        Some((line, _)) => {
-            Err(Error::at(format!("line {line}"), "the renewable resources must come before the others"))
-        }
+        Some((line, _)) => Err(Error::at(
+            format!("line {line}"),
+            "the renewable resources must come before the others",
+        )),
         None => Ok(()),
     }
 }
@@ -124,7 +146,8 @@ fn release_date(text: &str) -> Result<u32> {
         return Ok(0);
     }
     let mut table = words::section(text, "PROJECT INFORMATION")?;
-    let fields = table.line("the project's row")?.wholes("the project's number, jobs or release date", 3)?;
+    let fields =
+        table.line("the project's row")?.wholes("the project's number, jobs or release date", 3)?;
     table.end().map(|()| fields[2])
 }
 
@@ -133,26 +156,37 @@ fn release_date(text: &str) -> Result<u32> {
 fn deadline(text: &str, rows: &[Vec<Row>]) -> Result<Option<u32>> {
     let Ok(field) = words::field(text, "horizon") else { return Ok(None) };
     let horizon = Words::of([field]).whole("the horizon")?;
-    let in_turn: u64 = rows.iter().filter_map(|modes| modes.iter().map(|row| u64::from(row[0])).max()).sum();
+    let in_turn: u64 =
+        rows.iter().filter_map(|modes| modes.iter().map(|row| u64::from(row[0])).max()).sum();
     Ok((u64::from(horizon) < in_turn).then_some(horizon))
 }
 
 /// A cut within the last number leaves a file that reads well.
 fn open_end(text: &str) -> Option<String> {
     let is_rule = |line: &str| line.trim_start().starts_with('*');
-    let last = text.lines().rev().find(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'))?;
-    (!is_rule(last) && text.lines().any(is_rule))
-        .then(|| "no line of asterisks closes the file; if it was cut short, so may its last number be".to_owned())
+    let last = text
+        .lines()
+        .rev()
+        .find(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#'))?;
+    (!is_rule(last) && text.lines().any(is_rule)).then(|| {
+        "no line of asterisks closes the file; if it was cut short, so may its last number be"
+            .to_owned()
+    })
 }
 
 fn precedences(mut table: Words, jobs: usize) -> Result<(Vec<usize>, Vec<Vec<usize>>)> {
-    let (mut modes, mut successors) = (Vec::new(), Vec::new());
+    let mut modes = Vec::new();
+    let mut successors = Vec::new();
     for job in 1..=jobs {
         let mut row = table.line(format_args!("the precedences of job {job}"))?;
         row.within("the job's number", job, job)?;
         modes.push(row.count("the number of modes", 1)?);
         let count = row.count("the number of successors", 0)?;
-        successors.push((0..count).map(|_| Ok(row.within("a successor", 1, jobs)? - 1)).collect::<Result<_>>()?);
+        successors.push(
+            (0..count)
+                .map(|_| Ok(row.within("a successor", 1, jobs)? - 1))
+                .collect::<Result<_>>()?,
+        );
         row.end()?;
     }
     table.end().map(|()| (modes, successors))
@@ -187,17 +221,24 @@ fn transfer_times(mut table: Words, jobs: usize) -> Result<Vec<Row>> {
     table.end().map(|()| rows)
 }
 
-/// Says so if some transfer is slower than a detour, since the literature's flow model would then allow more.
+/// Says so if some transfer is slower than a detour, since the literature's flow model would then
+/// allow more.
 fn detour(transfers: &[Vec<Row>], rows: &[Vec<Row>]) -> Option<String> {
     let stops = iproduct!(0..transfers.len(), 1..rows.len().saturating_sub(1));
-    let (k, from, via, to) = stops.take(MAX_DETOUR_TRIALS / rows.len().pow(2).max(1)).find_map(|(k, via)| {
-        let (times, stay) = (&transfers[k], rows[via].iter().filter(|row| row[1 + k] > 0).map(|row| row[0]).min()?);
-        times.iter().enumerate().find_map(|(from, direct)| {
-            let mut ways = direct.iter().zip(&times[via]).enumerate();
-            let to = ways.position(|(to, (&time, &onward))| time > direct[via] + stay + onward && to != from)?;
-            Some((k, from, via, to))
-        })
-    })?;
+    let (k, from, via, to) =
+        stops.take(MAX_DETOUR_TRIALS / rows.len().pow(2).max(1)).find_map(|(k, via)| {
+            let times = &transfers[k];
+            let stay = rows[via].iter().filter(|row| row[1 + k] > 0).map(|row| row[0]).min()?;
+            times.iter().enumerate().find_map(|(from, direct)| {
+                let mut ways = direct.iter().zip(&times[via]).enumerate();
+                let to = ways.position(|(to, (&time, &onward))| {
+                    time > direct[via] + stay + onward && to != from
+                })?;
+                Some((k, from, via, to))
+            })
+        })?;
     let [k, from, via, to] = [k, from, via, to].map(|index| index + 1);
-    Some(format!("R {k} gets from activity {from} to {to} sooner by way of {via}; the direct time binds all the same"))
+    Some(format!(
+        "R {k} gets from activity {from} to {to} sooner by way of {via}; the direct time binds all the same"
+    ))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::input::limits;
 
 #[derive(Clone)]
@@ -34,7 +34,11 @@ impl<'a> Words<'a> {
 
     /// How many words are left on the next word's line.
     pub fn left_on_line(&self) -> usize {
-        self.left.iter().rev().take_while(|(line, _)| Some(line) == self.left.last().map(|(next, _)| next)).count()
+        self.left
+            .iter()
+            .rev()
+            .take_while(|(line, _)| Some(line) == self.left.last().map(|(next, _)| next))
+            .count()
     }
 
     /// Whether some words are left, and all of them are numbers.
@@ -44,19 +48,21 @@ impl<'a> Words<'a> {
 
     /// Splits off the next line, so that a short or long one is noticed where it is.
     pub fn line(&mut self, what: impl Display) -> Result<Self> {
-        let &(line, _) = self
-            .left
-            .last()
-            .ok_or_else(|| self.error(format!("{what} is missing after this line; is the file cut short?")))?;
+        let &(line, _) = self.left.last().ok_or_else(|| {
+            self.error(format!("{what} is missing after this line; is the file cut short?"))
+        })?;
         self.line = line;
         Ok(Self { left: self.left.split_off(self.left.len() - self.left_on_line()), line })
     }
 
     pub fn decimal(&mut self, what: impl Display) -> Result<f64> {
-        let (line, word) =
-            self.left.pop().ok_or_else(|| self.error(format!("{what} is missing; is the file cut short?")))?;
+        let (line, word) = self
+            .left
+            .pop()
+            .ok_or_else(|| self.error(format!("{what} is missing; is the file cut short?")))?;
         self.line = line;
-        let value = word.parse().map_err(|_| self.error(format!("expected {what}, but found `{word}`")))?;
+        let value =
+            word.parse().map_err(|_| self.error(format!("expected {what}, but found `{word}`")))?;
         limits::magnitude(format_args!("line {line}"), value)
     }
 
@@ -71,14 +77,19 @@ impl<'a> Words<'a> {
 
     pub fn whole(&mut self, what: impl Display) -> Result<u32> {
         let value = self.signed(&what)?;
-        u32::try_from(value).map_err(|_| self.error(format!("{what} must not be negative, but is {value}")))
+        u32::try_from(value)
+            .map_err(|_| self.error(format!("{what} must not be negative, but is {value}")))
     }
 
     pub fn within(&mut self, what: impl Display, least: usize, most: usize) -> Result<usize> {
         match self.whole(&what)? as usize {
             value if (least..=most).contains(&value) => Ok(value),
-            value if least == most => Err(self.error(format!("{what} must be {least}, but is {value}"))),
-            value => Err(self.error(format!("{what} must be from {least} to {most}, but is {value}"))),
+            value if least == most => {
+                Err(self.error(format!("{what} must be {least}, but is {value}")))
+            }
+            value => {
+                Err(self.error(format!("{what} must be from {least} to {most}, but is {value}")))
+            }
         }
     }
 
@@ -93,9 +104,10 @@ impl<'a> Words<'a> {
     /// Fails if anything is left.
     pub fn end(self) -> Result<()> {
         match self.left.last() {
-            Some((line, word)) => {
-                Err(Error::at(format!("line {line}"), format!("`{word}` is one entry more than the counts allow")))
-            }
+            Some((line, word)) => Err(Error::at(
+                format!("line {line}"),
+                format!("`{word}` is one entry more than the counts allow"),
+            )),
             None => Ok(()),
         }
     }
@@ -124,22 +136,34 @@ pub(super) fn field<'a>(text: &'a str, heading: &str) -> Result<(usize, &'a str)
 
 /// The rows of numbers between this heading and the next, without the column titles above them.
 pub(super) fn section<'a>(text: &'a str, heading: &str) -> Result<Words<'a>> {
-    let mut lines = numbered(text).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
-    let (first, _) = (lines.find(|(_, line)| has_heading(line, heading)))
-        .ok_or_else(|| Error::input(format!("the section {heading} is missing; is the file cut short?")))?;
+    let mut lines = numbered(text)
+        .filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'));
+    let (first, _) = (lines.find(|(_, line)| has_heading(line, heading))).ok_or_else(|| {
+        Error::input(format!("the section {heading} is missing; is the file cut short?"))
+    })?;
     let is_row = |(_, line): &(usize, &str)| is_row(line);
     let is_title = |line: &(usize, &str)| {
-        !is_row(line) && !line.1.trim_start().starts_with('*') && !line.1.to_uppercase().contains("SECTION")
+        !is_row(line)
+            && !line.1.trim_start().starts_with('*')
+            && !line.1.to_uppercase().contains("SECTION")
     };
     Ok(Words { line: first, ..Words::of(lines.skip_while(is_title).take_while(is_row)) })
 }
 
 /// Refuses each field or section that is not among `known`, and each of `single` that stands twice,
-/// since either may hold a constraint that would be lost. A title may come before the first known one.
-pub(super) fn refuse_unknown(text: &str, single: &[&str], known: &[&str], format: &str) -> Result<()> {
-    let content =
-        |(number, line): (usize, &'_ str)| (number, line.split('#').next().unwrap_or_default().trim().to_owned());
-    let is_rule = |line: &str| line.chars().all(|letter| "*-=+".contains(letter) || letter.is_whitespace());
+/// since either may hold a constraint that would be lost. A title may come before the first known
+/// one.
+pub(super) fn refuse_unknown(
+    text: &str,
+    single: &[&str],
+    known: &[&str],
+    format: &str,
+) -> Result<()> {
+    let content = |(number, line): (usize, &'_ str)| {
+        (number, line.split('#').next().unwrap_or_default().trim().to_owned())
+    };
+    let is_rule =
+        |line: &str| line.chars().all(|letter| "*-=+".contains(letter) || letter.is_whitespace());
     let mut lines = numbered(text).map(content).filter(|(_, line)| !is_rule(line)).peekable();
     let mut seen = Vec::new();
     while let Some((number, line)) = lines.next() {
@@ -150,7 +174,10 @@ pub(super) fn refuse_unknown(text: &str, single: &[&str], known: &[&str], format
                 return error(format!("`{heading}` stands twice"));
             }
             seen.push(heading);
-        } else if !is_row(&line) && !seen.is_empty() && !known.iter().any(|heading| has_heading(&line, heading)) {
+        } else if !is_row(&line)
+            && !seen.is_empty()
+            && !known.iter().any(|heading| has_heading(&line, heading))
+        {
             let has_data = line.contains(':') || lines.peek().is_some_and(|(_, next)| is_row(next));
             if has_data || heading.to_uppercase().ends_with("SECTION") {
                 return error(format!(

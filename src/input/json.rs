@@ -5,24 +5,35 @@ use serde::de::{DeserializeOwned, DeserializeSeed};
 use serde_json::Value;
 
 use super::strict::Strict;
-use crate::error::{Error, Result, nearest};
+use crate::base::error::{Error, Result, nearest};
 
-/// Parses JSON strictly. The `counted` fields hold places or the like, and are refused as soon as they hold too many.
+/// Parses JSON strictly. The `counted` fields hold places or the like, and are refused as soon as
+/// they hold too many.
 pub(crate) fn parse(text: &str, counted: &[&str]) -> Result<Value> {
     let mut reader = serde_json::Deserializer::from_str(text);
-    Strict::new(counted).deserialize(&mut reader).and_then(|value| reader.end().map(|()| value)).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let cause = if error.is_eof() { "the JSON ends too early; is the file cut short?" } else { cause };
-        let cause = misplaced(text, &error).unwrap_or(cause);
-        Error::at(format!("line {}, column {}", error.line(), error.column()), cause)
-    })
+    Strict::new(counted)
+        .deserialize(&mut reader)
+        .and_then(|value| reader.end().map(|()| value))
+        .map_err(|error| {
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            let cause = if error.is_eof() {
+                "the JSON ends too early; is the file cut short?"
+            } else {
+                cause
+            };
+            let cause = misplaced(text, &error).unwrap_or(cause);
+            Error::at(format!("line {}, column {}", error.line(), error.column()), cause)
+        })
 }
 
-/// What people and their programs put into a file that JSON does not allow, if the parser stopped at such a thing.
+/// What people and their programs put into a file that JSON does not allow, if the parser stopped
+/// at such a thing.
 fn misplaced(text: &str, error: &serde_json::Error) -> Option<&'static str> {
-    let (before, rest) =
-        text.lines().nth(error.line().checked_sub(1)?)?.split_at_checked(error.column().checked_sub(1)?)?;
+    let (before, rest) = text
+        .lines()
+        .nth(error.line().checked_sub(1)?)?
+        .split_at_checked(error.column().checked_sub(1)?)?;
     // The parser takes an `n` for the beginning of `null`.
     let word = (if before.ends_with('n') { "n" } else { "" }.to_owned() + rest).to_lowercase();
     let causes = [
@@ -34,7 +45,10 @@ fn misplaced(text: &str, error: &serde_json::Error) -> Option<&'static str> {
         ("```", "this is a Markdown fence; keep only the JSON inside it"),
         ("'", "JSON takes double quotes, not single ones"),
     ];
-    causes.into_iter().find(|(start, _)| error.is_syntax() && word.starts_with(start)).map(|(_, cause)| cause)
+    causes
+        .into_iter()
+        .find(|(start, _)| error.is_syntax() && word.starts_with(start))
+        .map(|(_, cause)| cause)
 }
 
 /// A problem's name as the papers or people write it, such as `FT-PDP-RS`, in its native spelling.
@@ -69,7 +83,9 @@ fn reword(message: &str) -> String {
             return format!("unknown {kind} `{unknown}`; the nearest known one is `{known}`");
         }
     }
-    let Some((found, expected)) = message.rsplit_once("expected ") else { return message.to_owned() };
+    let Some((found, expected)) = message.rsplit_once("expected ") else {
+        return message.to_owned();
+    };
     let expected = match expected {
         "usize" | "u64" | "u32" => "a whole number that is not negative",
         "i64" => "a whole number",

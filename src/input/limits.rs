@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 128 << 20;
 /// Places, activities, requests, events or vehicles in one instance.
@@ -56,16 +56,25 @@ pub(crate) fn index(place: impl Display, value: usize, count: usize, noun: &str)
     if value < count {
         return Ok(value);
     }
-    Err(Error::at(place, format!("there is no {noun} {value}: the instance has {count}, numbered from 0")))
+    Err(Error::at(
+        place,
+        format!("there is no {noun} {value}: the instance has {count}, numbered from 0"),
+    ))
 }
 
 pub(crate) fn version(version: Option<u64>) -> Result<()> {
     match version {
         None | Some(1) => Ok(()),
-        Some(other) => Err(Error::at("version", format!("this release reads version 1, not {other}"))),
+        Some(other) => {
+            Err(Error::at("version", format!("this release reads version 1, not {other}")))
+        }
     }
 }
 
 pub(crate) fn at_most(place: impl Display, value: u64, most: u64) -> Result<()> {
-    if value <= most { Ok(()) } else { Err(Error::at(place, format!("{value} is more than the limit of {most}"))) }
+    if value <= most {
+        Ok(())
+    } else {
+        Err(Error::at(place, format!("{value} is more than the limit of {most}")))
+    }
 }

@@ -3,7 +3,7 @@
 pub(crate) mod json;
 pub(crate) mod limits;
 pub(crate) mod outline;
-mod plane;
+pub(super) mod plane;
 mod strict;
 pub(crate) mod text;
 pub(crate) mod travel;

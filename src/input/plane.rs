@@ -1,9 +1,10 @@
 //! Euclidean distances, rounded from the coordinates as they are written.
 
+use crate::base::number::whole;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use crate::safe::rounding_error;
+use crate::base::safe::rounding_error;
 
 /// How a Euclidean distance is rounded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -20,18 +21,23 @@ pub enum Rounding {
     None,
 }
 
+/// Places in the plane, and how the distances between them are rounded.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Plane {
+pub struct Plane {
+    /// The x and y of each place.
     pub coordinates: Vec<[f64; 2]>,
+    /// The direction of the rounding.
     pub rounding: Rounding,
+    /// The decimals that the rounding keeps.
     #[serde(default)]
     pub decimals: u32,
 }
 
 impl Plane {
-    pub fn distance(&self, from: usize, to: usize) -> f64 {
-        let ([ax, ay], [bx, by]) = (self.coordinates[from], self.coordinates[to]);
+    pub(crate) fn distance(&self, from: usize, to: usize) -> f64 {
+        let [ax, ay] = self.coordinates[from];
+        let [bx, by] = self.coordinates[to];
         let distance = ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt();
         let round: fn(f64) -> f64 = match self.rounding {
             _ if [ax, ay] == [bx, by] => return 0.0,
@@ -56,8 +62,8 @@ impl Plane {
         let written = coordinates.map(digits);
         let places = written.iter().map(|&(_, exponent)| -exponent).fold(0, i32::max);
         let power = |exponent: i32| BigInt::from(10).pow(exponent as u32);
-        let [ax, ay, bx, by] =
-            written.map(|(digits, exponent)| digits * power(exponent + places + self.decimals as i32));
+        let [ax, ay, bx, by] = written
+            .map(|(digits, exponent)| digits * power(exponent + places + self.decimals as i32));
         let square = (ax - bx).pow(2) + (ay - by).pow(2);
         let unit = power(places);
         let rounded: BigInt = match self.rounding {
@@ -71,7 +77,7 @@ impl Plane {
 
 /// The shortest decimal that reads as `value`, as its digits and a power of ten.
 fn digits(value: f64) -> (i64, i32) {
-    if let Some(whole) = crate::number::whole(value) {
+    if let Some(whole) = whole(value) {
         return (whole, 0);
     }
     let text = format!("{value:e}");
@@ -86,9 +92,15 @@ mod tests {
 
     #[test]
     fn a_distance_is_rounded_from_the_digits_as_written() {
-        let distance = |a, b, rounding, decimals| Plane { coordinates: vec![a, b], rounding, decimals }.distance(0, 1);
-        let (here, there) = ([654_321.1, 5_432_109.3], [654_321.4, 5_432_109.7]);
-        assert_eq!([Rounding::Up, Rounding::Down].map(|rule| distance(here, there, rule, 2)), [0.5, 0.5]);
+        let distance = |a, b, rounding, decimals| {
+            Plane { coordinates: vec![a, b], rounding, decimals }.distance(0, 1)
+        };
+        let here = [654_321.1, 5_432_109.3];
+        let there = [654_321.4, 5_432_109.7];
+        assert_eq!(
+            [Rounding::Up, Rounding::Down].map(|rule| distance(here, there, rule, 2)),
+            [0.5, 0.5]
+        );
         assert_eq!(distance(here, there, Rounding::Nearest, 0), 1.0);
         // This is 1e-9 beyond a whole number, far less than floats of this size resolve.
         assert_eq!(distance([0.0, 0.0], [5e8, -1.0], Rounding::Up, 0), 500_000_001.0);

@@ -1,5 +1,5 @@
-//! Builds a JSON tree: `5.0` becomes `5`, a key given twice is an error, and so is a list beyond the limits,
-//! before it has filled the memory.
+//! Builds a JSON tree: `5.0` becomes `5`, a key given twice is an error, and so is a list beyond
+//! the limits, before it has filled the memory.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
 use super::limits::{MAX_COUNT, MAX_LIST, MAX_OBJECTS};
-use crate::number::whole;
+use crate::base::number::whole;
 
 #[derive(Clone, Copy)]
 pub(super) struct Strict<'a> {
@@ -69,7 +69,9 @@ impl<'de> Visitor<'de> for Strict<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
         let mut list = Vec::new();
         while let Some(item) = items.next_element_seed(self)? {
-            let most = self.field.map_or(if item.is_object() { MAX_OBJECTS } else { MAX_LIST }, |_| MAX_COUNT);
+            let most = self
+                .field
+                .map_or(if item.is_object() { MAX_OBJECTS } else { MAX_LIST }, |_| MAX_COUNT);
             if self.has_limits && list.len() == most {
                 let list = self.field.map_or("a list".to_owned(), |field| format!("`{field}`"));
                 return Err(de::Error::custom(format!(

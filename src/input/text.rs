@@ -6,7 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::limits::MAX_FILE_BYTES;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Reads a text file as every reader here does: in UTF-8, UTF-16 or Latin-1, with any line ending.
 pub fn read(path: impl AsRef<Path>) -> Result<String> {
@@ -21,7 +21,10 @@ pub fn read(path: impl AsRef<Path>) -> Result<String> {
 /// Decodes UTF-8, UTF-16 or Latin-1, with every line ended by `\n`.
 fn decode(bytes: &[u8]) -> Result<String> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(Error::input(format!("the file is over the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+        return Err(Error::input(format!(
+            "the file is over the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
     }
     // Every format begins with an ASCII character, whose zero byte gives UTF-16 away.
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
@@ -35,7 +38,9 @@ fn decode(bytes: &[u8]) -> Result<String> {
         return Err(Error::input("not text in UTF-8, UTF-16 or Latin-1: it holds zero bytes"));
     }
     // DOS editors end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(|c: char| c == '\u{1a}' || c.is_whitespace());
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(|c: char| c == '\u{1a}' || c.is_whitespace());
     if text.is_empty() {
         return Err(Error::input("the file is empty"));
     }
@@ -51,7 +56,9 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let wide = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let wide = |bytes: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        };
         for bytes in [
             "aé\nb\n".as_bytes().to_vec(),
             "\u{feff}aé\r\nb\r\n\u{1a}".as_bytes().to_vec(),

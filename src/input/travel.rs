@@ -7,19 +7,44 @@ use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::limits;
-pub(crate) use super::plane::Plane;
-pub use super::plane::Rounding;
-use crate::error::{Error, Result};
-use crate::matrix::Matrix;
+use super::plane::Plane;
+use crate::base::error::{Error, Result};
+use crate::base::matrix::Matrix;
 
+/// Travel times or distances between places.
 #[derive(Debug, Clone, Serialize)]
 #[serde(untagged)]
-pub(crate) enum Travel {
+#[non_exhaustive]
+pub enum Travel {
+    /// A square matrix, by origin and then by destination.
     Rows(Vec<Vec<f64>>),
+    /// Euclidean distances.
     Plane(Plane),
 }
 
+impl Default for Travel {
+    fn default() -> Self {
+        Self::Rows(Vec::new())
+    }
+}
+
 impl Travel {
+    /// The value from one place to another, if both exist.
+    pub fn between(&self, from: usize, to: usize) -> Option<f64> {
+        match self {
+            Self::Rows(rows) => rows.get(from)?.get(to).copied(),
+            Self::Plane(plane) => (from.max(to) < self.places()
+                && plane.decimals <= 9
+                && [from, to].iter().all(|&place| {
+                    plane.coordinates[place]
+                        .iter()
+                        .all(|&value| limits::magnitude("", value).is_ok())
+                }))
+            .then(|| plane.distance(from, to)),
+        }
+    }
+
+    /// The number of places.
     pub fn places(&self) -> usize {
         match self {
             Self::Rows(rows) => rows.len(),
@@ -27,7 +52,7 @@ impl Travel {
         }
     }
 
-    pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
+    pub(crate) fn coordinates(&self) -> Option<&[[f64; 2]]> {
         match self {
             Self::Rows(_) => None,
             Self::Plane(plane) => Some(&plane.coordinates),
@@ -35,28 +60,37 @@ impl Travel {
     }
 
     /// The checked matrix of a problem whose times are integers.
-    pub fn whole_matrix(&self, field: &str, places: usize) -> Result<Matrix<i32>> {
+    pub(crate) fn whole_matrix(&self, field: &str, places: usize) -> Result<Matrix<i32>> {
         let matrix = self.matrix(field, places)?;
         for (cell, &time) in matrix.cells().iter().enumerate() {
             let place = format_args!("{field}[{}][{}]", cell / places, cell % places);
             if limits::magnitude(place, time)?.fract() != 0.0 {
-                return Err(Error::at(place, format!("this problem's times are whole numbers, but this is {time}")));
+                return Err(Error::at(
+                    place,
+                    format!("this problem's times are whole numbers, but this is {time}"),
+                ));
             }
         }
         Ok(Matrix::from_fn(places, |from, to| matrix[(from, to)] as i32))
     }
 
     /// The checked matrix over `places` places; `field` names the value in errors.
-    pub fn matrix(&self, field: &str, places: usize) -> Result<Matrix<f64>> {
+    pub(crate) fn matrix(&self, field: &str, places: usize) -> Result<Matrix<f64>> {
         limits::count(field, self.places(), 1)?;
         if self.places() != places {
-            return Err(Error::at(field, format!("has {} places, but the instance has {places}", self.places())));
+            return Err(Error::at(
+                field,
+                format!("has {} places, but the instance has {places}", self.places()),
+            ));
         }
         match self {
             Self::Rows(rows) => {
                 for (from, row) in rows.iter().enumerate() {
                     if row.len() != places {
-                        let cause = format!("has {} entries, but a square matrix needs {places}", row.len());
+                        let cause = format!(
+                            "has {} entries, but a square matrix needs {places}",
+                            row.len()
+                        );
                         return Err(Error::at(format!("{field}[{from}]"), cause));
                     }
                     for (to, &time) in row.iter().enumerate() {

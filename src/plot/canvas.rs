@@ -4,8 +4,9 @@ use itertools::Itertools;
 use svg::Node;
 use svg::node::element::{Group, Line, Rectangle, Text, Title};
 
-use crate::hash::Map;
-use crate::search::{Subject, Violation};
+use super::picture::Mark;
+use crate::base::hash::Map;
+use crate::base::subject::Subject;
 
 pub(super) const WIDTH: f64 = 960.0;
 pub(super) const MARGIN: f64 = 16.0;
@@ -24,10 +25,13 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(violations: &[Violation]) -> Self {
+    pub fn new(violations: &[Mark]) -> Self {
         let mut faults: Map<Subject, Vec<usize>> = Map::default();
         for (violation, number) in violations.iter().zip(1..) {
-            violation.subjects.iter().for_each(|&subject| faults.entry(subject).or_default().push(number));
+            violation
+                .subjects
+                .iter()
+                .for_each(|&subject| faults.entry(subject).or_default().push(number));
         }
         Self { content: Group::new(), y: MARGIN, faults }
     }
@@ -45,7 +49,8 @@ impl Canvas {
     /// A red tag that points from a part of the picture to the list of violations.
     pub fn badge(&mut self, x: f64, y: f64, numbers: &str) {
         let width = numbers.chars().count() as f64 * 6.0 + 7.0;
-        let tag = rectangle(x - width / 2.0, y - 6.5, width, 13.0).set("rx", 6.5).set("fill", ALARM);
+        let tag =
+            rectangle(x - width / 2.0, y - 6.5, width, 13.0).set("rx", 6.5).set("fill", ALARM);
         let numbers = text(x, y, "middle", numbers).set("fill", "white").set("font-size", 10);
         self.add(Group::new().set("class", "violation").add(tag).add(numbers));
     }
@@ -58,7 +63,10 @@ pub(super) fn pixel(value: f64) -> f64 {
 
 /// One line of text, centred on `y`.
 pub(super) fn text(x: f64, y: f64, anchor: &str, words: &str) -> Text {
-    Text::new(printable(words)).set("x", pixel(x)).set("y", pixel(y + 4.0)).set("text-anchor", anchor)
+    Text::new(printable(words))
+        .set("x", pixel(x))
+        .set("y", pixel(y + 4.0))
+        .set("text-anchor", anchor)
 }
 
 pub(super) fn hint(words: &str) -> Title {
@@ -66,7 +74,11 @@ pub(super) fn hint(words: &str) -> Title {
 }
 
 pub(super) fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Rectangle {
-    Rectangle::new().set("x", pixel(x)).set("y", pixel(y)).set("width", pixel(width)).set("height", pixel(height))
+    Rectangle::new()
+        .set("x", pixel(x))
+        .set("y", pixel(y))
+        .set("width", pixel(width))
+        .set("height", pixel(height))
 }
 
 pub(super) fn line([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], colour: &str) -> Line {
@@ -88,5 +100,8 @@ pub(super) fn shortened(words: &str, letters: usize) -> String {
 
 /// XML has no way to write these characters.
 fn printable(words: &str) -> String {
-    words.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ")
+    words.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }

@@ -6,7 +6,7 @@ use svg::node::element::Rectangle;
 use super::canvas::{ALARM, Canvas, INK, MARGIN, WIDTH, hint, pixel, rectangle, text, width_of};
 use super::picture::{Bar, Kind, Lane};
 use super::timeline::Timeline;
-use crate::number::show;
+use crate::base::number::show;
 
 const ROW: f64 = 22.0;
 /// A bar that takes no time is still this wide.
@@ -40,8 +40,10 @@ fn shape(look: &Look, x: f64, middle: f64, width: f64) -> Rectangle {
 }
 
 pub(super) fn legend(canvas: &mut Canvas, groups: &[Vec<Lane>]) {
-    let kinds = groups.iter().flatten().flat_map(|lane| &lane.bars).map(|bar| bar.kind).unique().sorted();
-    let (mut x, middle) = (MARGIN, canvas.y + ROW / 2.0);
+    let kinds =
+        groups.iter().flatten().flat_map(|lane| &lane.bars).map(|bar| bar.kind).unique().sorted();
+    let mut x = MARGIN;
+    let middle = canvas.y + ROW / 2.0;
     for look in kinds.map(look) {
         canvas.add(shape(&look, x, middle, 24.0));
         canvas.add(text(x + 30.0, middle, "start", look.name));
@@ -59,26 +61,49 @@ pub(super) fn lane(canvas: &mut Canvas, timeline: &Timeline, lane: &Lane) {
         (x, top + (row as f64 + 0.5) * ROW, (timeline.x(bar.until) - x).max(LEAST_WIDTH))
     };
     let next_task = |&(bar, row): &(&Bar, usize)| {
-        let tasks =
-            placed.iter().filter(|(other, at)| *at == row && other.kind == bar.kind && !std::ptr::eq(*other, bar));
-        tasks.filter(|(other, _)| other.from >= bar.from).map(|(other, _)| timeline.x(other.from)).fold(WIDTH, f64::min)
+        let tasks = placed.iter().filter(|(other, at)| {
+            *at == row && other.kind == bar.kind && !std::ptr::eq(*other, bar)
+        });
+        tasks
+            .filter(|(other, _)| other.from >= bar.from)
+            .map(|(other, _)| timeline.x(other.from))
+            .fold(WIDTH, f64::min)
     };
     let mut outside = Vec::new();
     // The widest go first, so that none hides a narrow one.
     for entry in placed.iter().sorted_by(|a, b| place(b).2.total_cmp(&place(a).2)) {
-        let (bar, (x, middle, width)) = (entry.0, place(entry));
+        let bar = entry.0;
+        let (x, middle, width) = place(entry);
         let look = look(bar.kind);
-        let words = format!("{}: {}, from {} until {}", look.name, bar.detail, show(bar.from), show(bar.until));
+        let words = format!(
+            "{}: {}, from {} until {}",
+            look.name,
+            bar.detail,
+            show(bar.from),
+            show(bar.until)
+        );
         canvas.add(shape(&look, x, middle, width).set("class", look.name).add(hint(&words)));
-        let (centre, length) = (pixel(x + width / 2.0), width_of(&bar.label));
-        let label = text(centre, middle, "middle", &bar.label).set("fill", look.ink).set("pointer-events", "none");
+        let centre = pixel(x + width / 2.0);
+        let length = width_of(&bar.label);
+        let label = text(centre, middle, "middle", &bar.label)
+            .set("fill", look.ink)
+            .set("pointer-events", "none");
         if length > 0.0 && length * 0.9 + 1.0 <= width && look.height > 10.0 {
             canvas.add(label.set("font-size", 11));
         } else if length > 0.0 && length * 0.75 <= look.height && width >= 8.0 {
-            canvas.add(label.set("font-size", 9).set("transform", format!("rotate(-90 {centre} {middle})")));
-        } else if length > 0.0 && bar.kind == Kind::Activity && x + width + length < next_task(entry) {
+            canvas.add(
+                label
+                    .set("font-size", 9)
+                    .set("transform", format!("rotate(-90 {centre} {middle})")),
+            );
+        } else if length > 0.0
+            && bar.kind == Kind::Activity
+            && x + width + length < next_task(entry)
+        {
             let beside = text(x + width + 2.0, middle, "start", &bar.label).set("font-size", 10);
-            outside.push(beside.set("stroke", "white").set("stroke-width", 3).set("paint-order", "stroke"));
+            outside.push(
+                beside.set("stroke", "white").set("stroke-width", 3).set("paint-order", "stroke"),
+            );
         }
     }
     outside.into_iter().for_each(|label| canvas.add(label));

@@ -3,22 +3,31 @@
 use itertools::Itertools;
 use svg::node::element::{Circle, Group, Path};
 
-use super::canvas::{ALARM, Canvas, FAINT, INK, MARGIN, WIDTH, line, pixel, rectangle, text, width_of};
+use super::canvas::{
+    ALARM, Canvas, FAINT, INK, MARGIN, WIDTH, line, pixel, rectangle, text, width_of,
+};
 use super::picture::RouteMap;
 
 const PADDING: f64 = 24.0;
 /// No red, which marks violations.
-const COLOURS: [&str; 8] = ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#2aa5c9", "#7a5c1e", "#52606d", "#7f9c1b"];
+const COLOURS: [&str; 8] =
+    ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#2aa5c9", "#7a5c1e", "#52606d", "#7f9c1b"];
 
 pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
-    let caption = "Routes, each in its colour: solid when loaded, dashed when empty. A square is a depot.";
+    let caption =
+        "Routes, each in its colour: solid when loaded, dashed when empty. A square is a depot.";
     canvas.add(text(MARGIN, canvas.y + 16.0, "start", caption));
     canvas.y += 30.0;
     let (points, height) = project(map, canvas.y);
-    canvas.add(rectangle(MARGIN, canvas.y, WIDTH - 2.0 * MARGIN, height).set("fill", "none").set("stroke", FAINT));
+    canvas.add(
+        rectangle(MARGIN, canvas.y, WIDTH - 2.0 * MARGIN, height)
+            .set("fill", "none")
+            .set("stroke", FAINT),
+    );
     let mut badges = Vec::new();
     for leg in &map.legs {
-        let ([from, to], fault) = (leg.places.map(|place| points[place]), canvas.fault(leg.subject));
+        let [from, to] = leg.places.map(|place| points[place]);
+        let fault = canvas.fault(leg.subject);
         let colour = if fault.is_some() { ALARM } else { COLOURS[leg.route % COLOURS.len()] };
         let stroke = line(from, to, colour).set("class", "leg");
         canvas.add(match leg.is_loaded {
@@ -30,16 +39,28 @@ pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
         }
     }
     let mut labels: Vec<[f64; 2]> = Vec::new();
-    for (place, &[x, y]) in map.places.iter().zip(&points).sorted_by_key(|(place, _)| !place.is_depot) {
+    for (place, &[x, y]) in
+        map.places.iter().zip(&points).sorted_by_key(|(place, _)| !place.is_depot)
+    {
         let mark = Group::new().set("class", "place").set("stroke", INK);
         canvas.add(match place.is_depot {
             true => mark.add(rectangle(x - 5.0, y - 5.0, 10.0, 10.0)),
-            false => mark.add(Circle::new().set("cx", pixel(x)).set("cy", pixel(y)).set("r", 3).set("fill", "white")),
+            false => mark.add(
+                Circle::new()
+                    .set("cx", pixel(x))
+                    .set("cy", pixel(y))
+                    .set("r", 3)
+                    .set("fill", "white"),
+            ),
         });
-        if labels.iter().all(|other| (other[0] - x).abs() > width_of(&place.label) || (other[1] - y).abs() > 11.0) {
+        if labels.iter().all(|other| {
+            (other[0] - x).abs() > width_of(&place.label) || (other[1] - y).abs() > 11.0
+        }) {
             labels.push([x, y]);
             let label = text(x + 6.0, y - 8.0, "start", &place.label).set("font-size", 11);
-            canvas.add(label.set("stroke", "white").set("stroke-width", 3).set("paint-order", "stroke"));
+            canvas.add(
+                label.set("stroke", "white").set("stroke-width", 3).set("paint-order", "stroke"),
+            );
         }
         badges.extend(canvas.fault(place.subject).map(|numbers| (x, y + 11.0, numbers)));
     }
@@ -47,20 +68,31 @@ pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
     canvas.y += height;
 }
 
-/// Where each place is on the page, with one scale for both axes and north up, and the height that this takes.
+/// Where each place is on the page, with one scale for both axes and north up, and the height that
+/// this takes.
 fn project(map: &RouteMap, top: f64) -> (Vec<[f64; 2]>, f64) {
-    let range = |axis: usize| map.places.iter().map(|place| place.at[axis]).minmax().into_option().unwrap_or_default();
-    let ((west, east), (south, north)) = (range(0), range(1));
-    let room = [WIDTH - 2.0 * (MARGIN + PADDING), (200.0 + 12.0 * map.places.len() as f64).min(760.0)];
+    let range = |axis: usize| {
+        map.places.iter().map(|place| place.at[axis]).minmax().into_option().unwrap_or_default()
+    };
+    let (west, east) = range(0);
+    let (south, north) = range(1);
+    let room =
+        [WIDTH - 2.0 * (MARGIN + PADDING), (200.0 + 12.0 * map.places.len() as f64).min(760.0)];
     let scale = (room[0] / (east - west).max(1e-9)).min(room[1] / (north - south).max(1e-9));
-    let point =
-        |[x, y]: [f64; 2]| [WIDTH / 2.0 + (x - (west + east) / 2.0) * scale, top + PADDING + (north - y) * scale];
-    (map.places.iter().map(|place| point(place.at)).collect(), (north - south) * scale + 2.0 * PADDING)
+    let point = |[x, y]: [f64; 2]| {
+        [WIDTH / 2.0 + (x - (west + east) / 2.0) * scale, top + PADDING + (north - y) * scale]
+    };
+    (
+        map.places.iter().map(|place| point(place.at)).collect(),
+        (north - south) * scale + 2.0 * PADDING,
+    )
 }
 
 /// An arrowhead a little past the middle, so that those of opposite legs do not meet.
 fn arrow(from: [f64; 2], to: [f64; 2]) -> Path {
     let [x, y] = [0, 1].map(|axis| pixel(from[axis] + 0.6 * (to[axis] - from[axis])));
     let angle = pixel((to[1] - from[1]).atan2(to[0] - from[0]).to_degrees());
-    Path::new().set("d", "M4,0L-4,3.5V-3.5Z").set("transform", format!("translate({x},{y}) rotate({angle})"))
+    Path::new()
+        .set("d", "M4,0L-4,3.5V-3.5Z")
+        .set("transform", format!("translate({x},{y}) rotate({angle})"))
 }

@@ -8,53 +8,55 @@ mod picture;
 mod timeline;
 
 use canvas::{ALARM, Canvas, INK, MARGIN, WIDTH, hint, rectangle, shortened, text};
-pub(crate) use picture::{Drawn, Kind, Lane, Leg, Level, Picture, RouteMap};
 use timeline::Timeline;
 
-use crate::number::show;
-use crate::search::{Check, Violation};
+pub(crate) use picture::{Kind, Lane, Leg, Level, Picture, RouteMap};
 
 const MAX_LISTED: usize = 20;
 /// A taller chart has its scale at the top too.
 const TALL: usize = 16;
 
-pub(crate) fn svg(name: &str, picture: &Picture, check: &Check) -> String {
-    let mut canvas = Canvas::new(&check.violations);
-    let title = format!("{}: {}", shortened(name, 50), verdict(check));
-    let heading = text(MARGIN, canvas.y + 8.0, "start", &title).set("font-size", 16).set("font-weight", "bold");
-    canvas.add(heading.set("fill", if check.feasible && !check.misreported { INK } else { ALARM }));
+pub(crate) fn svg(name: &str, picture: &Picture, caption: &Caption) -> String {
+    let mut canvas = Canvas::new(&caption.violations);
+    let title = format!("{}: {}", shortened(name, 50), caption.verdict);
+    let heading = text(MARGIN, canvas.y + 8.0, "start", &title)
+        .set("font-size", 16)
+        .set("font-weight", "bold");
+    canvas.add(heading.set("fill", if caption.is_sound { INK } else { ALARM }));
     canvas.y += 26.0;
-    list(&mut canvas, &check.violations);
+    list(&mut canvas, &caption.violations);
     chart(&mut canvas, picture);
     picture.map.iter().for_each(|routes| map::draw(&mut canvas, routes));
     let height = (canvas.y + MARGIN).ceil();
-    let page = svg::Document::new().set("viewBox", (0, 0, WIDTH, height)).set("width", WIDTH).set("height", height);
-    let page = page.set("font-family", "Helvetica, Arial, sans-serif").set("font-size", 12).set("fill", INK);
+    let page = svg::Document::new()
+        .set("viewBox", (0, 0, WIDTH, height))
+        .set("width", WIDTH)
+        .set("height", height);
+    let page = page
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("font-size", 12)
+        .set("fill", INK);
     let paper = rectangle(0.0, 0.0, WIDTH, height).set("fill", "white");
     format!(
         "{}\n",
-        page.set("role", "img").add(hint(&format!("{name}: {}", verdict(check)))).add(paper).add(canvas.content)
+        page.set("role", "img")
+            .add(hint(&format!("{name}: {}", caption.verdict)))
+            .add(paper)
+            .add(canvas.content)
     )
 }
 
-fn verdict(check: &Check) -> String {
-    match (check.objective, check.claimed_objective.filter(|_| check.misreported), check.violations.len()) {
-        (Some(objective), None, _) => format!("objective {}", show(objective)),
-        (Some(objective), Some(claim), _) => format!("objective {}, not the claimed {}", show(objective), show(claim)),
-        (None, _, 1) => "infeasible, with 1 violation".into(),
-        (None, _, count) => format!("infeasible, with {count} violations"),
-    }
-}
-
-fn list(canvas: &mut Canvas, violations: &[Violation]) {
+fn list(canvas: &mut Canvas, violations: &[Mark]) {
     for (violation, number) in violations.iter().zip(1..).take(MAX_LISTED) {
-        let (y, words) = (canvas.y + 8.0, format!("{}: {}", violation.constraint, violation.message));
+        let y = canvas.y + 8.0;
+        let words = &violation.words;
         canvas.badge(MARGIN + 10.0, y, &format!("{number}"));
-        canvas.add(text(MARGIN + 26.0, y, "start", &shortened(&words, 160)).add(hint(&words)));
+        canvas.add(text(MARGIN + 26.0, y, "start", &shortened(words, 160)).add(hint(words)));
         canvas.y += 17.0;
     }
     if violations.len() > MAX_LISTED {
-        let words = format!("and {} more, which `haulproof check` lists", violations.len() - MAX_LISTED);
+        let words =
+            format!("and {} more, which `haulproof check` lists", violations.len() - MAX_LISTED);
         canvas.add(text(MARGIN + 26.0, canvas.y + 8.0, "start", &words));
         canvas.y += 17.0;
     }
@@ -77,3 +79,4 @@ fn chart(canvas: &mut Canvas, picture: &Picture) {
     }
     timeline.scale(canvas);
 }
+pub(crate) use picture::{Caption, Mark};

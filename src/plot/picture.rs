@@ -1,11 +1,6 @@
 //! What a problem says of a solution, before anything has a place on the page.
 
-use crate::search::{Problem, Subject};
-
-/// A problem whose solutions can be drawn, feasible or not.
-pub(crate) trait Drawn: Problem {
-    fn picture(&self, solution: &Self::Solution) -> Picture;
-}
+use crate::base::subject::Subject;
 
 #[derive(Default)]
 pub(crate) struct Picture {
@@ -51,7 +46,14 @@ impl Lane {
     }
 
     /// Adds a bar that is drawn even if it takes no time.
-    pub fn task(&mut self, kind: Kind, [from, until]: [f64; 2], label: String, detail: String, subject: Subject) {
+    pub fn task(
+        &mut self,
+        kind: Kind,
+        [from, until]: [f64; 2],
+        label: String,
+        detail: String,
+        subject: Subject,
+    ) {
         self.bars.push(Bar { kind, from, until, label, detail, subject: Some(subject) });
     }
 
@@ -94,7 +96,25 @@ pub(crate) struct Leg {
 impl RouteMap {
     /// Places that are labelled with their numbers, and no legs yet.
     pub fn numbered(coordinates: &[[f64; 2]], is_depot: impl Fn(usize) -> bool) -> Self {
-        let place = |(number, &at)| Place { at, label: format!("{number}"), is_depot: is_depot(number), subject: None };
+        let place = |(number, &at)| Place {
+            at,
+            label: format!("{number}"),
+            is_depot: is_depot(number),
+            subject: None,
+        };
         Self { places: coordinates.iter().enumerate().map(place).collect(), legs: Vec::new() }
     }
+}
+
+/// What the checker says of the solution in a picture.
+pub(crate) struct Caption {
+    pub verdict: String,
+    pub is_sound: bool,
+    pub violations: Vec<Mark>,
+}
+
+/// A violation, and the parts of the picture that it concerns.
+pub(crate) struct Mark {
+    pub words: String,
+    pub subjects: Vec<Subject>,
 }

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, FAINT, MARGIN, WIDTH, line, shortened, text, width_of};
 use super::picture::Picture;
-use crate::axis;
+use crate::base::axis;
 
 const NAME_LETTERS: usize = 28;
 pub(super) const RIGHT: f64 = WIDTH - 2.0 * MARGIN;
@@ -19,12 +19,21 @@ impl Timeline {
     pub fn over(picture: &Picture) -> Self {
         let lanes = picture.groups.iter().flatten();
         let bars = lanes.clone().flat_map(|lane| &lane.bars).flat_map(|bar| [bar.from, bar.until]);
-        let times = bars.chain(picture.levels.iter().flat_map(|level| &level.steps).map(|step| step.0));
-        let (first, last) = (times.clone().fold(0.0, f64::min), times.clone().fold(0.0, f64::max));
-        let names = lanes.map(|lane| &lane.name).chain(picture.levels.iter().map(|level| &level.name));
-        let widest = names.map(|name| width_of(&shortened(name, NAME_LETTERS))).fold(30.0, f64::max);
+        let times =
+            bars.chain(picture.levels.iter().flat_map(|level| &level.steps).map(|step| step.0));
+        let first = times.clone().fold(0.0, f64::min);
+        let last = times.clone().fold(0.0, f64::max);
+        let names =
+            lanes.map(|lane| &lane.name).chain(picture.levels.iter().map(|level| &level.name));
+        let widest =
+            names.map(|name| width_of(&shortened(name, NAME_LETTERS))).fold(30.0, f64::max);
         let is_whole = times.clone().all(|time| time.fract() == 0.0);
-        Self { left: MARGIN + widest + 10.0, first, last: if last > first { last } else { first + 1.0 }, is_whole }
+        Self {
+            left: MARGIN + widest + 10.0,
+            first,
+            last: if last > first { last } else { first + 1.0 },
+            is_whole,
+        }
     }
 
     pub fn x(&self, time: f64) -> f64 {
@@ -32,17 +41,28 @@ impl Timeline {
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
-        axis::ticks(self.first, self.last, if self.last - self.first < 1e7 { 12 } else { 5 }, self.is_whole)
+        axis::ticks(
+            self.first,
+            self.last,
+            if self.last - self.first < 1e7 { 12 } else { 5 },
+            self.is_whole,
+        )
     }
 
     /// Draws the grid and the name of a strip that begins at the canvas's current height.
     pub fn strip(&self, canvas: &mut Canvas, name: &str, height: f64) {
-        let (top, bottom) = (canvas.y, canvas.y + height);
+        let top = canvas.y;
+        let bottom = canvas.y + height;
         for (time, _) in self.ticks() {
             canvas.add(line([self.x(time), top], [self.x(time), bottom], FAINT));
         }
         canvas.add(line([self.left, bottom], [RIGHT, bottom], FAINT));
-        canvas.add(text(self.left - 8.0, top + height / 2.0, "end", &shortened(name, NAME_LETTERS)));
+        canvas.add(text(
+            self.left - 8.0,
+            top + height / 2.0,
+            "end",
+            &shortened(name, NAME_LETTERS),
+        ));
     }
 
     pub fn scale(&self, canvas: &mut Canvas) {

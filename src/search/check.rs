@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use crate::number::{plain, show, tidy, tidy_objective};
+use super::lattice::PROOF_TOLERANCE;
+use super::problem::FEASIBILITY_TOLERANCE;
+use crate::base::number::{plain, show, tidy, tidy_objective};
+use crate::base::subject::Subject;
 
 /// A checker's findings on one solution.
 #[derive(Debug, Clone, Serialize)]
@@ -36,20 +39,6 @@ pub struct Violation {
     pub(crate) subjects: Vec<Subject>,
 }
 
-/// A part of a solution that a violation concerns, and that a picture can mark.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Subject {
-    Job(usize),
-    Customer(usize),
-    Activity(usize),
-    Trip { vehicle: usize, number: usize },
-    Request(usize),
-    Service { request: usize, side: &'static str },
-    WayHome(usize),
-    Event(usize),
-    Level { storage: usize, time: i64 },
-}
-
 /// A solution laid out for reading.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -61,7 +50,12 @@ pub struct Table {
 }
 
 impl Violation {
-    pub(crate) fn new(constraint: &'static str, amount: f64, message: String, subjects: &[Subject]) -> Self {
+    pub(crate) fn new(
+        constraint: &'static str,
+        amount: f64,
+        message: String,
+        subjects: &[Subject],
+    ) -> Self {
         Self { constraint, amount: tidy(amount), message, subjects: subjects.to_vec() }
     }
 }
@@ -75,7 +69,8 @@ impl Check {
 
     pub(crate) fn against_claim(mut self, claim: Option<f64>) -> Self {
         self.claimed_objective = claim;
-        self.misreported = claim.zip(self.objective).is_some_and(|(a, b)| (a - b).abs() > super::PROOF_TOLERANCE);
+        self.misreported =
+            claim.zip(self.objective).is_some_and(|(a, b)| (a - b).abs() > PROOF_TOLERANCE);
         self
     }
 }
@@ -106,16 +101,36 @@ impl Findings {
 
 impl<S: AsRef<[Subject]>> Recorder<'_, S> {
     /// Records a violation if `amount` is positive.
-    pub fn excess(&mut self, constraint: &'static str, amount: i64, message: impl FnOnce(i64) -> String) {
+    pub fn excess(
+        &mut self,
+        constraint: &'static str,
+        amount: i64,
+        message: impl FnOnce(i64) -> String,
+    ) {
         if amount > 0 {
-            self.violations.push(Violation::new(constraint, amount as f64, message(amount), self.subjects.as_ref()));
+            self.violations.push(Violation::new(
+                constraint,
+                amount as f64,
+                message(amount),
+                self.subjects.as_ref(),
+            ));
         }
     }
 
     /// Records a violation if a decimal `amount` is beyond the tolerance.
-    pub fn overrun(&mut self, constraint: &'static str, amount: f64, message: impl FnOnce(String) -> String) {
-        if amount > super::FEASIBILITY_TOLERANCE {
-            self.violations.push(Violation::new(constraint, amount, message(show(amount)), self.subjects.as_ref()));
+    pub fn overrun(
+        &mut self,
+        constraint: &'static str,
+        amount: f64,
+        message: impl FnOnce(String) -> String,
+    ) {
+        if amount > FEASIBILITY_TOLERANCE {
+            self.violations.push(Violation::new(
+                constraint,
+                amount,
+                message(show(amount)),
+                self.subjects.as_ref(),
+            ));
         }
     }
 }

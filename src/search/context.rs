@@ -1,10 +1,15 @@
 //! A running search: the incumbent and the bound that its threads share.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Grid, Limit, Options, Problem, Stop};
+use super::check::Check;
+use super::lattice::Lattice;
+use super::limit::{Limit, Stop};
+use super::options::Options;
+use super::problem::Problem;
 
 /// A handle on one search. Clones share the incumbent and the bound.
 pub(crate) struct Search<'a, P: Problem> {
@@ -16,7 +21,7 @@ pub(crate) struct Search<'a, P: Problem> {
 }
 
 struct Shared<S> {
-    grid: Grid,
+    lattice: Lattice,
     closed: Stop,
     /// The bits of an `f64`, so that inner loops read it without the lock.
     cutoff: AtomicU64,
@@ -27,8 +32,12 @@ struct State<S> {
     incumbent: Option<S>,
     upper: f64,
     lower: f64,
-    /// What an exhausted search proves: the cutoff, rounded up to the grid.
+    /// What an exhausted search proves: the cutoff, rounded up to the lattice.
     provable: f64,
+    /// The highest bound that a user's method has claimed. Nothing rests on it.
+    claimed: f64,
+    /// Why the last infeasible offer was refused.
+    rejected: Option<Check>,
     note: Option<String>,
     stats: BTreeMap<String, u64>,
     /// An exact method built a solution that the checker refused, so its pruning cannot be trusted.
@@ -43,18 +52,30 @@ impl<'a, P: Problem> Search<'a, P> {
             upper: f64::INFINITY,
             lower: f64::NEG_INFINITY,
             provable: f64::INFINITY,
+            claimed: f64::NEG_INFINITY,
+            rejected: None,
             note: None,
             stats: BTreeMap::new(),
             discredited: false,
         });
         let limit = limit.or_stop(&closed);
         let cutoff = AtomicU64::new(f64::MAX.to_bits());
-        Self { instance, options, limit, shared: Arc::new(Shared { grid: instance.grid(), closed, cutoff, state }) }
+        Self {
+            instance,
+            options,
+            limit,
+            shared: Arc::new(Shared { lattice: instance.lattice(), closed, cutoff, state }),
+        }
     }
 
     /// The same search under a tighter limit, made from `self.limit`.
     pub fn within(&self, limit: Limit) -> Self {
-        Self { instance: self.instance, options: self.options, limit, shared: Arc::clone(&self.shared) }
+        Self {
+            instance: self.instance,
+            options: self.options,
+            limit,
+            shared: Arc::clone(&self.shared),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State<P::Solution>> {
@@ -81,8 +102,8 @@ impl<'a, P: Problem> Search<'a, P> {
         move || f64::from_bits(shared.cutoff.load(SeqCst))
     }
 
-    pub fn grid(&self) -> Grid {
-        self.shared.grid
+    pub fn lattice(&self) -> Lattice {
+        self.shared.lattice
     }
 
     /// The incumbent's value, or infinity.
@@ -101,24 +122,46 @@ impl<'a, P: Problem> Search<'a, P> {
 
     /// Checks a solution and keeps it if it is the best. Returns its value if it is feasible.
     pub fn offer(&self, solution: P::Solution) -> Option<f64> {
-        let Some(objective) = self.instance.check(&solution).objective.filter(|value| value.is_finite()) else {
+        self.judge(solution).objective.filter(|value| value.is_finite())
+    }
+
+    /// Like `offer`, but returns all that the checker found.
+    pub fn judge(&self, solution: P::Solution) -> Check {
+        let check = self.instance.check(&solution);
+        let Some(objective) = check.objective.filter(|value| value.is_finite()) else {
             self.count("solutions_rejected", 1);
-            return None;
+            self.state().rejected = Some(check.clone());
+            return check;
         };
         let mut state = self.state();
         if objective < state.upper {
-            (state.incumbent, state.upper) = (Some(solution), objective);
-            let cutoff = self.grid().cutoff(objective);
-            state.provable = self.grid().round_up(cutoff).min(objective);
+            state.incumbent = Some(solution);
+            state.upper = objective;
+            let cutoff = self.lattice().cutoff(objective);
+            state.provable = self.lattice().round_up(cutoff).min(objective);
             self.shared.cutoff.store(cutoff.to_bits(), SeqCst);
             self.close_if_met(&state);
         }
-        Some(objective)
+        check
+    }
+
+    pub fn rejected(&self) -> Option<Check> {
+        self.state().rejected.clone()
+    }
+
+    /// Records a bound that is only somebody's word. It is tested, and never prunes or proves.
+    pub fn claim(&self, bound: f64) {
+        let mut state = self.state();
+        state.claimed = state.claimed.max(bound);
+    }
+
+    pub fn claimed(&self) -> f64 {
+        self.state().claimed
     }
 
     /// Offers a solution that an exact method values at `expected`, and will not visit again.
     pub fn offer_exact(&self, solution: P::Solution, expected: f64) {
-        let most = expected + Grid::closing_gap(expected) + 2.0 * self.grid().error(expected);
+        let most = expected + Lattice::closing_gap(expected) + 2.0 * self.lattice().error(expected);
         if !self.offer(solution).is_some_and(|objective| objective <= most) {
             self.note(
                 "a solution at the very edge of the tolerance failed the checker, so the search proves nothing".into(),
@@ -127,10 +170,11 @@ impl<'a, P: Problem> Search<'a, P> {
         }
     }
 
-    /// Records a bound on every solution, less the error of computing it in floats. Infinity says that there is none.
+    /// Records a bound on every solution, less the error of computing it in floats. Infinity says
+    /// that there is none.
     pub fn prove(&self, bound: f64) {
         let mut state = self.state();
-        state.lower = state.lower.max(self.shared.grid.round_up(bound));
+        state.lower = state.lower.max(self.shared.lattice.round_up(bound));
         self.close_if_met(&state);
     }
 
@@ -139,13 +183,13 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn prove_unpruned(&self, bound: f64) {
         let mut state = self.state();
         if !state.discredited {
-            state.lower = state.lower.max(self.shared.grid.round_up(bound).min(state.provable));
+            state.lower = state.lower.max(self.shared.lattice.round_up(bound).min(state.provable));
             self.close_if_met(&state);
         }
     }
 
     fn close_if_met(&self, state: &State<P::Solution>) {
-        if state.lower >= state.provable.min(state.upper - Grid::closing_gap(state.upper)) {
+        if state.lower >= state.provable.min(state.upper - Lattice::closing_gap(state.upper)) {
             self.shared.closed.request();
         }
     }

@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 /// The bits of a bound that its order ignores.
 const NOISE: u64 = (1 << 20) - 1;
 
-/// Gives back the node of least bound, and of equal ones the newest, so that a plateau is searched in depth.
+/// Gives back the node of least bound, and of equal ones the newest, so that a plateau is searched
+/// in depth.
 pub(crate) struct Frontier<T> {
     heap: BinaryHeap<Entry<T>>,
     pushed: u64,

@@ -1,7 +1,8 @@
 //! Stopping, as a value that is passed in.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
 /// Stops a running call from another thread. The call still returns its best solution and bound.
@@ -20,7 +21,8 @@ impl Stop {
     }
 }
 
-/// When a piece of work must end: at its deadline, after its steps, or once any of its handles says so.
+/// When a piece of work must end: at its deadline, after its steps, or once any of its handles says
+/// so.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Limit {
     deadline: Option<Instant>,
@@ -28,7 +30,8 @@ pub(crate) struct Limit {
     meter: Option<Meter>,
 }
 
-/// A clock that runs on work: each call of `reached` is a step. On one thread it runs the same way every time.
+/// A clock that runs on work: each call of `reached` is a step. On one thread it runs the same way
+/// every time.
 #[derive(Debug, Clone)]
 struct Meter {
     steps: Arc<AtomicU64>,
@@ -38,12 +41,15 @@ struct Meter {
 impl Limit {
     /// Counts a step, and says whether the work must end.
     pub fn reached(&self) -> bool {
-        self.meter.as_ref().is_some_and(|meter| meter.steps.fetch_add(1, Relaxed) >= meter.last) || self.is_cut_short()
+        self.meter.as_ref().is_some_and(|meter| meter.steps.fetch_add(1, Relaxed) >= meter.last)
+            || self.is_cut_short()
     }
 
-    /// Whether a handle or the deadline ends the work. It counts no step, so a thread that only waits may ask.
+    /// Whether a handle or the deadline ends the work. It counts no step, so a thread that only
+    /// waits may ask.
     pub fn is_cut_short(&self) -> bool {
-        self.stops.iter().any(Stop::is_requested) || self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.stops.iter().any(Stop::is_requested)
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
     pub fn is_out_of_steps(&self) -> bool {
@@ -75,7 +81,8 @@ impl Limit {
         Self { meter: steps.map(|last| Meter { steps: Arc::default(), last }), ..self.clone() }
     }
 
-    /// A limit with `fraction` of the steps that are left or, if steps are not counted, of the time.
+    /// A limit with `fraction` of the steps that are left or, if steps are not counted, of the
+    /// time.
     pub fn share(&self, fraction: f64) -> Self {
         let Some(Meter { steps, last }) = &self.meter else {
             return self.or_after(self.remaining().map(|time| time.mul_f64(fraction)));

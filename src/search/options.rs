@@ -1,11 +1,14 @@
 //! The settings of a call.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Limit, Stop};
+use super::limit::{Limit, Stop};
+use crate::base::error::{Error, Result};
 
 /// The solver behind the MILP methods and the `lp` bounds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -48,6 +51,8 @@ pub struct Progress {
     pub elapsed: Duration,
 }
 
+const MAX_THREADS: usize = 1024;
+
 type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 
 /// Limits and settings. Start from `Options::default()`, which has no limits and uses every core.
@@ -62,8 +67,8 @@ pub struct Options {
     pub threads: usize,
     /// The seed of every random choice.
     pub seed: u64,
-    /// End each method and each bound after this many steps, such as nodes or LPs. With one thread and the same
-    /// seed, a call that no other limit ends gives the same result every time.
+    /// End each method and each bound after this many steps, such as nodes or LPs. With one thread
+    /// and the same seed, a call that no other limit ends gives the same result every time.
     pub work_limit: Option<u64>,
     /// End a heuristic after this many of its outer iterations.
     pub iterations: Option<u64>,
@@ -75,6 +80,8 @@ pub struct Options {
     pub backend: Backend,
     /// Keep a clone of this to stop the call early.
     pub stop: Stop,
+    /// The parameters of methods, by name. See [`Options::set`].
+    pub parameters: BTreeMap<String, String>,
     pub(crate) observer: Option<Observer>,
 }
 
@@ -82,6 +89,41 @@ impl Options {
     /// Has `observer` called many times a second while work runs, on the calling thread.
     pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
         self.observer = Some(Arc::new(observer));
+    }
+
+    /// Sets a parameter, such as `children`, in each method or bound of a call that has it. A name
+    /// such as `grasp.children` sets it in that one alone. A call refuses a name that it has no use
+    /// for.
+    pub fn set(&mut self, name: &str, value: impl ToString) -> &mut Self {
+        self.parameters.insert(name.to_owned(), value.to_string());
+        self
+    }
+
+    /// The options of one routine, in which the parameters that are addressed to it lose their
+    /// prefix.
+    pub(crate) fn for_routine(&self, routine: &str) -> Self {
+        let mut options = self.clone();
+        for (name, value) in &self.parameters {
+            if let Some((_, own)) = name.split_once('.').filter(|(owner, _)| *owner == routine) {
+                options.set(own, value);
+            }
+        }
+        options
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.threads > MAX_THREADS {
+            return Err(Error::Usage(format!(
+                "{} threads are more than the limit of {MAX_THREADS}",
+                self.threads
+            )));
+        }
+        if !Backend::built_in().contains(&self.backend) {
+            let remedy = "run `make install-scip` in haulproof's source folder, or build with `--features scip` \
+                      (links an installed SCIP) or `--features scip-bundled` (downloads one)";
+            return Err(Error::Usage(format!("this build has no SCIP; to get it, {remedy}")));
+        }
+        Ok(())
     }
 
     /// The same options on `backend`, if one is given.
@@ -124,4 +166,36 @@ pub enum ConsistencyTest {
     Shaving,
     /// Partial schedules that an earlier one dominates.
     Dominance,
+}
+
+impl ConsistencyTest {
+    /// Reads names with commas between them, or `none` or `all`.
+    pub fn parse_list(list: &str) -> Result<Vec<Self>> {
+        let all = <Self as clap::ValueEnum>::value_variants();
+        let letters = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+        let named = |name: &str| {
+            all.iter().copied().find(|known| letters(&name_of(known)) == letters(name)).ok_or_else(
+                || {
+                    Error::Usage(format!(
+                        "there is no test `{name}`; the tests are {}",
+                        all.iter().map(name_of).join(", ")
+                    ))
+                },
+            )
+        };
+        match list {
+            "none" => Ok(Vec::new()),
+            "all" => Ok(all.to_vec()),
+            _ => list.split(',').map(named).collect(),
+        }
+    }
+
+    pub(crate) fn show_list(tests: &[Self]) -> String {
+        if tests.is_empty() { "none".into() } else { tests.iter().map(name_of).join(",") }
+    }
+}
+
+/// The word for a choice on the command line.
+pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
+    choice.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
 }

@@ -1,13 +1,18 @@
 //! The results of `solve` and `bound`.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::Value;
 
-use super::Backend;
-use crate::number::plain;
+use super::check::Check;
+use super::lattice::PROOF_TOLERANCE;
+use super::options::Backend;
+use crate::base::number::plain;
 
 /// What a run established.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -74,6 +79,12 @@ pub struct Outcome {
     pub lower_bound: Option<f64>,
     /// What the bound, or the infeasibility, rests on.
     pub proof: Proof,
+    /// The bound that a user's own method claims. Neither the status nor the gap rests on it.
+    #[serde(serialize_with = "plain", skip_serializing_if = "Option::is_none")]
+    pub claimed_bound: Option<f64>,
+    /// Whether a user's own method claims that there is no solution.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub claims_infeasible: bool,
     /// The wall-clock time.
     pub seconds: f64,
     /// The best solution, in the problem's JSON form. It has passed the checker.
@@ -94,9 +105,33 @@ pub struct Outcome {
     pub threads: usize,
     /// The MILP solver.
     pub backend: Backend,
+    /// The values of the method's parameters.
+    pub parameters: BTreeMap<String, Value>,
+    #[serde(skip)]
+    pub(crate) typed: Option<Arc<dyn TypedSolution>>,
+    /// The checker's findings on the last infeasible solution that the method offered.
+    #[serde(skip)]
+    pub(crate) rejected: Option<Check>,
 }
 
+/// A solution of any problem, which a result holds without knowing its type.
+pub(crate) trait TypedSolution: Any + fmt::Debug + Send + Sync + RefUnwindSafe {}
+
+impl<S: Any + fmt::Debug + Send + Sync + RefUnwindSafe> TypedSolution for S {}
+
 impl Outcome {
+    /// The best solution in its problem's type, such as
+    /// [`ptspm::Schedule`](crate::ptspm::Schedule). It is `None` if there is no solution, or if `S`
+    /// belongs to another problem.
+    pub fn typed<S: Any>(&self) -> Option<&S> {
+        (self.typed.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// What a user's own method claims. Infinity says that there is no solution.
+    pub(crate) fn claim(&self) -> Option<f64> {
+        self.claims_infeasible.then_some(f64::INFINITY).or(self.claimed_bound)
+    }
+
     /// The percentage of the objective that the bound leaves open.
     pub fn gap(&self) -> Option<f64> {
         gap(self.objective, self.lower_bound)
@@ -116,13 +151,17 @@ impl NamedBound {
 }
 
 fn label(routine: &str, backend: Backend) -> String {
-    if backend == Backend::default() { routine.to_owned() } else { format!("{routine} on {backend}") }
+    if backend == Backend::default() {
+        routine.to_owned()
+    } else {
+        format!("{routine} on {backend}")
+    }
 }
 
 pub(crate) fn gap(objective: Option<f64>, bound: Option<f64>) -> Option<f64> {
     let (objective, bound) = objective.zip(bound)?;
     let open = objective - bound;
-    Some(if open <= super::PROOF_TOLERANCE { 0.0 } else { 100.0 * open / objective.abs().max(open) })
+    Some(if open <= PROOF_TOLERANCE { 0.0 } else { 100.0 * open / objective.abs().max(open) })
 }
 
 /// Every lower bound of an instance.
@@ -146,7 +185,7 @@ pub struct Bounds {
 pub struct NamedBound {
     /// Its name, such as `jackson`.
     pub name: &'static str,
-    /// Its value, rounded up to the objective's grid.
+    /// Its value, rounded up to the objective's lattice.
     #[serde(serialize_with = "plain")]
     pub value: Option<f64>,
     /// What it rests on.
@@ -161,4 +200,7 @@ pub struct NamedBound {
     /// The solver, if the bound is one LP on a back end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub backend: Option<Backend>,
+    /// The values of its parameters.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Value>,
 }

@@ -3,38 +3,21 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Check, Grid, Proof, Reduction, Search, Table};
-use crate::error::Result;
+use super::check::{Check, Table};
+use super::lattice::Lattice;
+use super::outcome::TypedSolution;
+use super::reduction::Reduction;
+use crate::base::error::Result;
+use crate::plot::Picture;
 
 /// How far a constraint over decimals may be missed.
 pub(crate) const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 
-/// A method or a bound. It reports solutions and bounds to the search as it finds them.
-pub(crate) struct Routine<P: Problem> {
-    pub name: &'static str,
-    pub run: fn(&Search<P>) -> Result<()>,
-    pub proof: Proof,
-}
-
-impl<P: Problem> Routine<P> {
-    pub const fn exact(name: &'static str, run: fn(&Search<P>) -> Result<()>) -> Self {
-        Self { name, run, proof: Proof::Exact }
-    }
-
-    pub const fn numerical(name: &'static str, run: fn(&Search<P>) -> Result<()>) -> Self {
-        Self { name, run, proof: Proof::Numerical }
-    }
-}
-
 /// A checked instance of one of the problems.
 pub(crate) trait Problem: Sized + Send + Sync + 'static {
-    type Solution: Clone + Send + Serialize;
+    type Solution: TypedSolution + Clone + Serialize;
 
     const NAME: &'static str;
-    /// The methods, in the order that `validate` runs them: `auto` first.
-    const METHODS: &'static [Routine<Self>];
-    /// The bounds, cheapest first.
-    const BOUNDS: &'static [Routine<Self>];
 
     fn name(&self) -> &str;
 
@@ -49,13 +32,16 @@ pub(crate) trait Problem: Sized + Send + Sync + 'static {
 
     fn tabulate(&self, solution: &Self::Solution) -> Table;
 
-    fn grid(&self) -> Grid;
+    fn picture(&self, solution: &Self::Solution) -> Picture;
+
+    /// The values that the objective can take.
+    fn lattice(&self) -> Lattice;
 
     /// A reason, seen without search, why there is no solution.
     fn plain_infeasibility(&self) -> Option<String>;
 
     /// An equivalent instance in smaller numbers, if there is one.
-    fn reduction(&self) -> Option<Reduction<Self>> {
+    fn reduction(&self) -> Option<Reduction<Self, Self::Solution>> {
         None
     }
 

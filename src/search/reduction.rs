@@ -1,19 +1,18 @@
 //! An equivalent instance in smaller numbers, which the methods search in the given one's place.
 
-use super::Problem;
-use crate::safe::SafeSum;
+use crate::base::safe::SafeSum;
 
 type Mapping<S> = Box<dyn Fn(&mut S)>;
 
 /// An instance whose times count from a later origin, or whose numbers count in larger units.
 /// Each problem says why its reduction keeps an optimal solution.
-pub(crate) struct Reduction<P: Problem> {
+pub(crate) struct Reduction<P, S> {
     pub instance: P,
     pub objective: Rescaling,
     /// Turns a solution of the given instance into one that may solve the reduced instance.
-    pub reduce: Mapping<P::Solution>,
+    pub reduce: Mapping<S>,
     /// Turns a solution of the reduced instance into one of the given instance.
-    pub restore: Mapping<P::Solution>,
+    pub restore: Mapping<S>,
 }
 
 /// A value `v` of the searched instance is `offset + scale × v` in the given one.

@@ -14,15 +14,23 @@ fn a_build_without_scip_says_how_to_get_it() {
 fn validate_runs_every_back_end_that_is_built_in() {
     let report = json(0, &["validate", "instances/rtp/two-events.json", "--methods", "milp"]);
     let expected = if cfg!(feature = "scip") { &["highs", "scip"][..] } else { &["highs"] };
-    let (runs, bounds) = (report["runs"].as_array().unwrap(), report["bounds"].as_array().unwrap());
+    let runs = report["runs"].as_array().unwrap();
+    let bounds = report["bounds"].as_array().unwrap();
     assert!(runs.iter().all(|run| run["status"] == "optimal"));
     assert!(runs.iter().map(|run| &run["backend"]).eq(expected));
-    assert!(bounds.iter().filter(|bound| bound["name"] == "lp").map(|bound| &bound["backend"]).eq(expected));
+    assert!(
+        bounds
+            .iter()
+            .filter(|bound| bound["name"] == "lp")
+            .map(|bound| &bound["backend"])
+            .eq(expected)
+    );
 }
 
 #[test]
 fn each_back_end_stops_with_its_warm_start_and_a_dual_bound() {
-    let (folder, instance) = (Folder::new(), "instances/rcpspr/6-uniform.json");
+    let folder = Folder::new();
+    let instance = "instances/rcpspr/6-uniform.json";
     let start = folder.path("start.json");
     let optimum = json(0, &["solve", instance, "-o", &start])["objective"].as_f64().unwrap();
     for backend in haulproof::Backend::built_in() {
@@ -37,7 +45,11 @@ fn each_back_end_stops_with_its_warm_start_and_a_dual_bound() {
         let instance = haulproof::Instance::read(instance, &Default::default()).unwrap();
         let start = haulproof::Solution::read(&start).unwrap();
         let outcome = instance.solve_from(&start, "milp-strong", &options).unwrap();
-        assert_eq!((outcome.objective, outcome.note.as_deref()), (Some(optimum), Some("interrupted")), "{backend}");
+        assert_eq!(
+            (outcome.objective, outcome.note.as_deref()),
+            (Some(optimum), Some("interrupted")),
+            "{backend}"
+        );
         assert!(outcome.lower_bound.unwrap() < optimum);
     }
 }
@@ -60,5 +72,8 @@ fn export_takes_its_format_from_the_name() {
         assert!(std::fs::read_to_string(folder.path(name)).unwrap().contains(heading));
     }
     refuses(&["export", FIGURE, "-o", &folder.path("model.txt")], &[".lp", ".mps"]);
-    refuses(&["export", FIGURE, "--method", "grasp", "-o", &folder.path("a.lp")], &["`grasp`", "milp"]);
+    refuses(
+        &["export", FIGURE, "--method", "grasp", "-o", &folder.path("a.lp")],
+        &["`grasp`", "milp"],
+    );
 }

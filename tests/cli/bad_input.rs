@@ -2,7 +2,8 @@ use crate::support::*;
 
 #[test]
 fn a_bad_instance_is_refused_with_its_place_and_cause() {
-    let (folder, good) = (Folder::new(), shipped(FIGURE));
+    let folder = Folder::new();
+    let good = shipped(FIGURE);
     for (from, to, words) in [
         ("\"lifespan\"", "\"lifspan\"", ["unknown field `lifspan`", "`lifespan`"]),
         ("\"problem\"", "\"Problem\"", ["unknown field `Problem`", "`problem`"]),
@@ -24,7 +25,10 @@ fn a_bad_instance_is_refused_with_its_place_and_cause() {
         ("[3, 0, 2, 5, 6, 4]", "[3, 0, 2, 5, 1e30, 4]", ["travel[1][4]", "limit"]),
         ("0]]}", "0]", ["line", "cut short"]),
     ] {
-        refuses(&["solve", &folder.file("bad.json", good.replace(from, to))], &["bad.json", words[0], words[1]]);
+        refuses(
+            &["solve", &folder.file("bad.json", good.replace(from, to))],
+            &["bad.json", words[0], words[1]],
+        );
     }
     refuses(&["solve", "nowhere.json"], &["nowhere.json"]);
     refuses(&["solve", FIGURE_SOLUTION], &["`problem`"]);
@@ -39,27 +43,40 @@ fn a_solution_of_another_instance_is_refused() {
         (r#"{"problem": "rtp", "solution": {}}"#, ["rtp", "ptspm"]),
         ("[[1, 2], [3], [4, 5]]", ["one vehicle", "has 2"]),
     ] {
-        refuses(&["check", FIGURE, &folder.file("other.json", text)], &["other.json", words[0], words[1]]);
+        refuses(
+            &["check", FIGURE, &folder.file("other.json", text)],
+            &["other.json", words[0], words[1]],
+        );
     }
     let partial = folder.file("partial.json", r#"{"jobs": []}"#);
-    refuses(&["solve", FIGURE, "--warm-start", &partial], &["partial.json", "customer 1 is in no job"]);
+    refuses(
+        &["solve", FIGURE, "--warm-start", &partial],
+        &["partial.json", "customer 1 is in no job"],
+    );
 }
 
 #[test]
 fn a_file_saved_on_windows_reads_like_the_clean_one() {
-    let text = format!("\u{feff}{}", shipped(FIGURE).replace('\n', "\r\n").replace(": 2,", ": 2.0,"));
+    let text =
+        format!("\u{feff}{}", shipped(FIGURE).replace('\n', "\r\n").replace(": 2,", ": 2.0,"));
     let text = text.replace("\"ptspm\"", "\"PTSPm\"");
     let folder = Folder::new();
-    let saved = folder.file("saved.JSON", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    let saved = folder
+        .file("saved.JSON", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     assert_eq!(json(0, &["convert", &saved]), json(0, &["convert", FIGURE]));
 }
 
 #[test]
 fn sizes_beyond_the_limits_are_refused_where_they_begin() {
     let folder = Folder::new();
-    let crowded = format!("1000 501\n{}\n", "1 ".repeat(501)) + &format!("{}0\n", "1 ".repeat(502)).repeat(1000);
+    let crowded = format!("1000 501\n{}\n", "1 ".repeat(501))
+        + &format!("{}0\n", "1 ".repeat(502)).repeat(1000);
     for (name, text, cause) in [
-        ("row.json", format!(r#"{{"problem": "ptspm", "travel": [[{}"#, "0,".repeat(5002)), "`travel` has more"),
+        (
+            "row.json",
+            format!(r#"{{"problem": "ptspm", "travel": [[{}"#, "0,".repeat(5002)),
+            "`travel` has more",
+        ),
         ("list.json", format!("[{}", "0,".repeat(2_000_002)), "a list has more"),
         ("words.rcp", "1 ".repeat(20_000_001), "words"),
         ("crowded.rcp", crowded, "pairs of modes"),
@@ -70,7 +87,8 @@ fn sizes_beyond_the_limits_are_refused_where_they_begin() {
 
 #[test]
 fn a_psplib_file_without_its_closing_line_gets_a_note() {
-    let (folder, whole) = (Folder::new(), shipped("instances/formats/project.sm"));
+    let folder = Folder::new();
+    let whole = shipped("instances/formats/project.sm");
     let cut = folder.file("cut.sm", whole.trim_end().trim_end_matches('*'));
     assert!(run(&["solve", &cut]).err.contains("cut short"));
     assert_eq!(run(&["solve", "instances/formats/project.sm"]).err, "");

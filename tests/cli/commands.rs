@@ -10,15 +10,21 @@ fn every_shipped_instance_has_its_recorded_optimum() {
         let problem = problem.unwrap().path();
         let Ok(table) = std::fs::read_to_string(problem.join("reference.csv")) else { continue };
         for row in table.lines().skip(1).map(|row| row.split(',').collect::<Vec<_>>()) {
-            let (instance, stored) = (format!("{}/{}.json", problem.display(), row[0]), folder.path("result.json"));
+            let instance = format!("{}/{}.json", problem.display(), row[0]);
+            let stored = folder.path("result.json");
             let result = json(0, &["solve", &instance, "--time-limit", "inf", "-o", &stored]);
             let optimum: f64 = row[2].parse().unwrap();
             assert_eq!(result["status"], row[3], "{instance}");
             for report in [result, json(0, &["check", &instance, &stored])] {
-                assert!((report["objective"].as_f64().unwrap() - optimum).abs() < 1e-4, "{instance}");
+                assert!(
+                    (report["objective"].as_f64().unwrap() - optimum).abs() < 1e-4,
+                    "{instance}"
+                );
             }
             let converted = folder.file("converted.json", run(&["convert", &instance]).out);
-            let bound = json(0, &["bound", &converted, "--time-limit", "2"])["lower_bound"].as_f64().unwrap();
+            let bound = json(0, &["bound", &converted, "--time-limit", "2"])["lower_bound"]
+                .as_f64()
+                .unwrap();
             assert!(bound <= optimum + 1e-4, "{instance}");
             solved += 1;
         }
@@ -30,9 +36,19 @@ fn every_shipped_instance_has_its_recorded_optimum() {
 fn a_result_records_its_settings() {
     let result = json(0, &["solve", FIGURE, "--seed", "7", "--threads", "1"]);
     let fields = ["problem", "instance", "method", "seed", "threads", "backend", "version"];
-    let expected = serde_json::json!(["ptspm", "paper-figure-1", "auto", 7, 1, "highs", env!("CARGO_PKG_VERSION")]);
+    let expected = serde_json::json!([
+        "ptspm",
+        "paper-figure-1",
+        "auto",
+        7,
+        1,
+        "highs",
+        env!("CARGO_PKG_VERSION")
+    ]);
     assert_eq!(fields.map(|field| result[field].clone()).as_slice(), expected.as_array().unwrap());
-    assert!(result["objective"].is_i64() && result["stats"].is_object() && result["seconds"].is_f64());
+    assert!(
+        result["objective"].is_i64() && result["stats"].is_object() && result["seconds"].is_f64()
+    );
 }
 
 #[test]
@@ -46,8 +62,19 @@ fn readable_output_has_no_live_line_in_a_pipe() {
 #[test]
 fn a_warm_start_is_kept_when_there_is_no_time() {
     for method in ["auto", "milp", "grasp"] {
-        let result =
-            json(0, &["solve", FIGURE, "--method", method, "--warm-start", FIGURE_SOLUTION, "--time-limit", "0"]);
+        let result = json(
+            0,
+            &[
+                "solve",
+                FIGURE,
+                "--method",
+                method,
+                "--warm-start",
+                FIGURE_SOLUTION,
+                "--time-limit",
+                "0",
+            ],
+        );
         assert!(result["objective"].as_f64().unwrap() <= 19.0, "{method}");
     }
 }
@@ -59,7 +86,9 @@ fn the_same_seed_repeats() {
     assert_eq!(generated("5"), generated("5"));
     assert_ne!(generated("5"), generated("6"));
     let instance = folder.file("a.json", generated("5"));
-    let solve = || json(0, &["solve", &instance, "--method", "grasp", "--threads", "1", "--iterations", "2"]);
+    let solve = || {
+        json(0, &["solve", &instance, "--method", "grasp", "--threads", "1", "--iterations", "2"])
+    };
     assert_eq!(solve()["solution"], solve()["solution"]);
 }
 
@@ -70,5 +99,8 @@ fn a_failed_run_leaves_the_earlier_output_whole() {
     refuses(&["solve", FIGURE, "--method", "simplex", "-o", &earlier], &["simplex", "grasp"]);
     assert_eq!(std::fs::read_to_string(earlier).unwrap(), "earlier");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
-    refuses(&["solve", FIGURE, "-o", &folder.path("missing/result.json")], &["missing/result.json", "cannot write"]);
+    refuses(
+        &["solve", FIGURE, "-o", &folder.path("missing/result.json")],
+        &["missing/result.json", "cannot write"],
+    );
 }

@@ -7,7 +7,8 @@ use crate::support::*;
 #[test]
 fn no_command_overwrites_its_input() {
     let folder = Folder::new();
-    let (instance, solution) = (folder.file("plant", shipped(FIGURE)), folder.file("mine", shipped(FIGURE_SOLUTION)));
+    let instance = folder.file("plant", shipped(FIGURE));
+    let solution = folder.file("mine", shipped(FIGURE_SOLUTION));
     let alias = folder.path("alias");
     fs::hard_link(&instance, &alias).unwrap();
     let out = folder.path("out");
@@ -33,7 +34,12 @@ fn no_command_overwrites_its_input() {
 #[test]
 fn a_name_that_promises_another_format_is_refused() {
     let folder = Folder::new();
-    for command in [&["solve", FIGURE][..], &["validate", FIGURE], &["convert", FIGURE], &["generate", "ptspm"]] {
+    for command in [
+        &["solve", FIGURE][..],
+        &["validate", FIGURE],
+        &["convert", FIGURE],
+        &["generate", "ptspm"],
+    ] {
         refuses(&[command, &["-o", &folder.path("plan.csv")]].concat(), &["plan.csv", ".json"]);
     }
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 0);
@@ -43,13 +49,23 @@ fn a_name_that_promises_another_format_is_refused() {
 #[test]
 fn a_log_that_output_is_appended_to_survives() {
     let folder = Folder::new();
-    for (target, redirection) in [("/dev/stdout", ">>"), ("/dev/stderr", "2>>"), ("/dev/fd/3", "3>>")] {
+    for (target, redirection) in
+        [("/dev/stdout", ">>"), ("/dev/stderr", "2>>"), ("/dev/fd/3", "3>>")]
+    {
         let log = folder.file("log", "earlier\n");
         let line = format!("\"$0\" solve {FIGURE} --json -o {target} {redirection} {log}");
         let mut shell = std::process::Command::new("sh");
-        assert!(shell.args(["-c", &line, env!("CARGO_BIN_EXE_haulproof")]).output().unwrap().status.success());
+        assert!(
+            shell
+                .args(["-c", &line, env!("CARGO_BIN_EXE_haulproof")])
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
         let text = fs::read_to_string(log).unwrap();
-        let result: serde_json::Value = serde_json::from_str(text.strip_prefix("earlier\n").unwrap()).unwrap();
+        let result: serde_json::Value =
+            serde_json::from_str(text.strip_prefix("earlier\n").unwrap()).unwrap();
         assert_eq!(result["status"], "optimal");
     }
 }

@@ -9,19 +9,23 @@ fn the_cost_is_equation_one_unless_both_services_are_paid() {
     let folder = Folder::new();
     // 150 + 0.5 × (9 + 7 + 14) + 0.4 × (11 + 9 + 17 + 10)
     assert_eq!(json(0, &["solve", ONE])["objective"], 183.8);
-    let both = folder.file("both.json", shipped(ONE).replacen('{', r#"{"paid_service": "both", "#, 1));
+    let both =
+        folder.file("both.json", shipped(ONE).replacen('{', r#"{"paid_service": "both", "#, 1));
     assert_eq!(json(0, &["solve", &both])["objective"], 187.8);
 }
 
 #[test]
 fn every_violation_is_listed_with_its_amount() {
     let folder = Folder::new();
-    let route =
-        |pickup, delivery| json!({"truck_type": 0, "visits": [{"request": 0, "pickup": pickup, "delivery": delivery}]});
+    let route = |pickup, delivery| json!({"truck_type": 0, "visits": [{"request": 0, "pickup": pickup, "delivery": delivery}]});
     let routes = json!({"routes": [route(8, 50), route(11, 100), route(400, 700)]});
     let report = json(1, &["check", ONE, &folder.file("routes.json", routes.to_string())]);
-    let found: Vec<_> =
-        report["violations"].as_array().unwrap().iter().map(|v| json!([v["constraint"], v["amount"]])).collect();
+    let found: Vec<_> = report["violations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|v| json!([v["constraint"], v["amount"]]))
+        .collect();
     let expected = json!([
         ["travel", 3.0],
         ["window", 10.0],
@@ -51,22 +55,34 @@ fn alns_runs_the_iterations_asked_for_and_repeats() {
             ],
         )
     };
-    let (first, second) = (solve(), solve());
-    assert_eq!((&first["stats"]["iterations"], &first["solution"]), (&json!(300), &second["solution"]));
+    let first = solve();
+    let second = solve();
+    assert_eq!(
+        (&first["stats"]["iterations"], &first["solution"]),
+        (&json!(300), &second["solution"])
+    );
 }
 
 #[test]
 fn bad_and_plainly_infeasible_instances_are_explained() {
-    let (folder, good) = (Folder::new(), shipped(ONE));
+    let folder = Folder::new();
+    let good = shipped(ONE);
     for (from, to, words) in [
         ("\"site\": 2", "\"site\": 3", ["requests[0].delivery.site", "no site 3"]),
-        ("\"truck_types\": [0]", "\"truck_types\": [1]", ["requests[0].truck_types", "no truck type 1"]),
+        (
+            "\"truck_types\": [0]",
+            "\"truck_types\": [1]",
+            ["requests[0].truck_types", "no truck type 1"],
+        ),
         ("[11,0,9]", "[11,0,-9]", ["truck_types[0].travel[1][2]", "negative"]),
     ] {
         refuses(&["solve", &folder.file("bad.json", good.replace(from, to))], &words);
     }
     let early = folder.file("early.json", good.replace("[60, 300]", "[0, 20]"));
-    assert_eq!(json(0, &["solve", &early])["note"], "no truck can serve request 0 within the windows");
+    assert_eq!(
+        json(0, &["solve", &early])["note"],
+        "no truck can serve request 0 within the windows"
+    );
 }
 
 #[test]
@@ -79,6 +95,9 @@ fn the_assignment_bound_sees_that_no_truck_can_go() {
     let instance = serde_json::json!({"problem": "ftpdprs", "distance": travel, "truck_types": [truck],
         "requests": [{"pickup": stop(2), "delivery": stop(3)}]});
     let folder = Folder::new();
-    let bounds = json(0, &["bound", &folder.file("far.json", instance.to_string()), "--bounds", "assignment"]);
+    let bounds = json(
+        0,
+        &["bound", &folder.file("far.json", instance.to_string()), "--bounds", "assignment"],
+    );
     assert_eq!(bounds["infeasible"], true, "{bounds}");
 }

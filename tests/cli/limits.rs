@@ -8,7 +8,9 @@ const HARD: &str = "ptspm --customers 200 --vehicles 2 --rate 9";
 fn each_limit_keeps_the_solution_and_the_bound() {
     let folder = Folder::new();
     let instance = folder.generate(HARD);
-    for (flag, value, note) in [("--time-limit", "1", "time limit"), ("--memory-limit", "1", "memory limit")] {
+    for (flag, value, note) in
+        [("--time-limit", "1", "time limit"), ("--memory-limit", "1", "memory limit")]
+    {
         let result = json(0, &["solve", &instance, flag, value]);
         assert!(result["lower_bound"].as_f64().unwrap() < result["objective"].as_f64().unwrap());
         assert!(result["note"].as_str().unwrap().contains(note));
@@ -21,7 +23,13 @@ fn ctrl_c_and_the_signals_that_end_a_job_keep_the_solution_and_the_bound() {
     let folder = Folder::new();
     let instance = folder.generate(HARD);
     let start = |name| {
-        (name, command(&["solve", &instance, "--json", "--time-limit", "inf"]).stdout(Stdio::piped()).spawn().unwrap())
+        (
+            name,
+            command(&["solve", &instance, "--json", "--time-limit", "inf"])
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        )
     };
     let children = ["INT", "TERM", "HUP", "XCPU", "USR1"].map(start);
     std::thread::sleep(std::time::Duration::from_secs(4));
@@ -42,15 +50,22 @@ fn a_large_file_is_read_in_little_more_memory_than_its_text() {
     let folder = Folder::new();
     let instance = folder.generate("rtp --customers 600");
     let line = "ulimit -d 120000; exec \"$0\" check \"$1\" \"$2\"";
-    let arguments = ["-c", line, env!("CARGO_BIN_EXE_haulproof"), &instance, &folder.file("none.json", "[]")];
+    let arguments =
+        ["-c", line, env!("CARGO_BIN_EXE_haulproof"), &instance, &folder.file("none.json", "[]")];
     let ended = std::process::Command::new("sh").args(arguments).output().unwrap();
-    assert!(String::from_utf8_lossy(&ended.stderr).contains("the instance has 602 events"), "{ended:?}");
+    assert!(
+        String::from_utf8_lossy(&ended.stderr).contains("the instance has 602 events"),
+        "{ended:?}"
+    );
 }
 
 #[test]
 fn a_model_too_large_is_refused_with_its_size() {
     let folder = Folder::new();
-    refuses(&["solve", &folder.generate(HARD), "--method", "milp"], &["too large", "8100000 variables"]);
+    refuses(
+        &["solve", &folder.generate(HARD), "--method", "milp"],
+        &["too large", "8100000 variables"],
+    );
 }
 
 #[test]
@@ -64,28 +79,40 @@ fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
     ] {
         let instance = folder.generate(recipe);
         for method in methods.split(' ') {
-            let limits = ["--threads", "1", "--seed", "7", "--work-limit", "60", "--time-limit", "inf"];
+            let limits =
+                ["--threads", "1", "--seed", "7", "--work-limit", "60", "--time-limit", "inf"];
             let [first, second] = [(); 2].map(|()| {
-                let mut result = json(0, &[&["solve", &instance, "--method", method], &limits[..]].concat());
+                let mut result =
+                    json(0, &[&["solve", &instance, "--method", method], &limits[..]].concat());
                 result["seconds"].take();
                 result
             });
             assert_eq!(first, second, "{recipe} by {method}");
-            assert!(first["status"] == "optimal" || first["note"] == "stopped at the work limit", "{first}");
+            assert!(
+                first["status"] == "optimal" || first["note"] == "stopped at the work limit",
+                "{first}"
+            );
         }
     }
 }
 
-/// On a long tour one propagation of the engine outlasts any limit, and is ended by a false conflict.
+/// On a long tour one propagation of the engine outlasts any limit, and is ended by a false
+/// conflict.
 #[test]
 fn a_stopped_engine_proves_nothing() {
     let folder = Folder::new();
-    let nodes = |row: fn(i32) -> String| (1..=200).map(|node| format!("{node} {}\n", row(node))).collect::<String>();
+    let nodes = |row: fn(i32) -> String| {
+        (1..=200).map(|node| format!("{node} {}\n", row(node))).collect::<String>()
+    };
     let places = nodes(|node| format!("{} {}", node * node * 37 % 1009, node.pow(3) % 997));
     let demands = nodes(|node| (node % 2 * 2 - 1).to_string());
     let head = "DIMENSION: 200\nCAPACITY: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION";
     let instance = folder.file("tour.tsp", format!("{head}\n{places}DEMAND_SECTION\n{demands}"));
     let result = json(0, &["solve", &instance, "--method", "lcg", "--time-limit", "2"]);
-    assert!(result["status"] == "feasible" || result["status"] == "unknown", "{}", result["status"]);
+    assert!(
+        result["status"] == "feasible" || result["status"] == "unknown",
+        "{}",
+        result["status"]
+    );
     assert_eq!(result["note"], "stopped at the time limit");
 }

@@ -11,12 +11,19 @@ fn run_lines(text: &str, folder: &Folder) -> usize {
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
     let text = text.replace("\\\n", "");
     let is_available = |line: &&str| cfg!(feature = "scip") || !line.contains("--backend scip");
-    let lines: Vec<_> =
-        text.lines().map(str::trim).filter(|line| line.starts_with("haulproof ")).filter(is_available).collect();
+    let lines: Vec<_> = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| line.starts_with("haulproof "))
+        .filter(is_available)
+        .collect();
     for line in &lines {
         let mut shell = Command::new("sh");
-        let ended =
-            shell.args(["-c", line]).current_dir(folder.path("")).env("PATH", &path).env("HOME", folder.path(""));
+        let ended = shell
+            .args(["-c", line])
+            .current_dir(folder.path(""))
+            .env("PATH", &path)
+            .env("HOME", folder.path(""));
         let ended = ended.output().unwrap();
         assert!(ended.status.success(), "{line}: {}", String::from_utf8_lossy(&ended.stderr));
     }
@@ -27,11 +34,12 @@ fn run_lines(text: &str, folder: &Folder) -> usize {
 fn the_examples_in_each_help_run() {
     let folder = Folder::new();
     folder.file("project.sm", shipped("instances/formats/project.sm"));
-    for completions in [".local/share/bash-completion/completions", ".zfunc", ".config/fish/completions"] {
+    for completions in
+        [".local/share/bash-completion/completions", ".zfunc", ".config/fish/completions"]
+    {
         std::fs::create_dir_all(folder.path(completions)).unwrap();
     }
-    let commands =
-        ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench slurm,completions";
+    let commands = ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench slurm,completions";
     for command in commands.split(',') {
         let help = run(&command.split_whitespace().chain(["--help"]).collect::<Vec<_>>()).out;
         let examples = help.split("Exit codes").next().unwrap().split_once("Examples:").unwrap().1;
@@ -39,14 +47,26 @@ fn the_examples_in_each_help_run() {
         assert!(examples.lines().all(|line| line.len() <= 80), "{examples}");
         assert!(run_lines(examples, &folder) > 0, "{command}");
     }
-    assert!(std::fs::read_to_string(folder.path(".zfunc/_haulproof")).unwrap().contains("--time-limit"));
+    assert!(
+        std::fs::read_to_string(folder.path(".zfunc/_haulproof")).unwrap().contains("--time-limit")
+    );
 }
 
 #[test]
 fn the_commands_in_the_manual_run() {
     let folder = Folder::new();
-    std::os::unix::fs::symlink(concat!(env!("CARGO_MANIFEST_DIR"), "/instances"), folder.path("instances")).unwrap();
-    for page in ["README.md", "docs/solvers.md", "docs/campaigns.md", "docs/commands.md", "docs/benchmarks.md"] {
+    std::os::unix::fs::symlink(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/instances"),
+        folder.path("instances"),
+    )
+    .unwrap();
+    for page in [
+        "README.md",
+        "docs/solvers.md",
+        "docs/campaigns.md",
+        "docs/commands.md",
+        "docs/benchmarks.md",
+    ] {
         let text = shipped(page);
         let blocks = text.split("```sh").skip(1).map(|rest| rest.split("```").next().unwrap());
         assert!(blocks.map(|block| run_lines(block, &folder)).sum::<usize>() > 0, "{page}");

@@ -16,17 +16,26 @@ fn assert_optimum(instance: &Value, optimum: f64, may_withhold: bool) {
             let flags = ["--method", method, "--threads", "1", "--backend", &backend.to_string()];
             let result = json(0, &[&["solve", &file], &flags[..]].concat());
             assert_eq!(result["proof"], if is_milp { "numerical" } else { "exact" });
-            assert!(result["lower_bound"].as_f64().is_none_or(|bound| bound <= optimum + 1e-6), "{result}");
+            assert!(
+                result["lower_bound"].as_f64().is_none_or(|bound| bound <= optimum + 1e-6),
+                "{result}"
+            );
             if is_milp && may_withhold && result["status"] != "optimal" {
                 assert!(result["note"].as_str().unwrap().contains("withheld"), "{result}");
                 continue;
             }
             assert!((result["objective"].as_f64().unwrap() - optimum).abs() < 1e-5, "{result}");
-            assert!(result["status"] == "optimal" || ["alns", "grasp"].contains(&method), "{result}");
+            assert!(
+                result["status"] == "optimal" || ["alns", "grasp"].contains(&method),
+                "{result}"
+            );
         }
     }
     let bounds = json(0, &["bound", &file]);
-    assert!(bounds["lower_bound"].as_f64().unwrap() <= optimum + 1e-6 && bounds["proof"] == "exact", "{bounds}");
+    assert!(
+        bounds["lower_bound"].as_f64().unwrap() <= optimum + 1e-6 && bounds["proof"] == "exact",
+        "{bounds}"
+    );
 }
 
 fn stop(site: usize, window: [f64; 2], service: f64) -> Value {
@@ -34,7 +43,8 @@ fn stop(site: usize, window: [f64; 2], service: f64) -> Value {
 }
 
 fn truckloads(travel: &Value, distance: &Value, shift: [f64; 2], requests: &[[Value; 2]]) -> Value {
-    let requests: Vec<_> = requests.iter().map(|[from, to]| json!({"pickup": from, "delivery": to})).collect();
+    let requests: Vec<_> =
+        requests.iter().map(|[from, to]| json!({"pickup": from, "delivery": to})).collect();
     json!({"problem": "ftpdprs", "distance": distance, "requests": requests, "truck_types": [{"count": 2,
         "fixed_cost": 0, "cost_per_distance": 1, "cost_per_time": 0, "start": 0, "end": 0, "window": shift,
         "travel": travel}]})
@@ -43,8 +53,13 @@ fn truckloads(travel: &Value, distance: &Value, shift: [f64; 2], requests: &[[Va
 /// Times that lead from each site to the next one only.
 fn ring(legs: &[f64], otherwise: f64) -> Value {
     let row = |from: usize| {
-        let time =
-            |to: usize| if to == (from + 1) % legs.len() { legs[from] } else { f64::from(to != from) * otherwise };
+        let time = |to: usize| {
+            if to == (from + 1) % legs.len() {
+                legs[from]
+            } else {
+                f64::from(to != from) * otherwise
+            }
+        };
         (0..legs.len()).map(time).collect::<Vec<_>>()
     };
     json!((0..legs.len()).map(row).collect::<Vec<_>>())
@@ -53,11 +68,17 @@ fn ring(legs: &[f64], otherwise: f64) -> Value {
 /// Events on one resource of `capacity`, each with its demand and duration, and an end after all.
 fn project(capacity: u32, tasks: &[(u32, i64)]) -> Value {
     let end = tasks.len();
-    let events: Vec<_> =
-        tasks.iter().chain([&(0, 0)]).map(|(demand, _)| json!({"modes": [{"renewable": [demand]}]})).collect();
-    let lags: Vec<_> = (0..end).map(|task| json!({"from": task, "to": end, "min": tasks[task].1})).collect();
-    let pairs = (0..end).flat_map(|from| (0..end).filter(move |&to| to != from).map(move |to| (from, to)));
-    let transfers: Vec<_> = pairs.map(|(from, to)| json!({"from": from, "to": to, "time": tasks[from].1})).collect();
+    let events: Vec<_> = tasks
+        .iter()
+        .chain([&(0, 0)])
+        .map(|(demand, _)| json!({"modes": [{"renewable": [demand]}]}))
+        .collect();
+    let lags: Vec<_> =
+        (0..end).map(|task| json!({"from": task, "to": end, "min": tasks[task].1})).collect();
+    let pairs =
+        (0..end).flat_map(|from| (0..end).filter(move |&to| to != from).map(move |to| (from, to)));
+    let transfers: Vec<_> =
+        pairs.map(|(from, to)| json!({"from": from, "to": to, "time": tasks[from].1})).collect();
     json!({"problem": "rtp", "renewable": [{"capacity": capacity}], "events": events, "lags": lags, "transfers": transfers})
 }
 
@@ -73,7 +94,8 @@ fn an_open_shift_and_closed_roads_leave_the_optimum() {
 
 #[test]
 fn windows_in_unix_time_are_read_and_solved() {
-    let (now, unit) = (1_750_000_000.0, ring(&[1.0; 2], 0.0));
+    let now = 1_750_000_000.0;
+    let unit = ring(&[1.0; 2], 0.0);
     let requests = [[stop(0, [now + 0.1, now + 0.1], 0.2), stop(1, [now, now + 1.3], 0.0)]];
     assert_optimum(&truckloads(&unit, &unit, [now, 1e15], &requests), 2.0, false);
     let mut late = project(1, &[(1, 5), (1, 7)]);
@@ -83,8 +105,10 @@ fn windows_in_unix_time_are_read_and_solved() {
 
 #[test]
 fn no_method_is_stricter_than_the_checker() {
-    // The route is 2.5e-6 too long, which the checker allows only if it is spread over the constraints.
-    let (third, unit) = (6.666_667_5, ring(&[1.0; 2], 0.0));
+    // The route is 2.5e-6 too long, which the checker allows only if it is spread over the
+    // constraints.
+    let third = 6.666_667_5;
+    let unit = ring(&[1.0; 2], 0.0);
     let requests = [[stop(0, [0.0, 20.0], third), stop(1, [0.0, 20.0], 0.0)]];
     assert_optimum(&truckloads(&ring(&[third; 2], 0.0), &unit, [0.0, 20.0], &requests), 2.0, false);
     let plant = json!({"problem": "ptspm", "rate": 1, "capacity": 1, "lifespan": 5, "vehicles": 1,
@@ -95,7 +119,8 @@ fn no_method_is_stricter_than_the_checker() {
 #[test]
 fn requests_that_need_each_other_are_served_by_the_heuristic_too() {
     let roads = ring(&[1.0; 4], 90.0);
-    let requests = [2, 0].map(|site| [stop(site, [0.0, 20.0], 1.0), stop(site + 1, [0.0, 20.0], 1.0)]);
+    let requests =
+        [2, 0].map(|site| [stop(site, [0.0, 20.0], 1.0), stop(site + 1, [0.0, 20.0], 1.0)]);
     assert_optimum(&truckloads(&roads, &roads, [0.0, 30.0], &requests), 4.0, false);
 }
 
@@ -112,7 +137,11 @@ fn weights_are_neither_dropped_nor_snapped() {
 
 #[test]
 fn short_tasks_cross_long_ones_in_one_step() {
-    assert_optimum(&project(7, &[(4, 1), (5, 72_000_000), (5, 1), (5, 88_000_000)]), 160_000_002.0, true);
+    assert_optimum(
+        &project(7, &[(4, 1), (5, 72_000_000), (5, 1), (5, 88_000_000)]),
+        160_000_002.0,
+        true,
+    );
 }
 
 #[test]
@@ -126,13 +155,20 @@ fn distances_are_rounded_from_the_written_digits() {
 fn an_objective_beyond_the_digits_of_a_float_is_never_called_optimal() {
     let folder = Folder::new();
     let requests = [[stop(0, [0.0, 100.0], 7.0), stop(0, [0.0, 100.0], 1.0)]];
-    let mut instance = truckloads(&json!([[1]]), &json!([[600_000_000.3]]), [0.0, 100.0], &requests);
+    let mut instance =
+        truckloads(&json!([[1]]), &json!([[600_000_000.3]]), [0.0, 100.0], &requests);
     instance["truck_types"][0]["cost_per_distance"] = json!(100_000_000.7);
     let file = folder.file("dear.json", instance.to_string());
     let result = json(0, &["solve", &file]);
-    assert!(result["status"] == "feasible" && result["note"].as_str().unwrap().contains("floats cannot resolve"));
+    assert!(
+        result["status"] == "feasible"
+            && result["note"].as_str().unwrap().contains("floats cannot resolve")
+    );
     let bounds = json(0, &["bound", &file]);
-    assert!(bounds["infeasible"] == false && bounds["lower_bound"].as_f64() < result["objective"].as_f64());
+    assert!(
+        bounds["infeasible"] == false
+            && bounds["lower_bound"].as_f64() < result["objective"].as_f64()
+    );
 }
 
 #[test]
@@ -140,7 +176,8 @@ fn a_warm_start_beyond_the_horizon_does_not_end_the_milp_early() {
     let folder = Folder::new();
     let mut instance = project(1, &[(1, 2), (1, 3), (1, 4)]);
     (0..3).for_each(|event| instance["events"][event]["weight"] = json!(event + 1));
-    let (file, start) = (folder.file("a.json", instance.to_string()), folder.file("late.json", "[50, 60, 70, 90]"));
+    let file = folder.file("a.json", instance.to_string());
+    let start = folder.file("late.json", "[50, 60, 70, 90]");
     let result = json(0, &["solve", &file, "--method", "milp", "--warm-start", &start]);
     assert_eq!((&result["status"], &result["objective"]), (&json!("optimal"), &json!(24)));
 }
@@ -148,20 +185,29 @@ fn a_warm_start_beyond_the_horizon_does_not_end_the_milp_early() {
 #[test]
 fn millions_of_units_cost_no_more_than_a_few() {
     let folder = Folder::new();
-    let solve = |instance: &Value| json(0, &["solve", &folder.file("units.json", instance.to_string())]);
+    let solve =
+        |instance: &Value| json(0, &["solve", &folder.file("units.json", instance.to_string())]);
     assert_eq!(solve(&project(5_000_000, &[(3, 2), (4, 3)]))["objective"], 3);
     let mut example: Value =
-        serde_json::from_str(&shipped("instances/rcpspr/labeling-paper-example-free-flow.json")).unwrap();
+        serde_json::from_str(&shipped("instances/rcpspr/labeling-paper-example-free-flow.json"))
+            .unwrap();
     let few = solve(&example);
     let million = |units: &mut Value| *units = json!(units.as_u64().unwrap() * 1_000_000);
     million(&mut example["resource"]);
     example["vehicles"].as_array_mut().unwrap().iter_mut().for_each(million);
-    example["activities"].as_array_mut().unwrap().iter_mut().for_each(|activity| million(&mut activity["demand"]));
+    example["activities"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .for_each(|activity| million(&mut activity["demand"]));
     let many = solve(&example);
     assert_eq!((&many["status"], &many["objective"]), (&few["status"], &few["objective"]));
 
     example["vehicles"][0] = json!(999_999);
-    refuses(&["solve", &folder.file("odd.json", example.to_string())], &["no common divisor", "limit"]);
+    refuses(
+        &["solve", &folder.file("odd.json", example.to_string())],
+        &["no common divisor", "limit"],
+    );
     let named = project(5_000_000, &[(3_000_000, 2), (4_000_000, 3)]);
     refuses(&["solve", &folder.file("named.json", named.to_string())], &["7000000 units", "limit"]);
 }

@@ -9,24 +9,46 @@ fn drawn(code: i32, instance: &str, solution: &str) -> (Vec<String>, String) {
     let svg = std::fs::read_to_string(folder.path("plot.svg")).unwrap();
     assert!(!svg.contains("NaN") && !svg.contains("\"inf"), "{svg}");
     let document = roxmltree::Document::parse(&svg).unwrap();
-    let classes = document.descendants().filter_map(|node| node.attribute("class")).map(str::to_owned).collect();
-    (classes, document.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect())
+    let classes = document
+        .descendants()
+        .filter_map(|node| node.attribute("class"))
+        .map(str::to_owned)
+        .collect();
+    (
+        classes,
+        document
+            .descendants()
+            .filter(|node| node.is_text())
+            .filter_map(|node| node.text())
+            .collect(),
+    )
 }
 
 #[test]
 fn each_problem_is_drawn_and_its_violations_are_marked() {
     let folder = Folder::new();
     for (instance, kinds, time) in [
-        ("ptspm/8-customers-2-vehicles.json", "production loaded empty waiting leg place", "/jobs/1/departure"),
+        (
+            "ptspm/8-customers-2-vehicles.json",
+            "production loaded empty waiting leg place",
+            "/jobs/1/departure",
+        ),
         ("rcpspr/6-uniform.json", "activity loaded empty waiting leg", "/starts/7"),
-        ("ftpdprs/6-requests.json", "pickup delivery loaded empty leg", "/routes/0/visits/0/delivery"),
+        (
+            "ftpdprs/6-requests.json",
+            "pickup delivery loaded empty leg",
+            "/routes/0/visits/0/delivery",
+        ),
         ("rtp/10-customers.json", "activity loaded level", "/events/12/time"),
         ("formats/tour.tsp", "activity loaded level leg place", "/events/1/time"),
     ] {
         let instance = format!("instances/{instance}");
         let mut solution = json(0, &["solve", &instance, "--threads", "1"])["solution"].take();
         let (classes, text) = drawn(0, &instance, &folder.file("good.json", solution.to_string()));
-        assert!(kinds.split(' ').all(|kind| classes.contains(&kind.into())), "{instance}: {classes:?}");
+        assert!(
+            kinds.split(' ').all(|kind| classes.contains(&kind.into())),
+            "{instance}: {classes:?}"
+        );
         assert!(!classes.contains(&"violation".into()) && text.contains("objective"));
 
         *solution.pointer_mut(time).unwrap() = json!(0);
@@ -46,7 +68,11 @@ fn names_stay_text() {
     for name in ODD_NAMES {
         let instance = json!({"problem": "rtp", "name": format!("{name}\u{1}"), "renewable": [{"capacity": 1, "name": name}],
             "events": [{"name": name, "modes": [{"renewable": [1]}]}]});
-        let (_, text) = drawn(0, &folder.file("odd.json", instance.to_string()), &folder.file("zero.json", "[0]"));
+        let (_, text) = drawn(
+            0,
+            &folder.file("odd.json", instance.to_string()),
+            &folder.file("zero.json", "[0]"),
+        );
         assert!(text.matches(name).count() >= 2, "{text}");
     }
 }
@@ -54,7 +80,11 @@ fn names_stay_text() {
 #[test]
 fn an_empty_solution_and_another_format_are_handled() {
     let folder = Folder::new();
-    assert!(drawn(1, FIGURE, &folder.file("none.json", r#"{"jobs": []}"#)).1.contains("customer 1 is in no job"));
+    assert!(
+        drawn(1, FIGURE, &folder.file("none.json", r#"{"jobs": []}"#))
+            .1
+            .contains("customer 1 is in no job")
+    );
     refuses(&["plot", FIGURE, FIGURE_SOLUTION, "-o", &folder.path("plot.png")], &[".svg"]);
     let name = serde_json::from_str::<Value>(&shipped(FIGURE)).unwrap()["name"].take();
     assert!(drawn(0, FIGURE, FIGURE_SOLUTION).1.contains(name.as_str().unwrap()));

@@ -44,7 +44,11 @@ pub fn json(code: i32, arguments: &[&str]) -> Value {
 pub fn refuses(arguments: &[&str], words: &[&str]) {
     let ended = run(arguments);
     assert_eq!((ended.code, &*ended.out), (Some(2), ""), "{arguments:?}: {}", ended.err);
-    assert!(words.iter().all(|word| ended.err.contains(word)), "expected {words:?} in: {}", ended.err);
+    assert!(
+        words.iter().all(|word| ended.err.contains(word)),
+        "expected {words:?} in: {}",
+        ended.err
+    );
 }
 
 pub fn wait_for(what: &str, is_so: impl Fn() -> bool) {
@@ -58,7 +62,13 @@ pub fn wait_for(what: &str, is_so: impl Fn() -> bool) {
 }
 
 pub fn signal(name: &str, process: u32) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {process}")]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -s {name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 pub fn shipped(path: &str) -> String {

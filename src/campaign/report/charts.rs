@@ -3,15 +3,16 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
+use super::figures::{Cell, Report};
 use super::sheet::one_line;
-use super::{Cell, Report};
-use crate::axis;
+use crate::base::axis;
 
 const LEFT: f64 = 56.0;
 const RIGHT: f64 = 420.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 250.0;
-const COLOURS: [&str; 7] = ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#c2410c", "#2aa5c9", "#52606d"];
+const COLOURS: [&str; 7] =
+    ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#c2410c", "#2aa5c9", "#52606d"];
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 
 struct Axis {
@@ -40,9 +41,13 @@ struct Series<'a> {
     points: Vec<(f64, f64, String)>,
 }
 
-fn series<'a>(report: &'a Report, points: impl Fn(Vec<(usize, &Cell)>) -> Vec<(f64, f64, String)>) -> Vec<Series<'a>> {
+fn series<'a>(
+    report: &'a Report,
+    points: impl Fn(Vec<(usize, &Cell)>) -> Vec<(f64, f64, String)>,
+) -> Vec<Series<'a>> {
     let of = |(position, name): (usize, &'a str)| {
-        let cells = report.instances.iter().enumerate().filter_map(|(at, row)| Some((at, row.cell(name)?)));
+        let cells =
+            report.instances.iter().enumerate().filter_map(|(at, row)| Some((at, row.cell(name)?)));
         Series { position, name, points: points(cells.collect()) }
     };
     let names = report.methods.iter().map(|summary| &*summary.method);
@@ -51,21 +56,31 @@ fn series<'a>(report: &'a Report, points: impl Fn(Vec<(usize, &Cell)>) -> Vec<(f
 
 /// The percentage of `total` that is at or below each value.
 fn cumulative(values: impl Iterator<Item = f64>, total: usize) -> Vec<(f64, f64, String)> {
-    let share = |(value, count): (f64, usize)| (value, 100.0 * count as f64 / total as f64, String::new());
+    let share =
+        |(value, count): (f64, usize)| (value, 100.0 * count as f64 / total as f64, String::new());
     values.sorted_by(f64::total_cmp).zip(1..).map(share).collect()
 }
 
 fn extent(all: &[Series], coordinate: fn(&(f64, f64, String)) -> f64) -> (f64, f64) {
-    all.iter().flat_map(|series| &series.points).map(coordinate).minmax().into_option().unwrap_or((0.0, 0.0))
+    all.iter()
+        .flat_map(|series| &series.points)
+        .map(coordinate)
+        .minmax()
+        .into_option()
+        .unwrap_or((0.0, 0.0))
 }
 
 pub(super) fn proofs(report: &Report) -> Markup {
     let all = series(report, |cells| {
-        let times = cells.iter().flat_map(|(_, cell)| &cell.proof_seconds).map(|seconds| seconds.max(1e-3).log10());
+        let times = cells
+            .iter()
+            .flat_map(|(_, cell)| &cell.proof_seconds)
+            .map(|seconds| seconds.max(1e-3).log10());
         cumulative(times, cells.iter().map(|(_, cell)| cell.runs).sum())
     });
     let (first, last) = extent(&all, |point| point.0);
-    let (low, high) = (first.floor(), last.floor() + 1.0);
+    let low = first.floor();
+    let high = last.floor() + 1.0;
     let ticks = (low as i32..=high as i32)
         .map(|power| (power.into(), format!("{:.1$}", 10f64.powi(power), -power.min(0) as usize)));
     let seconds = Axis { title: "seconds", low, high, ticks: ticks.collect() };
@@ -73,32 +88,46 @@ pub(super) fn proofs(report: &Report) -> Markup {
 }
 
 pub(super) fn gap_shares(report: &Report) -> Markup {
-    let all =
-        series(report, |cells| cumulative(cells.iter().filter_map(|(_, cell)| Some(cell.gap?.max(0.0))), cells.len()));
+    let all = series(report, |cells| {
+        cumulative(cells.iter().filter_map(|(_, cell)| Some(cell.gap?.max(0.0))), cells.len())
+    });
     let gap = Axis::up_to("gap, %", extent(&all, |point| point.0).1, false);
     figure("Instances within a gap", &gap, &Axis::up_to("instances, %", 100.0, true), &all)
 }
 
 pub(super) fn gaps(report: &Report) -> Markup {
     let point = |(at, cell): (usize, &Cell)| {
-        let (gap, name) = (cell.gap?, &report.instances[at].instance);
-        Some((at as f64 + 1.0, gap.max(0.0), one_line(&format!("{name}, {}: {gap:.2}%", cell.method))))
+        let gap = cell.gap?;
+        let name = &report.instances[at].instance;
+        Some((
+            at as f64 + 1.0,
+            gap.max(0.0),
+            one_line(&format!("{name}, {}: {gap:.2}%", cell.method)),
+        ))
     };
     let all = series(report, |cells| cells.into_iter().filter_map(point).collect());
-    let instances = Axis::up_to("instance, in the order of their names", report.instances.len() as f64, true);
-    figure("Gap by instance", &instances, &Axis::up_to("gap, %", extent(&all, |point| point.1).1, false), &all)
+    let instances =
+        Axis::up_to("instance, in the order of their names", report.instances.len() as f64, true);
+    figure(
+        "Gap by instance",
+        &instances,
+        &Axis::up_to("gap, %", extent(&all, |point| point.1).1, false),
+        &all,
+    )
 }
 
 /// Points with a hint are drawn as rings, and the others as steps.
 fn figure(title: &str, across: &Axis, up: &Axis, all: &[Series]) -> Markup {
-    let (x, y) = (|value| across.between(value, LEFT, RIGHT), |value| up.between(value, BOTTOM, TOP));
+    let x = |value| across.between(value, LEFT, RIGHT);
+    let y = |value| up.between(value, BOTTOM, TOP);
     let colour = |series: &Series| COLOURS[series.position % COLOURS.len()];
     let dashes = |series: &Series| DASHES[series.position % DASHES.len()];
     // Rings of different sizes all show where they coincide.
     let radius = |series: &Series| 2.0 + (series.position % 4) as f64;
     let is_steps = all.iter().all(|series| series.points[0].2.is_empty());
     let steps = |series: &Series| {
-        let corners = series.points.iter().map(|point| format!("H{}V{}", x(point.0), y(point.1))).join("");
+        let corners =
+            series.points.iter().map(|point| format!("H{}V{}", x(point.0), y(point.1))).join("");
         format!("M{},{}{corners}H{RIGHT}", x(series.points[0].0), y(0.0))
     };
     html! { figure {

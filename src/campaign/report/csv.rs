@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Report;
+use super::figures::Report;
 
 const OF_CELL: [&str; 13] = [
     "method",
@@ -39,7 +39,9 @@ const OF_SUMMARY: [&str; 15] = [
 
 /// A row for each instance and method, which is the shape that R and pandas want.
 pub(super) fn by_instance(report: &Report) -> String {
-    let heading = ["instance", "problem", "instance_status", "best_bound", "best_objective"].iter().chain(&OF_CELL);
+    let heading = ["instance", "problem", "instance_status", "best_bound", "best_objective"]
+        .iter()
+        .chain(&OF_CELL);
     let rows = report.instances.iter().flat_map(|row| {
         let known = &row.known;
         let own = [
@@ -55,17 +57,24 @@ pub(super) fn by_instance(report: &Report) -> String {
 }
 
 pub(super) fn by_method(report: &Report) -> String {
-    written(OF_SUMMARY.iter(), report.methods.iter().map(|summary| fields(&json!(summary), &OF_SUMMARY)))
+    written(
+        OF_SUMMARY.iter(),
+        report.methods.iter().map(|summary| fields(&json!(summary), &OF_SUMMARY)),
+    )
 }
 
 fn fields(object: &Value, names: &[&str]) -> Vec<Value> {
     names.iter().map(|name| object[name].clone()).collect()
 }
 
-fn written<'a>(heading: impl Iterator<Item = &'a &'a str>, mut rows: impl Iterator<Item = Vec<Value>>) -> String {
+fn written<'a>(
+    heading: impl Iterator<Item = &'a &'a str>,
+    mut rows: impl Iterator<Item = Vec<Value>>,
+) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let written =
-        writer.write_record(heading).and_then(|()| rows.try_for_each(|row| writer.write_record(row.iter().map(cell))));
+    let written = writer
+        .write_record(heading)
+        .and_then(|()| rows.try_for_each(|row| writer.write_record(row.iter().map(cell))));
     written.expect("rows as long as the heading, written to memory");
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
@@ -74,7 +83,9 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         // A spreadsheet would take these for formulas.
-        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{text}")
+        }
         Value::String(text) => text.clone(),
         other => other.as_f64().map_or_else(|| other.to_string(), |number| number.to_string()),
     }

@@ -2,8 +2,9 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use super::charts;
+use super::figures::Report;
 use super::sheet::{self, Sheet};
-use super::{Report, charts};
 
 pub(super) fn page(report: &Report, sheets: &[Sheet]) -> String {
     let page = html! {

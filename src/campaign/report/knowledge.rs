@@ -37,34 +37,57 @@ impl Statement<'_> {
 
 impl Knowledge {
     pub fn of(runs: &[Record], contradictions: &mut Vec<String>) -> Self {
-        let (mut bounds, mut values) = (Vec::new(), Vec::new());
+        let mut bounds = Vec::new();
+        let mut values = Vec::new();
         for Record { key, answer, .. } in runs {
-            let (column, claims) = (&*key.method, &answer.claims);
+            let column = &*key.method;
+            let claims = &answer.claims;
             let verified = |value| Statement { column, value, rounding: 0.0, is_verified: true };
-            let claimed = |value| Statement { column, value, rounding: claims.rounding, is_verified: false };
+            let claimed =
+                |value| Statement { column, value, rounding: claims.rounding, is_verified: false };
             bounds.extend(
-                (answer.status == Ending::Infeasible).then_some(f64::INFINITY).or(answer.lower_bound).map(verified),
+                (answer.status == Ending::Infeasible)
+                    .then_some(f64::INFINITY)
+                    .or(answer.lower_bound)
+                    .map(verified),
             );
-            bounds.extend(claims.infeasible.then_some(f64::INFINITY).or(claims.lower_bound).map(claimed));
+            bounds.extend(
+                claims.infeasible.then_some(f64::INFINITY).or(claims.lower_bound).map(claimed),
+            );
             values.extend(answer.objective.map(verified));
-            values.extend(claims.objective.filter(|_| answer.status == Ending::Published).map(claimed));
-            contradictions.extend(answer.contradiction.iter().map(|text| format!("{}: {text}", key.instance)));
+            values.extend(
+                claims.objective.filter(|_| answer.status == Ending::Published).map(claimed),
+            );
+            contradictions.extend(
+                answer.contradiction.iter().map(|text| format!("{}: {text}", key.instance)),
+            );
         }
         bounds.sort_by(|a, b| b.value.total_cmp(&a.value));
         values.sort_by(|a, b| a.value.total_cmp(&b.value));
-        let refuted = bounds.iter().cartesian_product(&values).filter(|(bound, value)| bound.is_above(value));
-        let refuted = refuted.unique_by(|(bound, value)| (bound.column, (!value.is_verified).then_some(value.column)));
-        contradictions
-            .extend(refuted.map(|(bound, value)| format!("{}: {}", runs[0].key.instance, describe(bound, value))));
+        let refuted =
+            bounds.iter().cartesian_product(&values).filter(|(bound, value)| bound.is_above(value));
+        let refuted = refuted.unique_by(|(bound, value)| {
+            (bound.column, (!value.is_verified).then_some(value.column))
+        });
+        contradictions.extend(
+            refuted.map(|(bound, value)| {
+                format!("{}: {}", runs[0].key.instance, describe(bound, value))
+            }),
+        );
 
         let best = values.iter().find(|value| value.is_verified);
-        let standing = bounds.iter().find(|bound| bound.is_verified && best.is_none_or(|best| !bound.is_above(best)));
+        let standing = bounds
+            .iter()
+            .find(|bound| bound.is_verified && best.is_none_or(|best| !bound.is_above(best)));
         let mut published = values.iter().filter(|value| !value.is_verified).peekable();
-        let new_best =
-            best.is_some_and(|best| published.peek().is_some() && published.all(|value| value.is_above(best)));
-        let (objective, bound) = (best.map(|best| best.value), standing.map(|bound| bound.value));
+        let new_best = best.is_some_and(|best| {
+            published.peek().is_some() && published.all(|value| value.is_above(best))
+        });
+        let objective = best.map(|best| best.value);
+        let bound = standing.map(|bound| bound.value);
         let lower_bound = bound.filter(|bound| bound.is_finite());
-        let mut known = Self { status: Ending::Unknown, lower_bound, objective, gap: None, new_best };
+        let mut known =
+            Self { status: Ending::Unknown, lower_bound, objective, gap: None, new_best };
         known.gap = objective.and_then(|objective| known.gap_of(objective, 0.0));
         known.status = match objective {
             Some(_) if known.gap == Some(0.0) => Ending::Optimal,
@@ -75,10 +98,15 @@ impl Knowledge {
         known
     }
 
-    /// The percentage of `value` that lies above the bound. It is negative for a value that the bound refutes.
+    /// The percentage of `value` that lies above the bound. It is negative for a value that the
+    /// bound refutes.
     pub fn gap_of(&self, value: f64, rounding: f64) -> Option<f64> {
         let open = value - self.lower_bound?;
-        Some(if open.abs() <= TOLERANCE + rounding { 0.0 } else { 100.0 * open / value.abs().max(open.abs()) })
+        Some(if open.abs() <= TOLERANCE + rounding {
+            0.0
+        } else {
+            100.0 * open / value.abs().max(open.abs())
+        })
     }
 }
 
@@ -88,6 +116,7 @@ fn describe(bound: &Statement, value: &Statement) -> String {
         (bound, true) => format!("proves the lower bound {bound}"),
         (bound, false) => format!("claims the lower bound {bound}"),
     };
-    let witness = if value.is_verified { "has a checked solution of" } else { "claims a solution of" };
+    let witness =
+        if value.is_verified { "has a checked solution of" } else { "claims a solution of" };
     format!("{} {claim}, but {} {witness} {}", bound.column, value.column, value.value)
 }

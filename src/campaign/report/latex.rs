@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Report;
+use super::figures::Report;
 use super::sheet::{self, Column, Entry, Sheet};
 
 /// The letters that fit across the page, counting the space between columns.
@@ -13,22 +13,31 @@ const LACKING: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ×÷";
 pub(super) fn document(report: &Report, sheets: &[Sheet]) -> String {
     let preamble = "\\documentclass{article}\n\\usepackage[a4paper,landscape,margin=15mm]{geometry}\n\
                     \\usepackage{booktabs,longtable}\n\\begin{document}\n\\small\\raggedright\n";
-    let tables = sheets.iter().flat_map(|sheet| parts(sheet).into_iter().map(move |columns| table(sheet, &columns)));
+    let tables = sheets
+        .iter()
+        .flat_map(|sheet| parts(sheet).into_iter().map(move |columns| table(sheet, &columns)));
     let list = |(title, lines): (&str, Vec<String>)| {
         let items = lines.iter().map(|line| format!("\\item {}\n", escaped(line))).join("");
         format!("\\subsection*{{{title}}}\n\\begin{{itemize}}\n{items}\\end{{itemize}}\n")
     };
-    let body =
-        tables.chain([escaped(&sheet::caption(report)) + "\n"]).chain(sheet::findings(report).into_iter().map(list));
+    let body = tables
+        .chain([escaped(&sheet::caption(report)) + "\n"])
+        .chain(sheet::findings(report).into_iter().map(list));
     format!("{preamble}\n{}\n\\end{{document}}\n", body.format("\n"))
 }
 
-/// Splits a sheet between groups of columns, so that each part fits the page. Each part names the rows.
+/// Splits a sheet between groups of columns, so that each part fits the page. Each part names the
+/// rows.
 fn parts(sheet: &Sheet) -> Vec<Vec<&Column>> {
     let width = |column: &Column| {
-        3 + column.entries.iter().map(|entry| entry.text.chars().count()).fold(column.heading.len(), usize::max)
+        3 + column
+            .entries
+            .iter()
+            .map(|entry| entry.text.chars().count())
+            .fold(column.heading.len(), usize::max)
     };
-    let (names, mut used) = (&sheet.columns[0], 0);
+    let names = &sheet.columns[0];
+    let mut used = 0;
     let mut parts = vec![vec![names]];
     for group in sheet.columns[1..].chunk_by(|a, b| a.group == b.group) {
         let own = group.iter().map(width).sum::<usize>().max(group[0].group.chars().count());
@@ -43,9 +52,15 @@ fn parts(sheet: &Sheet) -> Vec<Vec<&Column>> {
 }
 
 fn table(sheet: &Sheet, columns: &[&Column]) -> String {
-    let (mut groups, mut rules, mut last) = (Vec::new(), String::new(), 0);
+    let mut groups = Vec::new();
+    let mut rules = String::new();
+    let mut last = 0;
     for group in columns.chunk_by(|a, b| a.group == b.group) {
-        groups.push(format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.len(), escaped(&group[0].group)));
+        groups.push(format!(
+            "\\multicolumn{{{}}}{{c}}{{{}}}",
+            group.len(),
+            escaped(&group[0].group)
+        ));
         if !group[0].group.is_empty() {
             rules += &format!("\\cmidrule(lr){{{}-{}}}", last + 1, last + group.len());
         }
@@ -56,7 +71,9 @@ fn table(sheet: &Sheet, columns: &[&Column]) -> String {
         text if entry.is_new_best => format!("\\textbf{{{text}}}\\rlap{{$^*$}}"),
         text => escaped(text),
     };
-    let row = |row: usize| format!("{} \\\\\n", columns.iter().map(|column| entry(&column.entries[row])).join(" & "));
+    let row = |row: usize| {
+        format!("{} \\\\\n", columns.iter().map(|column| entry(&column.entries[row])).join(" & "))
+    };
     // An unseen row of the widest entries lines the head up with the rows in LaTeX's first run.
     let widest = |column: &&Column| {
         let width = |candidate: &&Entry| (candidate.text.chars().count(), candidate.is_new_best);
@@ -65,7 +82,10 @@ fn table(sheet: &Sheet, columns: &[&Column]) -> String {
     let widest = columns.iter().map(widest).join(" & ");
     format!(
         "\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n{widest} \\kill\n{head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\n\\endfoot\n{}\\end{{longtable}}\n",
-        columns.iter().map(|column| if column.is_numeric() { 'r' } else { 'l' }).collect::<String>(),
+        columns
+            .iter()
+            .map(|column| if column.is_numeric() { 'r' } else { 'l' })
+            .collect::<String>(),
         sheet.title,
         (0..sheet.height()).map(row).join(""),
         head = format_args!(

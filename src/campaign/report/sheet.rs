@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Cell, Incident, Report, Row, Summary};
+use super::figures::{Cell, Incident, Report, Row, Summary};
 use crate::campaign::record::Ending;
 
 pub(super) struct Sheet {
@@ -62,7 +62,11 @@ impl Entry {
     /// Only a closed gap looks like 0.
     fn gap(gap: Option<f64>) -> Self {
         let entry = Self { is_alarm: gap.is_some_and(|gap| gap < 0.0), ..Self::number(gap, 2) };
-        if gap.is_some_and(|gap| gap > 0.0 && gap < 0.005) { Self { text: "<0.01".into(), ..entry } } else { entry }
+        if gap.is_some_and(|gap| gap > 0.0 && gap < 0.005) {
+            Self { text: "<0.01".into(), ..entry }
+        } else {
+            entry
+        }
     }
 
     fn count(count: usize) -> Self {
@@ -71,28 +75,40 @@ impl Entry {
 }
 
 pub(super) fn one_line(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ")
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 /// The fewest decimals that show every value whole, or else enough to tell them apart.
 fn decimals(report: &Report) -> usize {
     let cells = report.instances.iter().flat_map(|row| &row.results);
     let values = cells.flat_map(|cell| [cell.best, cell.lower_bound]).flatten().collect_vec();
-    let shows = |scale: f64| values.iter().all(|value| ((value * scale).round() - value * scale).abs() < 1e-3);
+    let shows = |scale: f64| {
+        values.iter().all(|value| ((value * scale).round() - value * scale).abs() < 1e-3)
+    };
     let most = if values.iter().any(|value| value.abs() >= 100.0) { 2 } else { 4 };
     (0..most).find(|&decimals| shows(10f64.powi(decimals))).unwrap_or(most) as usize
 }
 
 pub(super) fn by_instance(report: &Report) -> Sheet {
-    let (mut sheet, decimals) = (Sheet { title: "By instance", columns: Vec::new() }, decimals(report));
-    let mut overall =
-        |heading, entry: &dyn Fn(&Row) -> Entry| sheet.add("", heading, report.instances.iter().map(entry));
+    let mut sheet = Sheet { title: "By instance", columns: Vec::new() };
+    let decimals = decimals(report);
+    let mut overall = |heading, entry: &dyn Fn(&Row) -> Entry| {
+        sheet.add("", heading, report.instances.iter().map(entry))
+    };
     overall("instance", &|row| Entry::words(&row.instance));
     overall("status", &|row| Entry::words(row.known.status.words()));
     overall("bound", &|row| Entry::number(row.known.lower_bound, decimals));
-    overall("best", &|row| Entry { is_new_best: row.known.new_best, ..Entry::number(row.known.objective, decimals) });
+    overall("best", &|row| Entry {
+        is_new_best: row.known.new_best,
+        ..Entry::number(row.known.objective, decimals)
+    });
     overall("gap %", &|row| Entry::gap(row.known.gap));
-    for Summary { method, runs, instances, solved, faults, failures, can_prove, .. } in &report.methods {
+    for Summary { method, runs, instances, solved, faults, failures, can_prove, .. } in
+        &report.methods
+    {
         let cells = report.instances.iter().map(|row| row.cell(method));
         let mut own = |heading, is_shown: bool, entry: &dyn Fn(&Cell) -> Entry| {
             sheet.add(
@@ -104,8 +120,15 @@ pub(super) fn by_instance(report: &Report) -> Sheet {
         own("bound", true, &|cell| Entry::number(cell.lower_bound, decimals));
         own("best", solved + faults + failures > 0, &|cell| match cell.best {
             None if cell.status == Ending::Published => Entry::default(),
-            None => Entry { is_alarm: cell.faults + cell.failures > 0, ..Entry::words(cell.status.words()) },
-            best => Entry { is_new_best: cell.new_best, is_alarm: cell.faults > 0, ..Entry::number(best, decimals) },
+            None => Entry {
+                is_alarm: cell.faults + cell.failures > 0,
+                ..Entry::words(cell.status.words())
+            },
+            best => Entry {
+                is_new_best: cell.new_best,
+                is_alarm: cell.faults > 0,
+                ..Entry::number(best, decimals)
+            },
         });
         own("mean", runs > instances, &|cell| Entry::number(cell.mean, decimals.max(1)));
         own("gap %", true, &|cell| Entry::gap(cell.gap));
@@ -119,19 +142,25 @@ pub(super) fn by_instance(report: &Report) -> Sheet {
 }
 
 pub(super) fn by_method(report: &Report) -> Sheet {
-    let (mut sheet, decimals) = (Sheet { title: "By method", columns: Vec::new() }, decimals(report).max(2));
-    let mut add =
-        |group, heading, entry: &dyn Fn(&Summary) -> Entry| sheet.add(group, heading, report.methods.iter().map(entry));
+    let mut sheet = Sheet { title: "By method", columns: Vec::new() };
+    let decimals = decimals(report).max(2);
+    let mut add = |group, heading, entry: &dyn Fn(&Summary) -> Entry| {
+        sheet.add(group, heading, report.methods.iter().map(entry))
+    };
     let if_any = |count| if count > 0 { Entry::count(count) } else { Entry::default() };
     add("", "method", &|all| Entry::words(&all.method));
     add("instances", "all", &|all| Entry::count(all.instances));
     add("instances", "solved", &|all| Entry::count(all.solved));
     add("instances", "optimal", &|all| Entry::count(all.optimal));
-    add("instances", "proven", &|all| if all.can_prove { Entry::count(all.proofs) } else { Entry::default() });
+    add("instances", "proven", &|all| {
+        if all.can_prove { Entry::count(all.proofs) } else { Entry::default() }
+    });
     add("instances", "new best", &|all| if_any(all.new_best));
     add("means", "bound", &|all| Entry::number(all.lower_bound, decimals));
     add("means", "best", &|all| Entry::number(all.best, decimals));
-    add("means", "mean", &|all| Entry::number(all.mean.filter(|_| all.runs > all.instances), decimals));
+    add("means", "mean", &|all| {
+        Entry::number(all.mean.filter(|_| all.runs > all.instances), decimals)
+    });
     add("means", "gap %", &|all| Entry::gap(all.gap));
     add("means", "seconds", &|all| Entry::number(all.seconds, 2));
     add("worst", "gap %", &|all| Entry::gap(all.max_gap));
@@ -142,9 +171,15 @@ pub(super) fn by_method(report: &Report) -> Sheet {
 
 /// How the figures were taken, and how to read them.
 pub(super) fn caption(report: &Report) -> String {
-    let settings = report.settings.iter().map(|(flag, value)| format!(", {} {value}", flag.replace('-', " "))).join("");
-    let mut caption =
-        format!("haulproof {}{settings}. A gap is the part of a value above the best proven bound.", report.version);
+    let settings = report
+        .settings
+        .iter()
+        .map(|(flag, value)| format!(", {} {value}", flag.replace('-', " ")))
+        .join("");
+    let mut caption = format!(
+        "haulproof {}{settings}. A gap is the part of a value above the best proven bound.",
+        report.version
+    );
     if report.methods.iter().any(|all| (1..report.instances.len()).contains(&all.solved)) {
         caption += " A mean leaves out the instances that have no value.";
     }

@@ -12,12 +12,16 @@ fn methods_run_on_the_instances_that_have_them() {
     folder.file("in/more/a9.json", PLANT);
     folder.file("in/notes.txt", "some words");
     let report = bench(0, &folder, &["--methods", "auto,dp,bounds", "--seeds", "2", "--jobs", "2"]);
-    let names: Vec<_> = report["instances"].as_array().unwrap().iter().map(|row| &row["instance"]).collect();
+    let names: Vec<_> =
+        report["instances"].as_array().unwrap().iter().map(|row| &row["instance"]).collect();
     assert_eq!(names, ["a10", "in/a9", "more/a9", "shop"]);
     assert_eq!(column(&report, "auto", "best"), json!([12.0, 12.0, 12.0, 8.0]));
     assert_eq!(column(&report, "dp", "proofs"), json!([2, 2, 2]));
     assert_eq!(column(&report, "bounds", "runs"), json!([1, 1, 1, 1]));
-    refuses(&["bench", &folder.path("in"), "--out", &folder.path("out"), "--methods", "alns"], &["alns", "bnb"]);
+    refuses(
+        &["bench", &folder.path("in"), "--out", &folder.path("out"), "--methods", "alns"],
+        &["alns", "bnb"],
+    );
 }
 
 #[test]
@@ -69,8 +73,11 @@ fn a_reference_reads_the_same_however_it_was_saved() {
     let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     for table in [
         b"instance,lower,upper\na,10.5,12\nb,,\"1,200.5\"\nmean,x,y\n".to_vec(),
-        b"sep=;\r\nR\xe9sultats;;\r\n\r\nInstance ;Best known;LB\r\nA.json;12;10,5\r\nb;1.200,5;-".to_vec(),
-        wide("\u{feff}\tLower bound\tUB (2018)\tnote\r\nsets\\a.json\t10.50\t12*\t\"x\ty\"\r\nb\tN/A\t1 200.5\r\n"),
+        b"sep=;\r\nR\xe9sultats;;\r\n\r\nInstance ;Best known;LB\r\nA.json;12;10,5\r\nb;1.200,5;-"
+            .to_vec(),
+        wide(
+            "\u{feff}\tLower bound\tUB (2018)\tnote\r\nsets\\a.json\t10.50\t12*\t\"x\ty\"\r\nb\tN/A\t1 200.5\r\n",
+        ),
     ] {
         let folder = with_instances(&["a", "b"]);
         let report = bench(0, &folder, &["--reference", &folder.file("paper.csv", table)]);
@@ -83,7 +90,10 @@ fn a_reference_reads_the_same_however_it_was_saved() {
 #[test]
 fn a_reference_that_cannot_be_true_or_read_is_reported() {
     let folder = with_instances(&["a", "b", "c", "d"]);
-    let table = folder.file("paper.csv", "name,value,status\na,11.9,\nb,13,optimal\nc,,infeasible\nd,12.0,optimal");
+    let table = folder.file(
+        "paper.csv",
+        "name,value,status\na,11.9,\nb,13,optimal\nc,,infeasible\nd,12.0,optimal",
+    );
     let expected = json!([
         "a: auto proves the lower bound 12, but paper claims a solution of 11.9",
         "b: paper claims the lower bound 13, but auto has a checked solution of 12",

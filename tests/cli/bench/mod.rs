@@ -27,14 +27,22 @@ fn bench(code: i32, folder: &Folder, more: &[&str]) -> Value {
 
 /// One field of a column, for each instance that has the column.
 fn column(report: &Value, method: &str, field: &str) -> Value {
-    let cells = report["instances"].as_array().unwrap().iter().flat_map(|row| row["results"].as_array().unwrap());
+    let cells = report["instances"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|row| row["results"].as_array().unwrap());
     cells.filter(|cell| cell["method"] == method).map(|cell| cell[field].clone()).collect()
 }
 
 /// The rows of a report, without the times.
 fn rows(mut report: Value) -> Value {
     for row in report["instances"].as_array_mut().unwrap() {
-        row["results"].as_array_mut().unwrap().iter_mut().for_each(|cell| cell["seconds"] = json!(null));
+        row["results"]
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .for_each(|cell| cell["seconds"] = json!(null));
     }
     report["instances"].take()
 }

@@ -7,14 +7,25 @@ use serde_json::{Value, json};
 use super::{PLANT, bench, with_instances};
 use crate::support::{Folder, ODD_NAMES, run};
 
-/// Writes the report on a campaign with odd names. The last of them is a column, since it is no file name.
+/// Writes the report on a campaign with odd names. The last of them is a column, since it is no
+/// file name.
 fn report(file: &str) -> (Folder, String) {
     let folder = with_instances(&ODD_NAMES[..2]);
-    folder.file(&format!("in/{}.json", ODD_NAMES[2]), PLANT.replace("[2, 4]", "[1, 1]").replace('3', "1"));
+    folder.file(
+        &format!("in/{}.json", ODD_NAMES[2]),
+        PLANT.replace("[2, 4]", "[1, 1]").replace('3', "1"),
+    );
     let reference = folder.file("paper.csv", format!("instance,best\n{},13", ODD_NAMES[0]));
     let heuristic = "echo [[1]] # {instance}";
-    bench(1, &folder, &["--external", heuristic, "--external-name", ODD_NAMES[3], "--reference", &reference]);
-    assert_eq!(run(&["bench", "report", &folder.path("out"), "-o", &folder.path(file)]).code, Some(1));
+    bench(
+        1,
+        &folder,
+        &["--external", heuristic, "--external-name", ODD_NAMES[3], "--reference", &reference],
+    );
+    assert_eq!(
+        run(&["bench", "report", &folder.path("out"), "-o", &folder.path(file)]).code,
+        Some(1)
+    );
     let text = std::fs::read_to_string(folder.path(file)).unwrap();
     (folder, text)
 }
@@ -22,19 +33,27 @@ fn report(file: &str) -> (Folder, String) {
 #[test]
 fn csv_keeps_names_and_starts_no_formula() {
     let (_folder, text) = report("report.csv");
-    let rows: Vec<_> = csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();
-    assert_eq!((&rows[0][0], &rows[0][4], &rows[0][17]), (&*format!("'{}", ODD_NAMES[0]), "12", "true"));
+    let rows: Vec<_> =
+        csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();
+    assert_eq!(
+        (&rows[0][0], &rows[0][4], &rows[0][17]),
+        (&*format!("'{}", ODD_NAMES[0]), "12", "true")
+    );
     assert_eq!((&rows[1][5], &rows[3][0], &rows[5][0]), (ODD_NAMES[3], ODD_NAMES[2], ODD_NAMES[1]));
 }
 
 #[test]
 fn markdown_and_the_terminal_keep_their_columns() {
     let (_folder, text) = report("report.md");
-    let table =
-        text.lines().skip(2).take(5).map(|line| line.replace("\\\\", "").replace("\\|", "").matches('|').count());
+    let table = text
+        .lines()
+        .skip(2)
+        .take(5)
+        .map(|line| line.replace("\\\\", "").replace("\\|", "").matches('|').count());
     assert_eq!(table.collect::<Vec<_>>(), [15; 5], "{text}");
     assert!(
-        text.contains("| =1+1 &lt;b&gt;&amp;amp;\\_%d | optimal | 12 | **12**\\* |") && !text.contains('<'),
+        text.contains("| =1+1 &lt;b&gt;&amp;amp;\\_%d | optimal | 12 | **12**\\* |")
+            && !text.contains('<'),
         "{text}"
     );
     let (_folder, text) = report("report.txt");
@@ -51,7 +70,8 @@ fn latex_compiles() {
     let ended = latex.output().expect("pdflatex, which `make test` installs");
     assert!(ended.status.success(), "{}", String::from_utf8_lossy(&ended.stdout));
     assert!(
-        text.contains("\\toprule") && text.contains(r"=1+1 \textless{}b\textgreater{}\&amp;\_\%d & optimal"),
+        text.contains("\\toprule")
+            && text.contains(r"=1+1 \textless{}b\textgreater{}\&amp;\_\%d & optimal"),
         "{text}"
     );
 }
@@ -89,13 +109,24 @@ fn the_page_sorts_and_plots_in_a_browser() {
     ]);
     // Chromium does not start as root with its sandbox on.
     browser.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
-    let ended =
-        browser.args(["--dump-dom", &format!("file://{file}")]).output().expect("chromium, which `make test` installs");
+    let ended = browser
+        .args(["--dump-dom", &format!("file://{file}")])
+        .output()
+        .expect("chromium, which `make test` installs");
     let dump = String::from_utf8_lossy(&ended.stdout);
-    let seen = dump.split("SEEN").nth(1).unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&ended.stderr)));
-    let seen: Value =
-        serde_json::from_slice(&seen.split(',').map(|byte| byte.parse().unwrap()).collect::<Vec<u8>>()).unwrap();
+    let seen = dump
+        .split("SEEN")
+        .nth(1)
+        .unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&ended.stderr)));
+    let seen: Value = serde_json::from_slice(
+        &seen.split(',').map(|byte| byte.parse().unwrap()).collect::<Vec<u8>>(),
+    )
+    .unwrap();
     let [first, second, least, column] = ODD_NAMES;
-    let (up, down) = ([least, first, second], [first, second, least]);
-    assert_eq!(seen, json!({"up": up, "down": down, "column": column, "scripts": 2, "plots": [true, true, true]}));
+    let up = [least, first, second];
+    let down = [first, second, least];
+    assert_eq!(
+        seen,
+        json!({"up": up, "down": down, "column": column, "scripts": 2, "plots": [true, true, true]})
+    );
 }

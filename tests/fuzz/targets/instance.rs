@@ -1,4 +1,5 @@
-//! Any bytes in any format. What is read must convert without loss, and a small instance must validate.
+//! Any bytes in any format. What is read must convert without loss, and a small instance must
+//! validate.
 #![no_main]
 
 use std::time::Duration;
@@ -24,7 +25,9 @@ fn exercise(instance: &Instance) {
         return;
     }
     let mut options = Options::default();
-    (options.threads, options.work_limit, options.time_limit) = (1, Some(30), Some(Duration::from_millis(300)));
+    options.threads = 1;
+    options.work_limit = Some(30);
+    options.time_limit = Some(Duration::from_millis(300));
     let report = instance.validate(&[], &[], &options).unwrap();
     assert!(report.contradictions.is_empty(), "{:?}", report.contradictions);
     if let Some(found) = report.runs.iter().find_map(|run| run.solution.as_ref()) {

@@ -1,0 +1,8 @@
+//! The algorithms that problems share, each over a small trait.
+
+pub(crate) mod annealing;
+pub(crate) mod branch_and_price;
+pub(crate) mod grasp_els;
+pub(crate) mod labeling;
+pub(crate) mod neighbourhood_search;
+pub(crate) mod portfolio;

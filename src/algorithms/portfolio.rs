@@ -1,0 +1,42 @@
+//! Splits the threads between a method that proves and one that improves the incumbent.
+
+use crate::search::{Problem, Search, define_parameters};
+
+/// The share of the limit that the proof gets on a lone thread.
+const LONE_SHARE: f64 = 0.7;
+
+/// Runs `prove` with half of the threads, and `improve` on each of the others with its number. The
+/// first thread improves too once the proof has ended.
+pub(crate) fn prove_and_improve<P: Problem>(
+    search: &Search<P>,
+    prove: impl Fn(&Search<P>, usize) + Sync,
+    improve: impl Fn(usize) + Sync,
+) {
+    let threads = rayon::current_num_threads();
+    let provers = (threads / 2).max(1);
+    rayon::broadcast(|thread| {
+        if thread.index() == 0 {
+            prove(
+                &search.within(search.limit.share(if threads == 1 { LONE_SHARE } else { 1.0 })),
+                provers,
+            );
+        }
+        if !(1..provers).contains(&thread.index()) {
+            improve(thread.index());
+        }
+    });
+}
+
+define_parameters! {
+    /// The parameters of a problem's method `auto`.
+    pub(crate) struct PortfolioParameters(options) {
+        /// The rounds of annealing on each thread; none for as many as the limits allow.
+        rounds: Option<u64> = options.iterations,
+    }
+}
+
+impl PortfolioParameters {
+    pub fn most_rounds(&self) -> u64 {
+        self.rounds.unwrap_or(u64::MAX)
+    }
+}

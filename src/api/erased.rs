@@ -1,0 +1,136 @@
+//! A problem with its types erased, so that one handle serves all.
+
+use std::any::Any;
+
+use itertools::Itertools;
+use serde_json::Value;
+
+use super::caption::caption;
+use super::catalog::Catalog;
+use super::method::{OwnMethod, check_parameters};
+use super::solution::Solution;
+use super::validate;
+use super::validate::report::Validation;
+use crate::backends::milp::{self, Formulated, ModelFormat};
+use crate::base::error::{Error, Result};
+use crate::plot;
+use crate::search::{
+    Bounds, Check, Options, Outcome, Routine, RoutineRun, Table, bound, find_routine, solve,
+};
+
+/// `Problem` with its types erased.
+pub(super) trait AnyProblem: Any + Send + Sync {
+    fn problem(&self) -> &'static str;
+    fn json(&self) -> Value;
+    fn catalog(&self) -> Catalog;
+    fn remarks(&self) -> Vec<String>;
+    fn solve(
+        &self,
+        method: &str,
+        own: &[OwnMethod],
+        start: Option<&Solution>,
+        options: &Options,
+    ) -> Result<Outcome>;
+    fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds>;
+    fn examine(&self, solution: &Solution) -> Result<Check>;
+    fn table(&self, solution: &Solution) -> Result<Table>;
+    fn plot(&self, solution: &Solution) -> Result<String>;
+    fn export(&self, method: &str, format: ModelFormat) -> Result<String>;
+    fn validate(
+        &self,
+        solutions: &[Solution],
+        methods: &[&str],
+        own: &[OwnMethod],
+        options: &Options,
+    ) -> Result<Validation>;
+}
+
+impl<P: Formulated> AnyProblem for P {
+    fn problem(&self) -> &'static str {
+        P::NAME
+    }
+
+    fn json(&self) -> Value {
+        self.to_json()
+    }
+
+    fn catalog(&self) -> Catalog {
+        Catalog::of::<P>()
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        self.notes()
+    }
+
+    fn solve(
+        &self,
+        method: &str,
+        own: &[OwnMethod],
+        start: Option<&Solution>,
+        options: &Options,
+    ) -> Result<Outcome> {
+        let limit = options.limit();
+        let feasible = |start: &Solution| {
+            let solution = start.of(self)?;
+            match self.check(&solution).violations.first() {
+                Some(first) => Err(start.blame(Error::input(format!(
+                    "the warm start is infeasible: {}",
+                    first.message
+                )))),
+                None => Ok(solution),
+            }
+        };
+        if let Some(own) = own.iter().find(|own| own.name == method) {
+            check_parameters(options, &[], &[own])?;
+            return own.solve(self, start.map(feasible).transpose()?, options, &limit);
+        }
+        let method = find_routine(
+            P::METHODS,
+            method,
+            "method",
+            &own.iter().map(|own| own.name).collect_vec(),
+        )?;
+        check_parameters(options, &[method.description()], &[])?;
+        solve(self, method, start.map(feasible).transpose()?, options, &limit)
+    }
+
+    fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds> {
+        names.iter().try_for_each(|name| find_routine(P::BOUNDS, name, "bound", &[]).map(drop))?;
+        let chosen =
+            P::BOUNDS.iter().filter(|bound| names.is_empty() || names.contains(&bound.name));
+        check_parameters(options, &chosen.clone().map(Routine::description).collect_vec(), &[])?;
+        let runs = chosen.map(|routine| RoutineRun {
+            routine,
+            backend: P::RELAXATIONS.contains(&routine.name).then_some(options.backend),
+        });
+        bound(self, &runs.collect_vec(), options, &options.limit())
+    }
+
+    fn examine(&self, solution: &Solution) -> Result<Check> {
+        Ok(self.check(&solution.of(self)?).against_claim(solution.claimed_objective))
+    }
+
+    fn table(&self, solution: &Solution) -> Result<Table> {
+        Ok(self.tabulate(&solution.of(self)?))
+    }
+
+    fn plot(&self, solution: &Solution) -> Result<String> {
+        let typed = solution.of(self)?;
+        let check = self.check(&typed).against_claim(solution.claimed_objective);
+        Ok(plot::svg(self.name(), &self.picture(&typed), &caption(&check)))
+    }
+
+    fn export(&self, method: &str, format: ModelFormat) -> Result<String> {
+        milp::export(self, method, format)
+    }
+
+    fn validate(
+        &self,
+        solutions: &[Solution],
+        methods: &[&str],
+        own: &[OwnMethod],
+        options: &Options,
+    ) -> Result<Validation> {
+        validate::run(self, solutions, methods, own, options)
+    }
+}

@@ -1,0 +1,181 @@
+//! An instance of any problem, and the calls that work on it.
+
+use std::any::Any;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::catalog::Catalog;
+use super::erased::AnyProblem;
+use super::method::{Method, OwnMethod};
+use super::solution::Solution;
+use super::validate::report::Validation;
+use crate::backends::milp::{Formulated, ModelFormat};
+use crate::base::error::{Error, Result};
+use crate::formats::{self, Parsed, ReadOptions};
+use crate::input::text;
+use crate::search::{Bounds, Check, Options, Outcome, Table};
+
+/// A checked instance of one of the problems. Clones are cheap.
+#[derive(Clone)]
+pub struct Instance {
+    problem: Arc<dyn AnyProblem>,
+    own_methods: Vec<OwnMethod>,
+}
+
+impl Instance {
+    pub(crate) fn new(instance: impl Formulated) -> Self {
+        Self { problem: Arc::new(instance), own_methods: Vec::new() }
+    }
+
+    fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Self> {
+        Ok(match formats::parse(text, path, options)? {
+            Parsed::Ptspm(instance) => Self::new(instance),
+            Parsed::Rcpspr(instance) => Self::new(instance),
+            Parsed::Ftpdprs(instance) => Self::new(instance),
+            Parsed::Rtp(instance) => Self::new(instance),
+        })
+    }
+
+    /// Reads a file in any supported format.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse(&text::read(path)?, path, options).map_err(|error| error.in_file(path))
+    }
+
+    /// Reads native JSON text.
+    pub fn from_json(text: &str) -> Result<Self> {
+        Self::parse(text, Path::new("instance.json"), &ReadOptions::default())
+    }
+
+    /// Builds an instance from the fields of the native format.
+    ///
+    /// ```
+    /// use haulproof::{Instance, Options, json};
+    ///
+    /// let travel = [[0, 3], [3, 0]];
+    /// let instance = Instance::from_value(&json!({
+    ///     "problem": "ptspm", "rate": 2, "capacity": 9, "lifespan": 5, "vehicles": 1,
+    ///     "demands": [8], "travel": travel,
+    /// }))?;
+    /// assert_eq!(instance.bound(&["jackson"], &Options::default())?.lower_bound, Some(10.0));
+    /// # Ok::<(), haulproof::Error>(())
+    /// ```
+    pub fn from_value(fields: &Value) -> Result<Self> {
+        Self::from_json(&fields.to_string())
+    }
+
+    /// The instance as native JSON.
+    pub fn to_json(&self) -> Value {
+        self.problem.json()
+    }
+
+    /// The problem, such as `ptspm`.
+    pub fn problem(&self) -> &'static str {
+        self.problem.problem()
+    }
+
+    /// The instance in its problem's type, such as [`Ptspm`](crate::ptspm::Ptspm), if that is `P`.
+    pub fn typed<P: Any>(&self) -> Option<&P> {
+        (&*self.problem as &dyn Any).downcast_ref()
+    }
+
+    /// The same instance, with a method of yours beside those of its problem.
+    pub fn with_method(&self, method: impl Method) -> Result<Self> {
+        self.with_own(OwnMethod::new(method))
+    }
+
+    pub(crate) fn is_for(&self, method: &OwnMethod) -> bool {
+        (&*self.problem as &dyn Any).type_id() == method.problem
+    }
+
+    pub(crate) fn with_own(&self, method: OwnMethod) -> Result<Self> {
+        if !self.is_for(&method) {
+            return Err(Error::Usage(format!(
+                "the method `{}` is not for {} instances",
+                method.name,
+                self.problem()
+            )));
+        } else if self.methods().contains(&method.name) {
+            return Err(Error::Usage(format!(
+                "{} has a method `{}` already; give yours another name",
+                self.problem(),
+                method.name
+            )));
+        }
+        let mut instance = self.clone();
+        instance.own_methods.push(method);
+        Ok(instance)
+    }
+
+    /// The methods of its problem, `auto` first, and then your own.
+    pub fn methods(&self) -> Vec<&'static str> {
+        let ours = self.catalog().methods.into_iter().map(|method| method.name);
+        ours.chain(self.own_methods.iter().map(|method| method.name)).collect()
+    }
+
+    /// The methods and bounds of its problem, with their parameters.
+    pub fn catalog(&self) -> Catalog {
+        self.problem.catalog()
+    }
+
+    /// What a user should know of how it was read.
+    pub fn notes(&self) -> Vec<String> {
+        self.problem.remarks()
+    }
+
+    /// Runs one method.
+    pub fn solve(&self, method: &str, options: &Options) -> Result<Outcome> {
+        self.problem.solve(method, &self.own_methods, None, options)
+    }
+
+    /// Runs one method from a feasible solution.
+    pub fn solve_from(&self, start: &Solution, method: &str, options: &Options) -> Result<Outcome> {
+        self.problem.solve(method, &self.own_methods, Some(start), options)
+    }
+
+    /// Computes the lower bounds in `names`, or all of them if it is empty.
+    pub fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds> {
+        self.problem.bound(names, options)
+    }
+
+    /// Holds a solution against every constraint.
+    pub fn check(&self, solution: &Solution) -> Result<Check> {
+        self.problem.examine(solution)
+    }
+
+    /// Lays a solution out for reading.
+    pub fn tabulate(&self, solution: &Solution) -> Result<Table> {
+        self.problem.table(solution)
+    }
+
+    /// Draws a solution as SVG, with its violations marked.
+    pub fn plot(&self, solution: &Solution) -> Result<String> {
+        self.problem.plot(solution)
+    }
+
+    /// The text of the model that `method`, `milp` or `milp-strong`, solves.
+    pub fn export(&self, method: &str, format: ModelFormat) -> Result<String> {
+        self.problem.export(method, format)
+    }
+
+    /// Checks `solutions`, runs the bounds and `methods` (all that apply, if empty), and holds all
+    /// against each other. The best solution of each of your own methods gets a verdict too, after
+    /// `solutions`.
+    pub fn validate(
+        &self,
+        solutions: &[Solution],
+        methods: &[&str],
+        options: &Options,
+    ) -> Result<Validation> {
+        self.problem.validate(solutions, methods, &self.own_methods, options)
+    }
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_tuple("Instance").field(&self.problem()).finish()
+    }
+}

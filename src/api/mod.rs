@@ -1,0 +1,16 @@
+//! The handles over any problem, a user's own methods, and validation.
+
+mod caption;
+mod catalog;
+mod erased;
+mod instance;
+mod method;
+mod solution;
+mod typed;
+mod validate;
+pub use catalog::Catalog;
+pub use instance::Instance;
+pub use method::{Method, Run};
+pub(crate) use method::{OwnMethod, check_parameters};
+pub use solution::Solution;
+pub use validate::{Judgement, Skipped, Validation, Verdict};

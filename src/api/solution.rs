@@ -1,0 +1,97 @@
+//! A solution as a user hands it in, with what its author claims of it.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::base::error::{Error, Result};
+use crate::input::{json, text};
+use crate::search::Problem;
+
+/// A solution that has not met its instance yet: bare, with a claimed `objective`, or a whole
+/// result.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    file: Option<PathBuf>,
+    problem: Option<String>,
+    body: Value,
+    pub(crate) claimed_objective: Option<f64>,
+    pub(crate) claimed_bound: Option<f64>,
+}
+
+impl Solution {
+    /// Reads a solution file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let solution = Self::from_json(&text::read(path)?).map_err(|error| error.in_file(path))?;
+        Ok(Self { file: Some(path.to_owned()), ..solution })
+    }
+
+    /// Reads a solution from JSON text.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let mut body = json::parse(text, &[])?;
+        let mut take =
+            |field: &str| body.as_object_mut().and_then(|fields| fields.shift_remove(field));
+        let mut number = |field: &str| match take(field) {
+            None | Some(Value::Null) => Ok(None),
+            Some(value) => {
+                value.as_f64().map(Some).ok_or_else(|| Error::at(field, "expected a number"))
+            }
+        };
+        let claimed_objective = number("objective")?;
+        let claimed_bound = number("lower_bound")?;
+        let problem = take("problem")
+            .map(|name| name.as_str().map_or_else(|| name.to_string(), json::problem_name));
+        let body = match take("solution") {
+            Some(Value::Null) => {
+                return Err(Error::at("solution", "this result holds no solution"));
+            }
+            Some(inner) => inner,
+            None => body,
+        };
+        Ok(Self { file: None, problem, body, claimed_objective, claimed_bound })
+    }
+
+    /// Builds a solution from the fields of its format, such as those of an
+    /// [`Outcome`](crate::Outcome).
+    pub fn from_value(fields: &Value) -> Result<Self> {
+        Self::from_json(&fields.to_string())
+    }
+
+    pub(super) fn typed<P: Problem>(solution: &P::Solution) -> Self {
+        // It is read back like any other, which checks its indices before a checker follows them.
+        let body = json::untyped(solution);
+        Self {
+            file: None,
+            problem: Some(P::NAME.into()),
+            body,
+            claimed_objective: None,
+            claimed_bound: None,
+        }
+    }
+
+    /// The file that it was read from.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// Reads it as a solution of `instance`.
+    pub(crate) fn of<P: Problem>(&self, instance: &P) -> Result<P::Solution> {
+        let typed = match &self.problem {
+            Some(other) if other != P::NAME => Err(Error::at(
+                "problem",
+                format!("this solves a {other} instance, not a {} one", P::NAME),
+            )),
+            _ => instance.read_solution(&self.body),
+        };
+        typed.map_err(|error| self.blame(error))
+    }
+
+    /// Names this solution's file in an error.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+}

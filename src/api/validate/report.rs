@@ -1,0 +1,257 @@
+//! The verdicts, and the report that carries them.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::contradictions::{self, Claim};
+use crate::api::solution::Solution;
+use crate::base::number::plain;
+use crate::search::{Check, NamedBound, Outcome, PROOF_TOLERANCE, Proof, Status, Violation, gap};
+
+/// What is known of a user's solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It violates a constraint.
+    Infeasible,
+    /// Its claimed objective is not the true one.
+    Misreported,
+    /// A proven bound meets it.
+    Optimal,
+    /// A better solution is in hand.
+    Suboptimal,
+    /// Nothing better is known, and the bound does not meet it.
+    Undecided,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The verdict on one solution, with its grounds.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Judgement {
+    /// Its file, its position among the solutions, or the method that found it.
+    pub file: String,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// Its true objective, if it is feasible.
+    #[serde(serialize_with = "plain")]
+    pub objective: Option<f64>,
+    /// The percentage of its objective that lies above the best bound.
+    pub gap: Option<f64>,
+    /// The objective that its author claims.
+    #[serde(serialize_with = "plain", skip_serializing_if = "Option::is_none")]
+    pub claimed_objective: Option<f64>,
+    /// The constraints that it violates.
+    pub violations: Vec<Violation>,
+}
+
+/// A method that gave no result.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// Its name.
+    pub method: &'static str,
+    /// Why.
+    pub reason: String,
+}
+
+/// Everything that `validate` learned.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The best proven bound that no solution refutes.
+    #[serde(serialize_with = "plain")]
+    pub lower_bound: Option<f64>,
+    /// The best checked objective, the user's included.
+    #[serde(serialize_with = "plain")]
+    pub objective: Option<f64>,
+    /// What is known of the instance.
+    pub status: Status,
+    /// What the bound, or the infeasibility, rests on: `exact` unless only a MILP reaches it.
+    pub proof: Proof,
+    /// Each method's result.
+    pub runs: Vec<Outcome>,
+    /// The methods that do not apply.
+    pub skipped: Vec<Skipped>,
+    /// Each bound's result.
+    pub bounds: Vec<NamedBound>,
+    /// The claims that cannot all be true.
+    pub contradictions: Vec<String>,
+    /// A verdict for each solution, in the order given.
+    pub solutions: Vec<Judgement>,
+}
+
+/// A user's solution, as the checker found it.
+pub(super) struct Submission {
+    source: String,
+    check: Check,
+    claimed_bound: Option<f64>,
+}
+
+impl Submission {
+    pub fn all(solutions: &[Solution], checks: Vec<Check>) -> Vec<Self> {
+        let submit = |(position, (solution, check)): (usize, (&Solution, Check))| Self {
+            source: solution
+                .file()
+                .map_or_else(|| format!("solution {position}"), |file| file.display().to_string()),
+            check,
+            claimed_bound: solution.claimed_bound,
+        };
+        solutions.iter().zip(checks).enumerate().map(submit).collect()
+    }
+
+    /// The best solution of a user's method, or else the last one that the checker refused.
+    pub fn of_run(run: &Outcome) -> Option<Self> {
+        let check = run
+            .objective
+            .map(|objective| Check::new(objective, Vec::new()))
+            .or_else(|| run.rejected.clone())?;
+        Some(Self { source: format!("method {}", run.method), check, claimed_bound: None })
+    }
+}
+
+impl Validation {
+    pub(super) fn new(
+        submitted: Vec<Submission>,
+        runs: Vec<Outcome>,
+        skipped: Vec<Skipped>,
+        bounds: Vec<NamedBound>,
+    ) -> Self {
+        let claim = |source: String, value: Option<f64>| value.map(|value| Claim { source, value });
+        let or_infinite = |infeasible: bool, value: Option<f64>| {
+            if infeasible { Some(f64::INFINITY) } else { value }
+        };
+
+        let best = (submitted
+            .iter()
+            .map(|given| claim(given.source.clone(), given.check.objective)))
+        .chain(runs.iter().map(|run| claim(format!("method {}", run.label()), run.objective)))
+        .flatten()
+        .min_by(|a, b| a.value.total_cmp(&b.value));
+        let of_runs = runs.iter().map(|run| {
+            claim(
+                format!("method {}", run.label()),
+                or_infinite(run.status == Status::Infeasible, run.lower_bound),
+            )
+        });
+        let of_bounds = bounds
+            .iter()
+            .map(|b| claim(format!("bound {}", b.label()), or_infinite(b.infeasible, b.value)));
+        let mut proven: Vec<Claim> = of_runs.chain(of_bounds).flatten().collect();
+        // A user's bound is tested, and never relied on.
+        let of_own_methods = runs
+            .iter()
+            .filter(|run| run.contradiction.is_none())
+            .map(|run| claim(format!("method {}", run.method), run.claim()));
+        let claimed =
+            submitted.iter().map(|given| claim(given.source.clone(), given.claimed_bound));
+        let claimed: Vec<Claim> = claimed.chain(of_own_methods).flatten().collect();
+
+        let mut contradictions: Vec<String> =
+            runs.iter().filter_map(|run| run.contradiction.clone()).collect();
+        if let Some(best) = &best {
+            contradictions.extend(contradictions::find(proven.iter().chain(&claimed), best));
+            proven.retain(|bound| !contradictions::refutes(best, bound));
+        }
+        let objective = best.map(|best| best.value);
+        let highest = proven.iter().map(|bound| bound.value).reduce(f64::max);
+        let lower_bound =
+            highest.filter(|bound| bound.is_finite()).map(|b| b.min(objective.unwrap_or(b)));
+        let status = match objective {
+            Some(_) if gap(objective, lower_bound) == Some(0.0) => Status::Optimal,
+            Some(_) => Status::Feasible,
+            None if highest == Some(f64::INFINITY) => Status::Infeasible,
+            None => Status::Unknown,
+        };
+        let exact_runs = runs.iter().filter(|run| run.proof == Proof::Exact);
+        let exact = exact_runs
+            .filter_map(|run| or_infinite(run.status == Status::Infeasible, run.lower_bound))
+            .chain(bounds.iter().filter_map(|bound| or_infinite(bound.infeasible, bound.value)));
+        let best_exact = exact.fold(f64::NEG_INFINITY, f64::max);
+        let is_exact = highest.is_none_or(|highest| best_exact >= highest - PROOF_TOLERANCE / 2.0);
+        let proof = if is_exact { Proof::Exact } else { Proof::Numerical };
+        let solutions = submitted
+            .into_iter()
+            .map(|given| judge(given.source, given.check, objective, lower_bound))
+            .collect();
+        Self {
+            lower_bound,
+            objective,
+            status,
+            proof,
+            runs,
+            skipped,
+            bounds,
+            contradictions,
+            solutions,
+        }
+    }
+
+    /// Whether it found a contradiction, or an infeasible or misreported solution.
+    pub fn found_fault(&self) -> bool {
+        let faulty = |solution: &Judgement| {
+            matches!(solution.verdict, Verdict::Infeasible | Verdict::Misreported)
+        };
+        !self.contradictions.is_empty() || self.solutions.iter().any(faulty)
+    }
+}
+
+fn judge(file: String, check: Check, best: Option<f64>, bound: Option<f64>) -> Judgement {
+    let gap = gap(check.objective, bound);
+    let verdict = match check.objective {
+        None => Verdict::Infeasible,
+        Some(_) if check.misreported => Verdict::Misreported,
+        Some(value) if best.is_some_and(|best| best < value - PROOF_TOLERANCE) => {
+            Verdict::Suboptimal
+        }
+        Some(_) if gap == Some(0.0) => Verdict::Optimal,
+        Some(_) => Verdict::Undecided,
+    };
+    let Check { objective, claimed_objective, violations, .. } = check;
+    Judgement { file, verdict, objective, gap, claimed_objective, violations }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn against(value: Option<f64>) -> Validation {
+        let bound = NamedBound {
+            name: "wrong",
+            value,
+            proof: Proof::Exact,
+            seconds: 0.0,
+            infeasible: value.is_none(),
+            note: None,
+            backend: None,
+            parameters: Default::default(),
+        };
+        let given = [Solution::from_json("[]").unwrap()];
+        Validation::new(
+            Submission::all(&given, vec![Check::new(10.0, Vec::new())]),
+            Vec::new(),
+            Vec::new(),
+            vec![bound],
+        )
+    }
+
+    #[test]
+    fn a_wrong_bound_is_a_contradiction_and_proves_nothing() {
+        for wrong in [Some(11.0), None] {
+            let report = against(wrong);
+            assert!(report.found_fault() && report.contradictions[0].contains("bound wrong"));
+            assert_eq!(
+                (report.lower_bound, report.solutions[0].verdict),
+                (None, Verdict::Undecided)
+            );
+        }
+        assert_eq!(against(Some(10.0)).solutions[0].verdict, Verdict::Optimal);
+    }
+}

@@ -1,0 +1,13 @@
+//! The one door to Huub, the lazy clause generation engine.
+
+mod cliques;
+mod differences;
+mod engine;
+mod interrupter;
+mod minimise;
+mod timetable;
+
+pub(crate) use cliques::MAX_VERTICES;
+pub(crate) use engine::{Engine, Int, Lit};
+pub(crate) use minimise::{Direction, Objective, Values};
+pub(crate) use timetable::Span;

@@ -1,0 +1,217 @@
+//! An LP that is changed and solved again, for column generation and cutting planes.
+//!
+//! Callers take only hints from it: they compute their bounds from its duals themselves,
+//! so that a numerical slip in the solver weakens a bound and never falsifies it.
+
+use highs::{ColProblem, Sense};
+use highs_sys as ffi;
+use highs_sys::HighsInt;
+
+use crate::search::Limit;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LpStatus {
+    Optimal,
+    /// Stopped, infeasible or numerically lost.
+    Unsolved,
+}
+
+pub(crate) struct LpColumn {
+    pub cost: f64,
+    /// Its rows, each with its coefficient there.
+    pub entries: Vec<(usize, f64)>,
+}
+
+/// A minimisation LP. Columns are not negative.
+pub(crate) struct Lp {
+    model: highs::Model,
+    /// The solver sees costs divided by this.
+    cost_unit: f64,
+    /// The columns' values, after an optimal solve.
+    pub values: Vec<f64>,
+    /// The columns' reduced costs, after an optimal solve.
+    pub reduced_costs: Vec<f64>,
+    /// The rows' duals, after an optimal solve.
+    pub duals: Vec<f64>,
+    /// The rows' values, after an optimal solve.
+    pub activities: Vec<f64>,
+}
+
+/// Splits sparse entries for the C API, and checks the indices that it will follow.
+fn split(
+    entries: impl IntoIterator<Item = (usize, f64)>,
+    count: usize,
+) -> (Vec<HighsInt>, Vec<f64>) {
+    let checked = |(index, value): (usize, f64)| {
+        assert!(index < count, "an LP entry refers to a missing row or column");
+        (index as HighsInt, value)
+    };
+    entries.into_iter().filter(|(_, value)| value.abs() > 1e-9).map(checked).unzip()
+}
+
+// SAFETY, for each call below: the pointer is a live model, and each array has the length passed
+// with it or the model's own number of rows or columns.
+impl Lp {
+    pub fn new(cost_unit: f64) -> Self {
+        let mut model = ColProblem::default().optimise(Sense::Minimise);
+        model.set_option("presolve", "off");
+        model.set_option("solver", "simplex");
+        // Primal after new columns and dual after new rows, whichever finds its basis feasible.
+        model.set_option("simplex_strategy", 0);
+        model.set_option("threads", 1);
+        Self {
+            model,
+            cost_unit,
+            values: Vec::new(),
+            reduced_costs: Vec::new(),
+            duals: Vec::new(),
+            activities: Vec::new(),
+        }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.model.num_cols()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.model.num_rows()
+    }
+
+    pub fn add_row(
+        &mut self,
+        least: f64,
+        most: f64,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) {
+        let (columns, factors) = split(entries, self.columns());
+        let count = columns.len() as HighsInt;
+        unsafe {
+            ffi::Highs_addRow(
+                self.model.as_mut_ptr(),
+                least,
+                most,
+                count,
+                columns.as_ptr(),
+                factors.as_ptr(),
+            )
+        };
+    }
+
+    pub fn add_columns(&mut self, columns: impl IntoIterator<Item = LpColumn>) {
+        let mut costs = Vec::new();
+        let mut starts = Vec::new();
+        let mut rows = Vec::new();
+        let mut factors = Vec::new();
+        for LpColumn { cost, entries } in columns {
+            costs.push(cost / self.cost_unit);
+            starts.push(rows.len() as HighsInt);
+            let (more_rows, more_factors) = split(entries, self.rows());
+            rows.extend(more_rows);
+            factors.extend(more_factors);
+        }
+        let least = vec![0.0; costs.len()];
+        let most = vec![f64::INFINITY; costs.len()];
+        unsafe {
+            ffi::Highs_addCols(
+                self.model.as_mut_ptr(),
+                costs.len() as HighsInt,
+                costs.as_ptr(),
+                least.as_ptr(),
+                most.as_ptr(),
+                rows.len() as HighsInt,
+                starts.as_ptr(),
+                rows.as_ptr(),
+                factors.as_ptr(),
+            )
+        };
+    }
+
+    /// Fixes at 0 the columns for which `allowed` is false, and frees the others.
+    pub fn allow_columns(&mut self, allowed: impl Fn(usize) -> bool) {
+        let count = self.columns();
+        let least = vec![0.0; count];
+        let most: Vec<f64> =
+            (0..count).map(|column| if allowed(column) { f64::INFINITY } else { 0.0 }).collect();
+        let last = count as HighsInt - 1;
+        unsafe {
+            ffi::Highs_changeColsBoundsByRange(
+                self.model.as_mut_ptr(),
+                0,
+                last,
+                least.as_ptr(),
+                most.as_ptr(),
+            )
+        };
+    }
+
+    /// Sets the range of every row.
+    pub fn set_row_ranges(&mut self, ranges: &[std::ops::RangeInclusive<f64>]) {
+        assert_eq!(ranges.len(), self.rows());
+        let (least, most): (Vec<f64>, Vec<f64>) =
+            ranges.iter().map(|range| (range.start(), range.end())).unzip();
+        let last = ranges.len() as HighsInt - 1;
+        unsafe {
+            ffi::Highs_changeRowsBoundsByRange(
+                self.model.as_mut_ptr(),
+                0,
+                last,
+                least.as_ptr(),
+                most.as_ptr(),
+            )
+        };
+    }
+
+    pub fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
+        let mut mask: Vec<HighsInt> =
+            (0..self.columns()).map(|column| HighsInt::from(!keep(column))).collect();
+        unsafe { ffi::Highs_deleteColsByMask(self.model.as_mut_ptr(), mask.as_mut_ptr()) };
+    }
+
+    pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) {
+        let mut mask: Vec<HighsInt> =
+            (0..self.rows()).map(|row| HighsInt::from(!keep(row))).collect();
+        unsafe { ffi::Highs_deleteRowsByMask(self.model.as_mut_ptr(), mask.as_mut_ptr()) };
+    }
+
+    /// Solves from the last basis, and once more from scratch if that fails.
+    pub fn solve(&mut self, limit: &Limit) -> LpStatus {
+        for _ in 0..2 {
+            let highs = self.model.as_mut_ptr();
+            // HiGHS holds its limit against the time of all solves together.
+            let spent = unsafe { ffi::Highs_getRunTime(highs) };
+            self.model.set_option(
+                "time_limit",
+                limit.remaining().map_or(f64::INFINITY, |t| spent + t.as_secs_f64()),
+            );
+            let status = unsafe {
+                ffi::Highs_run(highs);
+                ffi::Highs_getModelStatus(highs)
+            };
+            if status == ffi::MODEL_STATUS_OPTIMAL {
+                self.values.resize(self.columns(), 0.0);
+                self.duals.resize(self.rows(), 0.0);
+                self.activities.resize(self.rows(), 0.0);
+                self.reduced_costs.resize(self.columns(), 0.0);
+                unsafe {
+                    ffi::Highs_getSolution(
+                        highs,
+                        self.values.as_mut_ptr(),
+                        self.reduced_costs.as_mut_ptr(),
+                        self.activities.as_mut_ptr(),
+                        self.duals.as_mut_ptr(),
+                    )
+                };
+                self.duals
+                    .iter_mut()
+                    .chain(&mut self.reduced_costs)
+                    .for_each(|dual| *dual *= self.cost_unit);
+                return LpStatus::Optimal;
+            }
+            if limit.reached() {
+                break;
+            }
+            unsafe { ffi::Highs_clearSolver(highs) };
+        }
+        LpStatus::Unsolved
+    }
+}

@@ -1,0 +1,180 @@
+//! A minimisation MILP in good_lp's algebra, free of any back end.
+
+use good_lp::{Constraint, Expression, ProblemVariables, Variable, VariableDefinition, variable};
+
+use crate::base::error::{Error, Result};
+use crate::base::hash::Map;
+use crate::base::safe::rounding_error;
+use crate::search::{Limit, Problem, Search, Solvable};
+
+/// Larger models take longer to build and presolve than any useful time limit.
+const MAX_NONZEROS: f64 = 3e6;
+/// What one coefficient costs in good_lp and in the solver's copies together.
+const BYTES_PER_NONZERO: f64 = 400.0;
+
+/// A problem's MILP: how to build it, and how solutions map to its variables.
+pub(crate) trait Formulation<P: Problem>: Sized {
+    /// Work before a solve or an export, such as finding a solution whose value shortens the
+    /// horizon.
+    fn prepare(_: &Search<P>) {}
+
+    /// Builds the model. It may leave out solutions worse than the search's incumbent.
+    fn build(search: &Search<P>) -> Result<(Self, Model)>;
+
+    /// The solution's integer variables that are not 0. The solver fills in the continuous ones.
+    fn encode(&self, instance: &P, solution: &P::Solution) -> Vec<(Variable, f64)>;
+
+    /// Rebuilds a solution from the rounded discrete choices.
+    fn decode(&self, instance: &P, values: &Values) -> Option<P::Solution>;
+}
+
+/// What a problem hands to a back end.
+pub(crate) trait Formulated: Solvable {
+    /// The methods that solve a MILP.
+    const MODELS: &'static [NamedModel<Self>];
+    /// The bounds that solve one LP.
+    const RELAXATIONS: &'static [&'static str] = &["lp"];
+}
+
+/// A formulation, by the name of the method that solves it.
+pub(crate) struct NamedModel<P: Problem> {
+    pub method: &'static str,
+    pub(super) build: fn(&Search<P>) -> Result<Model>,
+}
+
+impl<P: Problem> NamedModel<P> {
+    pub const fn of<F: Formulation<P>>(method: &'static str) -> Self {
+        let build = |search: &Search<P>| {
+            F::prepare(search);
+            Ok(F::build(search)?.1)
+        };
+        Self { method, build }
+    }
+}
+
+/// A variable with the bounds that its big-M values come from.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment {
+    pub variable: Variable,
+    pub least: f64,
+    pub most: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Model {
+    pub(super) variables: ProblemVariables,
+    pub(super) constraints: Vec<Constraint>,
+    pub(super) objective: Expression,
+    /// The unit in which a solver counts a continuous variable, where that is not 1.
+    pub(super) units: Map<Variable, f64>,
+    /// The unit of each variable that `moment` makes.
+    pub time_unit: Option<f64>,
+    limit: Limit,
+}
+
+impl Model {
+    /// An empty model, or a refusal if the size that the caller expects is too large.
+    pub fn sized<P: Problem>(variables: f64, nonzeros: f64, search: &Search<P>) -> Result<Self> {
+        let allowed = search
+            .options
+            .memory_limit
+            .map_or(MAX_NONZEROS, |bytes| MAX_NONZEROS.min(bytes as f64 / BYTES_PER_NONZERO));
+        if nonzeros > allowed {
+            return Err(Error::Refused(format!(
+                "the MILP is too large to build: about {variables:.0} variables and {nonzeros:.0} coefficients, \
+                 where the limit is {allowed:.0} coefficients; the method `auto` has no such limit"
+            )));
+        }
+        Ok(Self { limit: search.limit.clone(), ..Self::default() })
+    }
+
+    /// Whether the search has ended. The model is then never solved, so its builder may leave the
+    /// rest out.
+    pub fn is_abandoned(&self) -> bool {
+        self.limit.is_cut_short()
+    }
+
+    pub fn binary(&mut self, name: String) -> Variable {
+        self.variables.add(variable().binary().name(name))
+    }
+
+    pub fn integer(&mut self, name: String, least: f64, most: f64) -> Variable {
+        self.bounded(variable().integer().name(name), least, most)
+    }
+
+    pub fn continuous(&mut self, name: String, least: f64, most: f64) -> Variable {
+        self.bounded(variable().name(name), least, most)
+    }
+
+    pub fn moment(&mut self, name: String, least: impl Into<f64>, most: impl Into<f64>) -> Moment {
+        let least = least.into();
+        let most = most.into().max(least);
+        let variable = self.measure(name, least, most, self.time_unit.unwrap_or(1.0));
+        Moment { variable, least, most }
+    }
+
+    /// A position in an order without cycles.
+    pub fn rank(&mut self, name: String, most: impl Into<f64>) -> Moment {
+        let most = most.into();
+        Moment { variable: self.continuous(name, 0.0, most), least: 0.0, most }
+    }
+
+    /// A continuous variable whose constraints have their numbers in multiples of `unit`.
+    pub fn measure(&mut self, name: String, least: f64, most: f64, unit: f64) -> Variable {
+        let variable = self.continuous(name, least, most);
+        self.units.extend((unit != 1.0).then_some((variable, unit)));
+        variable
+    }
+
+    /// `later` is at least `gap` after `earlier`, unless `excuse` is 1 or more. The big-M is as
+    /// small as can be.
+    pub fn separate(
+        &mut self,
+        name: String,
+        (earlier, later): (Moment, Moment),
+        gap: impl Into<f64>,
+        excuse: Expression,
+    ) {
+        let gap = gap.into();
+        let big_m = earlier.most + gap - later.least;
+        // A gap that the windows never allow, however long it is, needs no big-M at all.
+        let shortfall = earlier.least + gap - later.most;
+        if shortfall > rounding_error(0, later.most.abs() + gap.abs()) {
+            self.add(name, excuse.geq(1));
+        } else if big_m > 0.0 {
+            self.add(name, (later.variable - earlier.variable + big_m * excuse).geq(gap));
+        }
+    }
+
+    fn bounded(&mut self, definition: VariableDefinition, least: f64, most: f64) -> Variable {
+        self.variables.add(definition.min(least).max(most))
+    }
+
+    pub fn add(&mut self, name: String, constraint: Constraint) {
+        self.constraints.push(constraint.set_name(name));
+    }
+
+    pub fn minimise(&mut self, objective: impl Into<Expression>) {
+        self.objective = objective.into();
+    }
+
+    pub(super) fn columns(&self) -> Map<Variable, usize> {
+        self.variables.iter_variables_with_def().map(|(variable, _)| variable).zip(0..).collect()
+    }
+}
+
+/// The values that a solver gave to the variables.
+pub(crate) struct Values<'a> {
+    pub(super) columns: &'a Map<Variable, usize>,
+    pub(super) values: &'a [f64],
+}
+
+impl Values<'_> {
+    pub fn get(&self, variable: Variable) -> f64 {
+        self.values[self.columns[&variable]]
+    }
+
+    pub fn is_set(&self, variable: Variable) -> bool {
+        self.get(variable) > 0.5
+    }
+}

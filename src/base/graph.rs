@@ -1,0 +1,43 @@
+//! Orders and cycles of directed graphs given as lists of successors.
+
+/// The vertices in topological order, or else the vertices of one cycle.
+pub(crate) fn topological_order(successors: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usize>> {
+    let mut waiting_for = vec![0_usize; successors.len()];
+    successors.iter().flatten().for_each(|&next| waiting_for[next] += 1);
+    let mut order: Vec<usize> =
+        (0..successors.len()).filter(|&vertex| waiting_for[vertex] == 0).collect();
+    let mut position = 0;
+    while let Some(&vertex) = order.get(position) {
+        position += 1;
+        for &next in &successors[vertex] {
+            waiting_for[next] -= 1;
+            order.extend((waiting_for[next] == 0).then_some(next));
+        }
+    }
+    let Some(stuck) = waiting_for.iter().position(|&count| count > 0) else { return Ok(order) };
+    // Each stuck vertex has a stuck predecessor, so a long enough walk backwards ends on a cycle.
+    let mut before = vec![0; successors.len()];
+    for vertex in (0..successors.len()).filter(|&vertex| waiting_for[vertex] > 0) {
+        successors[vertex].iter().for_each(|&next| before[next] = vertex);
+    }
+    let first = (0..successors.len()).fold(stuck, |vertex, _| before[vertex]);
+    let mut cycle: Vec<usize> = std::iter::successors(Some(first), |&vertex| {
+        Some(before[vertex]).filter(|&back| back != first)
+    })
+    .collect();
+    cycle.reverse();
+    Err(cycle)
+}
+
+/// A cycle for a message, as in `1 -> 2 -> 1`.
+pub(crate) fn show_cycle(cycle: &[usize], name: impl Fn(usize) -> String) -> String {
+    cycle.iter().chain(cycle.first()).map(|&vertex| name(vertex)).collect::<Vec<_>>().join(" -> ")
+}
+
+pub(crate) fn reversed(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut predecessors = vec![Vec::new(); successors.len()];
+    for (vertex, nexts) in successors.iter().enumerate() {
+        nexts.iter().for_each(|&next| predecessors[next].push(vertex));
+    }
+    predecessors
+}

@@ -1,0 +1,15 @@
+//! Numbers, matrices, bit sets, graphs, hashing, randomness, files and errors.
+
+pub(crate) mod axis;
+pub(crate) mod bits;
+pub(crate) mod error;
+pub(crate) mod graph;
+pub(crate) mod hash;
+pub(crate) mod matrix;
+pub(crate) mod memory;
+pub(crate) mod number;
+pub(crate) mod random;
+pub(crate) mod safe;
+pub(crate) mod step;
+pub(crate) mod store;
+pub(crate) mod subject;

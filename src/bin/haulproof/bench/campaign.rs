@@ -1,0 +1,93 @@
+//! The arguments that describe a campaign.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use haulproof::campaign::{Plan, Shard};
+
+use crate::arguments::{Effort, Reading};
+use crate::finding::Result;
+use crate::output;
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("time_limit", |limit| limit.help("Wall-clock seconds for each run, or `inf`")),
+    mut_arg("memory_limit", |limit| limit.help("For each run: megabytes, or with a unit, as in 4G \
+        [default on Linux: three quarters of what is available, over the jobs]")),
+    mut_arg("threads", |threads| threads.help("The threads of each run [default: 1]")),
+    mut_arg("seed", |seed| seed.help("The first seed")),
+)]
+pub struct Campaign {
+    /// Instance files, and folders of them
+    #[arg(required = true, value_name = "INSTANCE_OR_FOLDER")]
+    instances: Vec<PathBuf>,
+    /// The folder that keeps the results
+    #[arg(long, required = true, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The methods, separated by commas; `bounds` computes every lower bound
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "auto")]
+    methods: Vec<String>,
+    /// How many seeds each method and external command runs with
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    seeds: u16,
+    /// How many runs go on at a time
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: u16,
+    /// Repeat the runs that gave no answer, such as those that crashed
+    #[arg(long)]
+    pub retry: bool,
+    /// A column of your solutions, in files that are named after the instances
+    #[arg(long, value_name = "DIR")]
+    solutions: Vec<PathBuf>,
+    /// A column for your heuristic: a shell command that prints a solution, with {instance} for the
+    /// file, and optionally {seed} and {time_limit}
+    #[arg(long, value_name = "COMMAND")]
+    external: Vec<String>,
+    /// The heading of each --external, in their order
+    #[arg(long, value_name = "NAME")]
+    external_name: Vec<String>,
+    /// A column of published values: a table with the headings `instance`, and `lower`, `upper` or
+    /// `optimum`
+    #[arg(long, value_name = "CSV")]
+    reference: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    pub effort: Effort,
+}
+
+impl Campaign {
+    /// Reads all that the campaign needs, and tells the user what was left out.
+    pub fn plan(&self, shard: Option<Shard>) -> Result<Plan> {
+        let mut campaign = haulproof::campaign::Campaign::new(
+            &self.instances,
+            self.out.clone().unwrap_or_default(),
+        );
+        campaign.methods = self.methods.iter().map(|method| method.trim().to_owned()).collect();
+        campaign.seeds = self.seeds;
+        campaign.reading = self.reading.options();
+        campaign.options = self.effort.options(Duration::ZERO);
+        // The campaign has a default of its own, which is not among its stored settings.
+        campaign.options.memory_limit = self.effort.memory_limit;
+        campaign.jobs = self.jobs.into();
+        campaign.retry = self.retry;
+        campaign.shard = shard;
+        campaign.solutions.clone_from(&self.solutions);
+        campaign.externals.clone_from(&self.external);
+        campaign.external_names.clone_from(&self.external_name);
+        campaign.references.clone_from(&self.reference);
+        campaign.program = Some(own_program()?);
+        let plan = campaign.plan()?;
+        plan.notes().iter().for_each(|note| output::warn(&format!("note: {note}")));
+        plan.left_out().iter().for_each(|cause| output::warn(&format!("left out: {cause}")));
+        Ok(plan)
+    }
+}
+
+/// The file of this program.
+fn own_program() -> std::io::Result<PathBuf> {
+    // On Linux the link below still leads to this very program after a rebuild has replaced its
+    // file.
+    let link = format!("/proc/{}/exe", std::process::id());
+    if std::path::Path::new(&link).exists() { Ok(link.into()) } else { std::env::current_exe() }
+}

@@ -1,0 +1,50 @@
+use std::time::Instant;
+
+use haulproof::NamedBound;
+
+use crate::arguments::{Effort, Source};
+use crate::finding::{Finding, Result};
+use crate::live;
+use crate::output::{self, number};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Only these bounds, separated by commas
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    bounds: Vec<String>,
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let began = Instant::now();
+    let instance = arguments.source.read()?;
+    let names: Vec<&str> = arguments.bounds.iter().map(String::as_str).collect();
+    let report = live::attend(arguments.effort.options(began.elapsed()), |options| {
+        instance.bound(&names, options)
+    })?;
+    output::report(&report, json, |report| {
+        let best = if report.infeasible {
+            "the instance is infeasible".to_owned()
+        } else {
+            format!("lower bound {}", number(report.lower_bound))
+        };
+        Ok(format!("{}\n\n{best}", table(&report.bounds)))
+    })?;
+    Ok(Finding::Sound)
+}
+
+pub fn table(bounds: &[NamedBound]) -> String {
+    let row = |bound: &NamedBound| {
+        let value = if bound.infeasible { "infeasible".to_owned() } else { number(bound.value) };
+        vec![
+            bound.label(),
+            value,
+            format!("{:.2}", bound.seconds),
+            bound.note.clone().unwrap_or_default(),
+        ]
+    };
+    output::table(&["bound", "value", "seconds", ""], bounds.iter().map(row))
+}

@@ -1,0 +1,16 @@
+use crate::finding::{Finding, Result};
+use crate::output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+pub fn run(arguments: &Arguments, mut command: clap::Command) -> Result {
+    // Into memory, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(arguments.shell, &mut command, "haulproof", &mut script);
+    output::print(&String::from_utf8_lossy(&script))?;
+    Ok(Finding::Sound)
+}

@@ -1,0 +1,43 @@
+use std::path::PathBuf;
+
+use haulproof::{ModelFormat, json};
+
+use crate::arguments::Source;
+use crate::destination::Destination;
+use crate::finding::{Finding, Result};
+use crate::output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The formulation: `milp`, or for RCPSPR and FT-PDP-RS also `milp-strong`
+    #[arg(long, default_value = "milp")]
+    method: String,
+    /// The file to write; its extension, .lp or .mps, picks the format
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let file = arguments.output.display().to_string();
+    let format = match crate::destination::extension(&arguments.output).as_str() {
+        "lp" => ModelFormat::Lp,
+        "mps" => ModelFormat::Mps,
+        _ => {
+            return Err(
+                format!("{file}: the name must end in .lp or .mps, which picks the format").into()
+            );
+        }
+    };
+    let destination =
+        Destination::new(&arguments.output, &["lp", "mps"], [&arguments.source.instance])?;
+    destination.write(&arguments.source.read()?.export(&arguments.method, format)?)?;
+    output::report_beside(
+        Some(&destination),
+        &json!({"file": file, "method": arguments.method}),
+        json,
+        |_| Ok(format!("wrote {file}")),
+    )?;
+    Ok(Finding::Sound)
+}

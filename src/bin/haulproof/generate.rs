@@ -1,0 +1,43 @@
+use std::path::PathBuf;
+
+use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
+
+use crate::destination::Destination;
+use crate::finding::{Finding, Result};
+use crate::output;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    recipe: Recipe,
+    /// The same seed gives the same instance
+    #[arg(long, value_name = "N", default_value_t = 0, global = true)]
+    seed: u64,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", global = true)]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Subcommand)]
+enum Recipe {
+    /// Production and delivery of a perishable product, to the recipe of the Geismar benchmark
+    Ptspm(PtspmRecipe),
+    /// Project scheduling with routed resources
+    Rcpspr(RcpsprRecipe),
+    /// Pickup and delivery of one commodity with time windows, as a resource transfer problem
+    Rtp(RtpRecipe),
+    /// Full truckloads with shared loaders, like a day of public works
+    Ftpdprs(FtpdprsRecipe),
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    let instance = match &arguments.recipe {
+        Recipe::Ptspm(recipe) => recipe.generate(arguments.seed),
+        Recipe::Rcpspr(recipe) => recipe.generate(arguments.seed),
+        Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
+        Recipe::Ftpdprs(recipe) => recipe.generate(arguments.seed),
+    }?;
+    let destination = Destination::for_json(arguments.output.as_deref(), None::<PathBuf>)?;
+    output::write_or_print(destination.as_ref(), &instance.to_json())?;
+    Ok(Finding::Sound)
+}

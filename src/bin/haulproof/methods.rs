@@ -1,0 +1,49 @@
+//! `solve --list-methods`.
+
+use std::path::Path;
+
+use haulproof::{Catalog, Description, Value};
+use itertools::Itertools;
+
+use crate::arguments::Reading;
+use crate::finding::{Finding, Result};
+use crate::output;
+
+/// `subject` is an instance or the name of a problem. Without it, every problem is listed.
+pub fn list(subject: Option<&Path>, reading: &Reading, json: bool) -> Result {
+    let mut all = Catalog::all().into_iter();
+    let Some(subject) = subject else {
+        output::report(&Catalog::all(), json, |all| Ok(all.iter().map(readable).join("\n\n")))?;
+        return Ok(Finding::Sound);
+    };
+    let catalog =
+        match all.find(|catalog| subject == Path::new(catalog.problem) && !subject.is_file()) {
+            Some(catalog) => catalog,
+            None => reading.read(subject)?.catalog(),
+        };
+    output::report(&catalog, json, |catalog| Ok(readable(catalog)))?;
+    Ok(Finding::Sound)
+}
+
+fn readable(catalog: &Catalog) -> String {
+    let [methods, bounds] = [&catalog.methods, &catalog.bounds]
+        .map(|routines| routines.iter().map(describe).join("\n"));
+    format!("The methods of {0}:\n{methods}\n\nThe bounds of {0}:\n{bounds}", catalog.problem)
+}
+
+fn describe(routine: &Description) -> String {
+    let mut lines = vec![format!("  {}: {}", routine.name, routine.summary)];
+    for parameter in &routine.parameters {
+        let value = match &parameter.value {
+            Value::Null => "none".to_owned(),
+            Value::String(text) => text.clone(),
+            number => number.to_string(),
+        };
+        lines.push(format!(
+            "      {:<22} {}",
+            format!("{}={value}", parameter.name),
+            parameter.description
+        ));
+    }
+    lines.join("\n")
+}

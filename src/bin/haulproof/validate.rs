@@ -1,0 +1,92 @@
+use std::path::PathBuf;
+use std::time::Instant;
+
+use haulproof::{Judgement, Solution, Validation, Verdict};
+
+use crate::arguments::{Effort, Source};
+use crate::destination::Destination;
+use crate::finding::{Finding, Result};
+use crate::output::{self, number, percent};
+use crate::{bound, live};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Only these methods, separated by commas [default: all that apply]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    methods: Vec<String>,
+    /// Also write the report, as JSON, to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    source: Source,
+    /// The solutions to judge
+    #[arg(help_heading = None)]
+    solutions: Vec<PathBuf>,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let began = Instant::now();
+    let instance = arguments.source.read()?;
+    let solutions = arguments
+        .solutions
+        .iter()
+        .map(Solution::read)
+        .collect::<std::result::Result<Vec<_>, _>>()?;
+    let inputs = arguments.solutions.iter().chain([&arguments.source.instance]);
+    let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
+    let methods: Vec<&str> = arguments.methods.iter().map(String::as_str).collect();
+    let options = arguments.effort.options(began.elapsed());
+    let report = live::attend(options, |options| instance.validate(&solutions, &methods, options))?;
+    output::keep_and_report(&report, destination.as_ref(), json, |report| Ok(readable(report)))?;
+    Ok(Finding::fault_if(report.found_fault()))
+}
+
+fn readable(report: &Validation) -> String {
+    let runs = report.runs.iter().map(|run| {
+        let objective = number(run.objective);
+        let bound = number(run.lower_bound);
+        vec![run.label(), run.status.to_string(), objective, bound, format!("{:.2}", run.seconds)]
+    });
+    let mut lines =
+        vec![output::table(&["method", "status", "objective", "lower bound", "seconds"], runs)];
+    lines.extend(
+        report
+            .skipped
+            .iter()
+            .map(|skipped| format!("{} did not run: {}", skipped.method, skipped.reason)),
+    );
+    lines.push(format!("\n{}\n", bound::table(&report.bounds)));
+    let objective = number(report.objective);
+    let bound = number(report.lower_bound);
+    lines.push(format!(
+        "instance: {}, objective {objective}, lower bound {bound} ({})",
+        report.status, report.proof
+    ));
+    lines.extend(report.solutions.iter().map(|solution| verdict(solution, report)));
+    lines.extend(report.contradictions.iter().map(|text| format!("CONTRADICTION: {text}")));
+    lines.extend(report.contradictions.is_empty().then(|| "no contradictions".to_owned()));
+    lines.join("\n")
+}
+
+fn verdict(solution: &Judgement, report: &Validation) -> String {
+    let objective = number(solution.objective);
+    let gap = percent(solution.gap);
+    let grounds = match solution.verdict {
+        Verdict::Infeasible => {
+            solution.violations.iter().map(|found| format!("\n  {}", found.message)).collect()
+        }
+        Verdict::Misreported => {
+            format!(
+                ", objective {objective}, not the claimed {}",
+                number(solution.claimed_objective)
+            )
+        }
+        Verdict::Suboptimal => {
+            format!(", objective {objective} against {}, gap {gap}", number(report.objective))
+        }
+        _ => format!(", objective {objective}, gap {gap}"),
+    };
+    format!("{}: {}{grounds}", solution.file, solution.verdict)
+}

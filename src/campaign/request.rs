@@ -1,0 +1,134 @@
+//! What a user asks of a campaign.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use super::flags;
+use crate::api::{Method, OwnMethod};
+use crate::base::memory;
+use crate::formats::ReadOptions;
+use crate::search::Options;
+
+/// Stands among the methods for all the bounds.
+pub(super) const BOUNDS: &str = "bounds";
+
+/// Instances, methods and limits, and the folder that keeps the results. A campaign that is run
+/// again goes on from the runs that the folder has.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Campaign {
+    /// Instance files, and folders of them.
+    pub instances: Vec<PathBuf>,
+    /// The folder that keeps the results.
+    pub out: PathBuf,
+    /// Our methods; `bounds` computes every lower bound. The default is `auto` alone.
+    pub methods: Vec<String>,
+    /// How many seeds each method runs with, from that of `options` on.
+    pub seeds: u16,
+    /// How the instances are read.
+    pub reading: ReadOptions,
+    /// The limits and settings of each run. The time limit starts at 60 seconds. Zero threads mean
+    /// one, since a campaign's settings must be the same on every machine that shares it.
+    pub options: Options,
+    /// How many runs go on at a time.
+    pub jobs: usize,
+    /// Whether the runs that gave no answer are repeated.
+    pub retry: bool,
+    /// The part of the campaign to run, if not all.
+    pub shard: Option<Shard>,
+    /// Folders of solutions, in files that are named after the instances. Each is a column.
+    pub solutions: Vec<PathBuf>,
+    /// Shell commands that print a solution, with `{instance}` for the file. They need `program`.
+    pub externals: Vec<String>,
+    /// The headings of the `externals`, in their order.
+    pub external_names: Vec<String>,
+    /// CSV tables of published values. Each is a column.
+    pub references: Vec<PathBuf>,
+    /// The `haulproof` command. With it, each run of ours is a process of its own, which is ended
+    /// if it overruns. Without it, runs take place in this process, and share its memory.
+    pub program: Option<PathBuf>,
+    pub(super) own_methods: Vec<OwnMethod>,
+}
+
+impl Campaign {
+    /// A campaign over files and folders, whose results go to the folder `out`.
+    pub fn new(
+        instances: impl IntoIterator<Item = impl Into<PathBuf>>,
+        out: impl Into<PathBuf>,
+    ) -> Self {
+        Self {
+            instances: instances.into_iter().map(Into::into).collect(),
+            out: out.into(),
+            methods: vec!["auto".into()],
+            seeds: 1,
+            reading: ReadOptions::default(),
+            options: Options { time_limit: Some(Duration::from_secs(60)), ..Options::default() },
+            jobs: 1,
+            retry: false,
+            shard: None,
+            solutions: Vec::new(),
+            externals: Vec::new(),
+            external_names: Vec::new(),
+            references: Vec::new(),
+            program: None,
+            own_methods: Vec::new(),
+        }
+    }
+
+    /// Adds a column for a method of yours. It runs in this process, on the instances of its
+    /// problem.
+    pub fn add_method(&mut self, method: impl Method) -> &mut Self {
+        self.own_methods.push(OwnMethod::new(method));
+        self
+    }
+
+    pub(super) fn seed_list(&self) -> Vec<u64> {
+        (0..self.seeds).map(|number| self.options.seed.wrapping_add(number.into())).collect()
+    }
+
+    /// In seconds, or infinity.
+    pub(super) fn time_limit(&self) -> f64 {
+        flags::seconds(self.options.time_limit)
+    }
+
+    /// The options of one run.
+    pub(super) fn run_options(&self) -> Options {
+        Options { threads: self.options.threads.max(1), ..self.options.clone() }
+    }
+
+    /// Without a limit of the user's, the jobs share three quarters of what is available.
+    pub(super) fn memory_per_run(&self) -> Option<u64> {
+        self.options
+            .memory_limit
+            .or_else(|| Some(memory::available()? / 4 * 3 / self.jobs.max(1) as u64))
+    }
+}
+
+/// One of N equal parts of a campaign, parsed from a text such as `2/8`.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub(super) fn holds(self, position: usize) -> bool {
+        (position + 1) % self.count == self.number % self.count
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    /// Shard 0 is shard N, so that job arrays may count from either 0 or 1.
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let parts = text
+            .split_once('/')
+            .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+        let shard = parts.filter(|&(number, count)| count > 0 && number <= count);
+        shard
+            .map(|(number, count)| Self { number, count })
+            .ok_or("expected I/N with I from 1 to N, as in 2/8")
+    }
+}

@@ -1,0 +1,68 @@
+//! What a user says of a file that the file does not say itself.
+
+use crate::base::error::{Error, Result};
+use crate::input::plane::Rounding;
+
+/// A format of instance files.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// Native JSON, or a Geismar list of places.
+    #[value(aliases = ["native", "geismar"])]
+    Json,
+    /// PSPLIB `.sm` or `.mm`, with or without transfer times.
+    #[value(aliases = ["sm", "mm"])]
+    Psplib,
+    /// ProGen/max `.sch`.
+    #[value(alias = "sch")]
+    Progen,
+    /// Patterson `.rcp`.
+    #[value(alias = "rcp")]
+    Patterson,
+    /// OR-Library job shop `.jss`.
+    #[value(alias = "jss")]
+    Jobshop,
+    /// 1-PDTSP `.tsp`.
+    #[value(alias = "tsp")]
+    Pdtsp,
+}
+
+/// What a file does not say itself. On a native file, these replace its own values.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format, where neither the extension nor the content should decide.
+    pub format: Option<Format>,
+    /// 1-PDTSP: the time spent at each node; 1 by default.
+    pub service_time: Option<u32>,
+    /// PTSPm: a vehicle's capacity.
+    pub capacity: Option<f64>,
+    /// PTSPm: the product's lifespan.
+    pub lifespan: Option<f64>,
+    /// PTSPm: the units produced per unit of time.
+    pub rate: Option<f64>,
+    /// PTSPm: the number of vehicles.
+    pub vehicles: Option<usize>,
+    /// PTSPm: how distances between coordinates are rounded.
+    pub rounding: Option<Rounding>,
+    /// PTSPm: to how many decimals.
+    pub decimals: Option<u32>,
+}
+
+impl ReadOptions {
+    /// Refuses settings that another problem would silently ignore.
+    pub fn without_ptspm_settings(&self) -> Result<()> {
+        let Self { capacity, lifespan, rate, vehicles, rounding, decimals, .. } = self;
+        if capacity.or(*lifespan).or(*rate).is_some()
+            || vehicles.is_some()
+            || rounding.is_some()
+            || decimals.is_some()
+        {
+            let flags = "--capacity, --lifespan, --rate, --vehicles, --rounding and --decimals";
+            return Err(Error::input(format!(
+                "{flags} are for PTSPm, and this is another problem"
+            )));
+        }
+        Ok(())
+    }
+}

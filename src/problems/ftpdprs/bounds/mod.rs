@@ -1,0 +1,3 @@
+//! Lower bounds.
+
+pub(super) mod assignment;

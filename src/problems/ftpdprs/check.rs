@@ -1,0 +1,121 @@
+//! The independent checker. It shares no computation with any method.
+
+use std::collections::BTreeMap;
+
+use super::data::PaidService;
+use super::instance::Ftpdprs;
+use super::solution::{Schedule, TimedRoute};
+use crate::base::number::show;
+use crate::base::subject::Subject;
+use crate::base::subject::Subject::WayHome;
+use crate::search::{Check, Findings};
+
+/// For each resource, the begin and end of each service, with its request and side.
+type Bookings = BTreeMap<u64, Vec<(f64, f64, usize, &'static str)>>;
+
+pub(super) fn check(instance: &Ftpdprs, schedule: &Schedule) -> Check {
+    let data = &instance.data;
+    let mut findings = Findings::default();
+    let mut bookings = Bookings::new();
+    let mut served = vec![0_i64; data.requests.len()];
+    let mut used = vec![0; data.truck_types.len()];
+    let mut cost = 0.0;
+    for (number, route) in
+        schedule.routes.iter().enumerate().filter(|(_, route)| !route.visits.is_empty())
+    {
+        route.visits.iter().for_each(|visit| served[visit.request] += 1);
+        used[route.truck_type] += 1;
+        cost += drive(instance, number, route, &mut bookings, &mut findings);
+    }
+    for (request, &times) in served.iter().enumerate() {
+        findings.about([Subject::Request(request)]).excess("coverage", (times - 1).abs(), |_| {
+            format!("request {request} is served {times} times")
+        });
+    }
+    for (k, truck) in data.truck_types.iter().enumerate() {
+        let excess = usize::saturating_sub(used[k], truck.count) as i64;
+        findings.about([]).excess("fleet", excess, |_| {
+            format!("{} trucks of type {k} are used, but there are {}", used[k], truck.count)
+        });
+    }
+    for (resource, services) in &mut bookings {
+        services.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (position, first) in services.iter().enumerate() {
+            for second in services[position + 1..].iter().take_while(|second| second.0 < first.1) {
+                let both = [first, second]
+                    .map(|&(_, _, request, side)| Subject::Service { request, side });
+                findings.about(both).overrun("resource", (first.1 - second.0).min(second.1 - first.0), |by| {
+                    format!(
+                        "the {} of request {} and the {} of request {} overlap by {by} on resource {resource}",
+                        first.3, first.2, second.3, second.2
+                    )
+                });
+            }
+        }
+    }
+    findings.conclude(cost)
+}
+
+/// Returns the route's cost.
+fn drive(
+    instance: &Ftpdprs,
+    number: usize,
+    route: &TimedRoute,
+    bookings: &mut Bookings,
+    findings: &mut Findings,
+) -> f64 {
+    let k = route.truck_type;
+    let data = &instance.data;
+    let truck = &data.truck_types[k];
+    let travel = &instance.trucks[k].travel;
+    let distance = &instance.trucks[k].distance;
+    let mut site = truck.start;
+    let mut free = truck.window[0];
+    let mut length = 0.0;
+    let mut paid_time = 0.0;
+    for visit in &route.visits {
+        let r = visit.request;
+        let request = &data.requests[visit.request];
+        findings.about([Subject::Request(r)]).excess(
+            "truck type",
+            i64::from(!request.allows(k)),
+            |_| format!("request {r} cannot go on a truck of type {k}"),
+        );
+        for (side, stop, begin) in [
+            ("pickup", &request.pickup, visit.pickup),
+            ("delivery", &request.delivery, visit.delivery),
+        ] {
+            let mut findings = findings.about([Subject::Service { request: r, side }]);
+            let what = || format!("the {side} of request {r}, at {},", show(begin));
+            findings.overrun("window", stop.window[0] - begin, |by| {
+                format!("{} is {by} before its window", what())
+            });
+            findings.overrun("window", begin - stop.window[1], |by| {
+                format!("{} is {by} after its window", what())
+            });
+            findings.overrun("travel", free + travel[(site, stop.site)] - begin, |by| {
+                format!("{} is {by} before truck {number} can be there", what())
+            });
+            length += distance[(site, stop.site)];
+            paid_time += travel[(site, stop.site)]
+                + if side == "pickup" || data.paid_service == PaidService::Both {
+                    stop.service
+                } else {
+                    0.0
+                };
+            site = stop.site;
+            free = begin + stop.service;
+            if let Some(resource) = stop.resource {
+                bookings.entry(resource).or_default().push((begin, free, r, side));
+            }
+        }
+    }
+    findings.about([WayHome(number)]).overrun(
+        "depot",
+        free + travel[(site, truck.end)] - truck.window[1],
+        |by| format!("truck {number} is {by} late at its depot"),
+    );
+    truck.fixed_cost
+        + truck.cost_per_distance * (length + distance[(site, truck.end)])
+        + truck.cost_per_time * (paid_time + travel[(site, truck.end)])
+}

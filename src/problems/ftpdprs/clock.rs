@@ -1,0 +1,95 @@
+//! The range and the resolution of an instance's times.
+
+use super::data::{Data, Request};
+use crate::base::matrix::Matrix;
+use crate::base::step::Step;
+use crate::search::FEASIBILITY_TOLERANCE;
+
+/// Past this, neighbouring floats are about half of the checker's tolerance apart.
+pub(super) const MAX_DECIMAL_TIME: f64 = 4e9;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Clock {
+    /// The latest opening of any window.
+    pub last_opening: f64,
+    /// No earliest schedule has a later time, so windows are clamped to this.
+    pub horizon: f64,
+    /// By how much a solution that the checker accepts may miss each constraint, with the rounding
+    /// errors of both sides. It is zero if all times are whole, as a miss is then a whole unit.
+    pub leeway: f64,
+    /// The leeway of all constraints on one chain. If windows close this much later, the earliest
+    /// schedule of every accepted solution keeps them with exact durations.
+    pub widening: f64,
+    /// The common unit of the times that can occur, counted from the first opening.
+    pub step: Option<Step>,
+}
+
+impl Clock {
+    /// `travel` has each truck type's times.
+    pub fn new(data: &Data, travel: &[Matrix<f64>]) -> Self {
+        let stops = || data.requests.iter().flat_map(|request| [request.pickup, request.delivery]);
+        let windows = || {
+            stops().map(|stop| stop.window).chain(data.truck_types.iter().map(|truck| truck.window))
+        };
+        let last_opening = windows().map(|[opens, _]| opens).fold(0.0, f64::max);
+        // A chain of waits passes each service once, and ends with one drive home.
+        let mut horizon = last_opening;
+        let mut longest_way_home = 0.0_f64;
+        for request in &data.requests {
+            let [inbound, haul, way_home] = longest_drives(data, travel, request);
+            horizon += inbound + request.pickup.service + haul + request.delivery.service;
+            longest_way_home = longest_way_home.max(way_home);
+        }
+        horizon += longest_way_home;
+
+        let drives =
+            || travel.iter().flat_map(Matrix::cells).copied().filter(|&time| time <= horizon);
+        let durations = || stops().map(|stop| stop.service).chain(drives());
+        let moments = || windows().flatten().map(|time| time.min(horizon));
+        let is_whole = durations().chain(moments()).all(|time| time.fract() == 0.0);
+        let leeway =
+            if is_whole { 0.0 } else { FEASIBILITY_TOLERANCE + 4.0 * f64::EPSILON * horizon };
+        let origin = if is_whole { moments().fold(horizon, f64::min) } else { 0.0 };
+        let step = Step::common(durations().chain(moments().map(|time| time - origin)));
+        let widening = leeway * (2 * data.requests.len() + 3) as f64;
+        Self { last_opening, horizon, leeway, widening, step }
+    }
+
+    /// How much later windows close in a model for a solver. Where a miss would be a whole step the
+    /// tolerance cannot matter, and a solver does better without numbers that nearly tie.
+    pub fn model_widening(&self) -> f64 {
+        let is_coarse = self.step.is_some_and(|step| step.size() > 2.0 * self.widening);
+        if is_coarse && self.horizon <= 1e6 { 0.0 } else { self.widening }
+    }
+}
+
+/// The longest drives to the pickup, on to the delivery, and home from there. Those that no window
+/// leaves room for, such as a huge time that stands for a closed road, do not count.
+fn longest_drives(data: &Data, travel: &[Matrix<f64>], request: &Request) -> [f64; 3] {
+    let pickup = request.pickup;
+    let delivery = request.delivery;
+    let within = |time: f64, opens: f64, closes: f64| {
+        if time <= closes - opens + 1e-3 + 1e-14 * closes { time } else { 0.0 }
+    };
+    let mut longest = [0.0_f64; 3];
+    for (truck, travel) in data.truck_types.iter().zip(travel) {
+        let [opens, closes] = truck.window;
+        let inbound = (0..travel.size())
+            .map(|site| within(travel[(site, pickup.site)], opens, pickup.window[1].min(closes)));
+        let haul = within(
+            travel[(pickup.site, delivery.site)],
+            pickup.window[0],
+            delivery.window[1].min(closes),
+        );
+        let way_home = within(
+            travel[(delivery.site, truck.end)],
+            delivery.window[0] + delivery.service,
+            closes,
+        );
+        for (longest, time) in longest.iter_mut().zip([inbound.fold(0.0, f64::max), haul, way_home])
+        {
+            *longest = longest.max(time);
+        }
+    }
+    longest
+}

@@ -1,0 +1,184 @@
+//! An FT-PDP-RS instance as filed, and the checks that its parts fit together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result};
+use crate::input::limits;
+use crate::input::travel::Travel;
+
+/// The insertion test keeps a table over all pairs of stops.
+pub(super) const MAX_REQUESTS: usize = 2_000;
+/// The truck types times the pairs of sites.
+const MAX_CELLS: usize = 50_000_000;
+
+/// The fields of an instance. Start from `Data::default()`, and set them.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Data {
+    pub(crate) problem: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) version: Option<u64>,
+    /// The name that results carry.
+    #[serde(default)]
+    pub name: String,
+    /// Which service times cost money.
+    #[serde(default)]
+    pub paid_service: PaidService,
+    /// The distances between the sites.
+    pub distance: Travel,
+    /// The fleet.
+    pub truck_types: Vec<TruckType>,
+    /// The full truckloads.
+    pub requests: Vec<Request>,
+}
+
+/// The service times that `cost_per_time` is paid for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PaidService {
+    /// Those of the pickups.
+    #[default]
+    Pickup,
+    /// Those of the pickups and the deliveries.
+    Both,
+}
+
+/// Trucks that are alike. Start from `TruckType::default()`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TruckType {
+    /// How many there are.
+    pub count: usize,
+    /// The cost of using one at all.
+    pub fixed_cost: f64,
+    /// The cost of a unit of distance.
+    pub cost_per_distance: f64,
+    /// The cost of a unit of driving or paid service.
+    pub cost_per_time: f64,
+    /// The site at which a route begins.
+    pub start: usize,
+    /// The site at which it ends.
+    pub end: usize,
+    /// The earliest departure and the latest return.
+    pub window: [f64; 2],
+    /// The travel times between the sites.
+    pub travel: Travel,
+    /// Its own distances, if they differ from the instance's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<Travel>,
+}
+
+/// One full truckload.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Request {
+    /// Where and when it is loaded.
+    pub pickup: Stop,
+    /// Where and when it is unloaded.
+    pub delivery: Stop,
+    /// The types that may carry it, if not all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub truck_types: Option<Vec<usize>>,
+}
+
+/// A pickup or a delivery.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Stop {
+    /// The site.
+    pub site: usize,
+    /// The earliest and the latest start of the service.
+    pub window: [f64; 2],
+    /// How long the service takes.
+    pub service: f64,
+    /// The loader that it needs, which serves one truck at a time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resource: Option<u64>,
+}
+
+impl Request {
+    pub(crate) fn allows(&self, truck_type: usize) -> bool {
+        self.truck_types.as_ref().is_none_or(|types| types.contains(&truck_type))
+    }
+}
+
+impl Data {
+    pub(super) fn check(&self) -> Result<()> {
+        let sites = self.distance.places();
+        let types = limits::count("truck_types", self.truck_types.len(), 0)?;
+        limits::at_most("requests", self.requests.len() as u64, MAX_REQUESTS as u64)?;
+        limits::at_most(
+            "the truck types times the pairs of sites",
+            (types * sites).saturating_mul(sites) as u64,
+            MAX_CELLS as u64,
+        )?;
+        let window = |place: String, window: [f64; 2]| {
+            window.into_iter().try_for_each(|time| match time < 0.0 {
+                true => limits::not_negative(&place, time).map(drop),
+                false => limits::moment(&place, time).map(drop),
+            })
+        };
+        for (k, truck) in self.truck_types.iter().enumerate() {
+            let place = |field: &str| format!("truck_types[{k}].{field}");
+            let costs = [
+                ("fixed_cost", truck.fixed_cost),
+                ("cost_per_distance", truck.cost_per_distance),
+                ("cost_per_time", truck.cost_per_time),
+            ];
+            costs
+                .into_iter()
+                .try_for_each(|(field, cost)| limits::not_negative(place(field), cost).map(drop))?;
+            limits::index(place("start"), truck.start, sites, "site")?;
+            limits::index(place("end"), truck.end, sites, "site")?;
+            window(place("window"), truck.window)?;
+        }
+        for (r, request) in self.requests.iter().enumerate() {
+            for (side, stop) in [("pickup", &request.pickup), ("delivery", &request.delivery)] {
+                let place = |field: &str| format!("requests[{r}].{side}.{field}");
+                limits::index(place("site"), stop.site, sites, "site")?;
+                limits::not_negative(place("service"), stop.service)?;
+                window(place("window"), stop.window)?;
+            }
+            if let Some(&stranger) = request.truck_types.iter().flatten().find(|&&k| k >= types) {
+                return Err(Error::at(
+                    format!("requests[{r}].truck_types"),
+                    format!("there is no truck type {stranger}: the instance has {types}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Data {
+    fn default() -> Self {
+        Self {
+            problem: "ftpdprs".into(),
+            version: None,
+            name: "instance".into(),
+            paid_service: PaidService::default(),
+            distance: Travel::default(),
+            truck_types: Vec::new(),
+            requests: Vec::new(),
+        }
+    }
+}
+
+impl Request {
+    /// A request that every type of truck may carry.
+    pub fn new(pickup: Stop, delivery: Stop) -> Self {
+        Self { pickup, delivery, truck_types: None }
+    }
+}
+
+impl Stop {
+    /// A stop that needs no loader.
+    pub fn new(site: usize, window: [f64; 2], service: f64) -> Self {
+        Self { site, window, service, resource: None }
+    }
+}

@@ -1,0 +1,190 @@
+//! The method `alns`: the adaptive large neighbourhood search of Grimault, Bostel and Lehuédé, with
+//! their parameters.
+//!
+//! A plan is always feasible for the requests that it serves, and the others wait in a bank at a
+//! price above any route. Only a plan with an empty bank is offered.
+
+mod chains;
+mod destroy;
+mod graph;
+mod repair;
+
+use rand::RngExt;
+
+use crate::algorithms::annealing::Cooling;
+use crate::algorithms::neighbourhood_search::{self, Adaptation, Neighbourhoods};
+use crate::base::error::Result;
+use crate::base::random::{self, Random};
+use crate::problems::ftpdprs::bounds::assignment;
+use crate::problems::ftpdprs::instance::{Ftpdprs, Route};
+use crate::search::{ParameterSet, Search, define_parameters};
+use graph::{Graph, Plan};
+use repair::Repairer;
+
+define_parameters! {
+    /// The defaults are those of the paper, but for the temperatures, which it leaves open.
+    pub(crate) struct AlnsParameters(options) {
+        /// The iterations of each thread's run.
+        iterations: u64 = options.iterations.unwrap_or(25_000),
+        /// The iterations in a row without a new best plan after which a run ends.
+        patience: u64 = options.iterations.unwrap_or(5_000),
+        /// The iterations between two updates of the operators' weights.
+        segment: usize = 100 => 1.0..=1e18,
+        /// How far an update moves a weight towards its operator's mean score.
+        reaction: f64 = 0.1 => 0.0..=1.0,
+        /// The score for a new best plan.
+        score_for_best: f64 = 33.0 => 0.0..=1e9,
+        /// The score for a new plan that is better than the current one.
+        score_for_better: f64 = 20.0 => 0.0..=1e9,
+        /// The score for a new plan that is worse, but accepted.
+        score_for_worse: f64 = 13.0 => 0.0..=1e9,
+        /// The noise on insertion costs, as a share of the longest distance.
+        noise: f64 = 0.025 => 0.0..=1e3,
+        /// At first, a plan that is worse by this share is accepted half of the time.
+        first_tolerance: f64 = 0.02 => 0.0..=1e3,
+        /// The last temperature, as a share of the first.
+        cooling: f64 = 0.01 => 0.0..=1.0,
+    }
+}
+
+impl AlnsParameters {
+    pub fn lasting(iterations: u64) -> Self {
+        Self { iterations, patience: iterations, ..Self::defaults() }
+    }
+}
+
+/// One independent run on each thread.
+pub(crate) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
+    let parameters = AlnsParameters::of(search.options)?;
+    // Without it there is just no bound to report.
+    let _ = assignment::bound(&search.within(search.limit.share(0.1)));
+    rayon::broadcast(|thread| {
+        run(search, &parameters, &mut random::stream(search.options.seed, thread.index() as u64))
+    });
+    Ok(())
+}
+
+/// A short run, for an incumbent and for the first columns.
+pub(crate) fn first_routes(search: &Search<Ftpdprs>) -> Vec<Route> {
+    let short = AlnsParameters::lasting((10 * search.instance.group_of.len() as u64).min(300));
+    let budget = search.limit.share(0.3);
+    // The first plan is built whatever the share of the time.
+    let routes =
+        run(search, &AlnsParameters::lasting(0), &mut random::stream(search.options.seed, 0));
+    [routes, run(&search.within(budget), &short, &mut random::stream(search.options.seed, 0))]
+        .concat()
+}
+
+/// Returns the routes of each best plan on the way.
+pub(crate) fn run(
+    search: &Search<Ftpdprs>,
+    parameters: &AlnsParameters,
+    random: &mut Random,
+) -> Vec<Route> {
+    let instance = search.instance;
+    let requests = instance.group_of.len();
+    let unserved = 2.0 * instance.ceiling / requests.max(1) as f64;
+    // The paper's noise is a share of the longest distance, which suits costs of about 1 a unit.
+    let longest = instance
+        .trucks
+        .iter()
+        .flat_map(|truck| truck.distance.cells())
+        .copied()
+        .fold(0.0, f64::max);
+    let mut operators = Operators {
+        search,
+        graph: Graph::new(instance),
+        tries_chains: chains::are_needed(instance),
+        unserved,
+        noise: parameters.noise * (longest * instance.cost_unit).min(unserved),
+        routes: Vec::new(),
+    };
+    let Some(first) = operators.repair(Plan::empty(instance), 0, 0.0, random) else {
+        return Vec::new();
+    };
+    operators.keep_best(&first);
+    let adaptation = Adaptation {
+        cooling: Cooling {
+            first_temperature: parameters.first_tolerance * operators.driving(&first) / 2_f64.ln(),
+            final_share: parameters.cooling,
+            moves: if requests == 0 { 0 } else { parameters.iterations as usize },
+        },
+        patience: parameters.patience as usize,
+        segment: parameters.segment,
+        reaction: parameters.reaction,
+        score_for_best: parameters.score_for_best,
+        score_for_better: parameters.score_for_better,
+        score_for_worse: parameters.score_for_worse,
+        resolution: 1e-6 * instance.cost_unit,
+    };
+    let iterations =
+        neighbourhood_search::improve(&mut operators, first, &adaptation, &search.limit, random);
+    search.count("iterations", iterations as u64);
+    operators.routes
+}
+
+struct Operators<'a> {
+    search: &'a Search<'a, Ftpdprs>,
+    /// The times of the plan that was repaired last.
+    graph: Graph<'a>,
+    tries_chains: bool,
+    /// The price of a request in the bank.
+    unserved: f64,
+    noise: f64,
+    routes: Vec<Route>,
+}
+
+impl Operators<'_> {
+    fn driving(&self, plan: &Plan) -> f64 {
+        let instance = self.search.instance;
+        plan.used_routes(instance).iter().map(|route| instance.route_cost(route)).sum()
+    }
+
+    fn repair(
+        &mut self,
+        mut plan: Plan,
+        operator: usize,
+        noise: f64,
+        random: &mut Random,
+    ) -> Option<Plan> {
+        let operator = repair::OPERATORS[operator];
+        let mut repairer = Repairer {
+            graph: &mut self.graph,
+            operator,
+            noise,
+            tries_chains: self.tries_chains,
+            random,
+        };
+        repairer.apply(&mut plan, &self.search.limit).then_some(plan)
+    }
+}
+
+impl Neighbourhoods for Operators<'_> {
+    type Solution = Plan;
+
+    /// The removal, the repair, and whether the repair is noisy.
+    fn wheels(&self) -> Vec<usize> {
+        vec![destroy::OPERATORS.len(), repair::OPERATORS.len(), 2]
+    }
+
+    fn vary(&mut self, current: &Plan, operators: &[usize], random: &mut Random) -> Option<Plan> {
+        let requests = self.search.instance.group_of.len();
+        // The paper's 10% to 20%, but enough to matter in a small instance.
+        let count = random.random_range((requests / 10).max(1)..=(requests / 5).max(4));
+        let mut plan = current.clone();
+        self.graph.schedule(&plan);
+        destroy::apply(destroy::OPERATORS[operators[0]], &mut plan, &self.graph, count, random);
+        self.repair(plan, operators[1], self.noise * operators[2] as f64, random)
+    }
+
+    fn cost(&self, plan: &Plan) -> f64 {
+        self.driving(plan) + self.unserved * plan.bank.len() as f64
+    }
+
+    fn keep_best(&mut self, plan: &Plan) {
+        self.routes.extend(plan.used_routes(self.search.instance));
+        if plan.bank.is_empty() {
+            self.search.offer(self.graph.solution(plan));
+        }
+    }
+}

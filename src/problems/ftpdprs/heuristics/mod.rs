@@ -1,0 +1,5 @@
+//! The methods that only find solutions.
+
+pub(super) mod alns;
+pub(super) mod anneal;
+pub(super) mod dispatch;

@@ -1,0 +1,361 @@
+//! A checked FT-PDP-RS instance, with identical requests merged into groups.
+
+use std::ops::Range;
+
+use itertools::{Itertools, iproduct};
+
+use super::clock::Clock;
+use super::data::{Data, PaidService};
+use crate::base::error::Result;
+use crate::base::matrix::{Direction, Matrix};
+use crate::base::number::show;
+use crate::base::safe::solver_unit;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stop {
+    pub site: usize,
+    pub opens: f64,
+    /// The window's end, within the horizon.
+    pub due: f64,
+    /// The same with the clock's widening.
+    pub closes: f64,
+    pub service: f64,
+    /// Numbered from 0 without gaps.
+    pub loader: Option<usize>,
+}
+
+/// Requests that are the same in every respect.
+#[derive(Debug)]
+pub(super) struct Group {
+    pub requests: Vec<usize>,
+    /// The pickup and the delivery.
+    pub stops: [Stop; 2],
+}
+
+#[derive(Debug)]
+pub(super) struct Truck {
+    /// No more than it has requests to serve.
+    pub count: usize,
+    pub fixed_cost: f64,
+    pub start: usize,
+    pub end: usize,
+    pub opens: f64,
+    /// The window's end, within the horizon.
+    pub due: f64,
+    /// The same with the clock's widening.
+    pub closes: f64,
+    pub travel: Matrix<f64>,
+    pub distance: Matrix<f64>,
+    pub driving_cost: Matrix<f64>,
+    /// By group: the loaded drive and the paid service. Infinite if no route of this type can serve
+    /// it.
+    pub load_cost: Vec<f64>,
+    /// By group: the earliest pickup and the latest delivery in any route.
+    pub reach: Vec<(f64, f64)>,
+}
+
+/// A truck's type and the groups that it serves, in order.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Route {
+    pub truck: usize,
+    pub groups: Vec<usize>,
+}
+
+/// A checked instance. [`Instance::from`](crate::Instance) turns it into the handle that solves it.
+#[derive(Debug)]
+pub struct Ftpdprs {
+    pub(super) data: Data,
+    pub(super) trucks: Vec<Truck>,
+    pub(super) groups: Vec<Group>,
+    /// By request.
+    pub(super) group_of: Vec<usize>,
+    pub(super) loaders: usize,
+    pub(super) clock: Clock,
+    /// No solution costs as much.
+    pub(super) ceiling: f64,
+    /// What an LP solver should count costs in.
+    pub(super) cost_unit: f64,
+}
+
+impl Ftpdprs {
+    /// The data that it was built from.
+    pub fn data(&self) -> &Data {
+        &self.data
+    }
+
+    /// Checks the data. The error names the first field that is wrong.
+    pub fn new(data: Data) -> Result<Self> {
+        data.check()?;
+        let distance = data.distance.matrix("distance", data.distance.places())?;
+        let travel_of = |k: usize| {
+            data.truck_types[k].travel.matrix(&format!("truck_types[{k}].travel"), distance.size())
+        };
+        let travel: Vec<Matrix<f64>> =
+            (0..data.truck_types.len()).map(travel_of).collect::<Result<_>>()?;
+        let clock = Clock::new(&data, &travel);
+        let resources = data
+            .requests
+            .iter()
+            .flat_map(|request| [request.pickup.resource, request.delivery.resource])
+            .flatten();
+        let resources = resources.sorted().dedup().collect_vec();
+        let mut groups = Vec::<Group>::new();
+        let mut group_of = Vec::new();
+        for (number, request) in data.requests.iter().enumerate() {
+            let group = groups
+                .iter()
+                .position(|group| data.requests[group.requests[0]] == *request)
+                .unwrap_or(groups.len());
+            if group == groups.len() {
+                let stops = [request.pickup, request.delivery].map(|stop| Stop {
+                    site: stop.site,
+                    opens: stop.window[0],
+                    due: stop.window[1].min(clock.horizon),
+                    closes: stop.window[1].min(clock.horizon) + clock.widening,
+                    service: stop.service,
+                    loader: stop
+                        .resource
+                        .and_then(|resource| resources.binary_search(&resource).ok()),
+                });
+                groups.push(Group { requests: Vec::new(), stops });
+            }
+            groups[group].requests.push(number);
+            group_of.push(group);
+        }
+        let truck = |(k, travel)| Truck::new(&data, k, travel, &distance, &groups, &clock);
+        let trucks = travel.into_iter().enumerate().map(truck).collect::<Result<_>>()?;
+        let mut instance = Self {
+            data,
+            trucks,
+            groups,
+            group_of,
+            loaders: resources.len(),
+            clock,
+            ceiling: 0.0,
+            cost_unit: 1.0,
+        };
+        instance.measure_costs();
+        Ok(instance)
+    }
+
+    /// The node that stands for a truck's start and end, after the groups.
+    pub(super) fn depot(&self) -> usize {
+        self.groups.len()
+    }
+
+    pub(super) fn group_numbers(&self) -> Range<usize> {
+        0..self.groups.len()
+    }
+
+    /// The sites of the empty drive between two nodes.
+    pub(super) fn empty_leg(&self, truck: &Truck, from: usize, to: usize) -> (usize, usize) {
+        (
+            self.groups.get(from).map_or(truck.start, |g| g.stops[1].site),
+            self.groups.get(to).map_or(truck.end, |g| g.stops[0].site),
+        )
+    }
+
+    /// What it costs to go on from one node and serve the next. Leaving the depot pays for the
+    /// truck.
+    pub(super) fn arc_cost(&self, truck: &Truck, from: usize, to: usize) -> f64 {
+        let fixed = if from == self.depot() { truck.fixed_cost } else { 0.0 };
+        fixed
+            + truck.driving_cost[self.empty_leg(truck, from, to)]
+            + truck.load_cost.get(to).copied().unwrap_or(0.0)
+    }
+
+    /// The driving and service from the end of one node to the end of the next.
+    pub(super) fn arc_time(&self, truck: &Truck, from: usize, to: usize) -> f64 {
+        let own = |Group { stops: [pickup, delivery], .. }: &Group| {
+            pickup.service + truck.travel[(pickup.site, delivery.site)] + delivery.service
+        };
+        truck.travel[self.empty_leg(truck, from, to)] + self.groups.get(to).map_or(0.0, own)
+    }
+
+    /// When a truck that is `free` after one node is free after the next, if no loader holds it up
+    /// and it is in time.
+    pub(super) fn advance(&self, truck: &Truck, from: usize, free: f64, to: usize) -> Option<f64> {
+        let arrival = free + truck.travel[self.empty_leg(truck, from, to)];
+        let Some(Group { stops: [pickup, delivery], .. }) = self.groups.get(to) else {
+            return (arrival <= truck.closes).then_some(arrival);
+        };
+        let loading = arrival.max(pickup.opens);
+        let unloading = (loading + pickup.service + truck.travel[(pickup.site, delivery.site)])
+            .max(delivery.opens);
+        (loading <= pickup.closes && unloading <= truck.reach[to].1)
+            .then_some(unloading + delivery.service)
+    }
+
+    /// Whether some route of this type may go from one node to the other.
+    pub(super) fn may_follow(&self, truck: &Truck, from: usize, to: usize) -> bool {
+        let serves = |node: usize| truck.load_cost.get(node).is_none_or(|cost| cost.is_finite());
+        let free = self.groups.get(from).map_or(
+            truck.opens,
+            |Group { stops: [pickup, delivery], .. }| {
+                (truck.reach[from].0 + pickup.service + truck.travel[(pickup.site, delivery.site)])
+                    .max(delivery.opens)
+                    + delivery.service
+            },
+        );
+        let repeats =
+            from == to && self.groups.get(to).is_none_or(|group| group.requests.len() == 1);
+        truck.count > 0
+            && serves(from)
+            && serves(to)
+            && !repeats
+            && self.advance(truck, from, free, to).is_some()
+    }
+
+    /// The arcs of a route, from the depot to the depot. An empty route has none.
+    pub(super) fn arcs<'a>(
+        &self,
+        groups: &'a [usize],
+    ) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        let depot = (!groups.is_empty()).then_some(self.depot());
+        depot.into_iter().chain(groups.iter().copied()).chain(depot).tuple_windows()
+    }
+
+    /// The longest that one truck can work, for a solver's model. No route outlasts the chain of
+    /// all services that the horizon is made of.
+    pub(super) fn shift(&self, truck: &Truck) -> f64 {
+        (truck.due - truck.opens).min(self.clock.horizon - self.clock.last_opening)
+            + self.clock.model_widening()
+    }
+
+    pub(super) fn route_cost(&self, route: &Route) -> f64 {
+        self.arcs(&route.groups)
+            .map(|(from, to)| self.arc_cost(&self.trucks[route.truck], from, to))
+            .sum()
+    }
+
+    /// Sets the ceiling and the cost unit, from the dearest and the cheapest arc into each node.
+    fn measure_costs(&mut self) {
+        let entering = |to: usize| {
+            let arcs = iproduct!(&self.trucks, 0..=self.depot())
+                .filter(|&(truck, from)| self.may_follow(truck, from, to));
+            arcs.map(|(truck, from)| self.arc_cost(truck, from, to))
+                .minmax()
+                .into_option()
+                .unwrap_or_default()
+        };
+        let (_, dearest_way_home) = entering(self.depot());
+        let mut least = 0.0;
+        let mut most = 0.0;
+        for (number, group) in self.groups.iter().enumerate() {
+            let (cheapest, dearest) = entering(number);
+            least += group.requests.len() as f64 * cheapest;
+            most += group.requests.len() as f64 * (dearest + dearest_way_home);
+        }
+        self.cost_unit = solver_unit(if least > 0.0 { least } else { most });
+        self.ceiling = 1.01 * most + self.cost_unit;
+    }
+
+    pub(super) fn obstacle(&self) -> Option<String> {
+        let is_served = |&group: &usize| {
+            self.trucks.iter().any(|truck| truck.count > 0 && truck.load_cost[group].is_finite())
+        };
+        if let Some(group) = self.group_numbers().find(|group| !is_served(group)) {
+            return Some(format!(
+                "no truck can serve request {} within the windows",
+                self.groups[group].requests[0]
+            ));
+        }
+        let stops =
+            self.data.requests.iter().flat_map(|request| [request.pickup, request.delivery]);
+        let by_resource = stops.filter_map(|stop| Some((stop.resource?, stop))).into_group_map();
+        by_resource.into_iter().sorted_by_key(|(resource, _)| *resource).find_map(
+            |(resource, stops)| {
+                let stops = stops
+                    .into_iter()
+                    .sorted_by(|a, b| {
+                        (a.window[1] + a.service).total_cmp(&(b.window[1] + b.service))
+                    })
+                    .collect_vec();
+                stops.iter().map(|first| first.window[0]).find_map(|from| {
+                    let mut busy = 0.0;
+                    stops.iter().filter(|stop| stop.window[0] >= from).find_map(|stop| {
+                        busy += stop.service;
+                        let until = stop.window[1] + stop.service;
+                        let is_overloaded = from + busy > until + self.clock.widening;
+                        is_overloaded.then(|| {
+                            format!(
+                                "resource {resource} has {} of service to do between {} and {}",
+                                show(busy),
+                                show(from),
+                                show(until)
+                            )
+                        })
+                    })
+                })
+            },
+        )
+    }
+}
+
+impl Truck {
+    fn new(
+        data: &Data,
+        k: usize,
+        travel: Matrix<f64>,
+        common_distance: &Matrix<f64>,
+        groups: &[Group],
+        clock: &Clock,
+    ) -> Result<Self> {
+        let given = &data.truck_types[k];
+        let sites = common_distance.size();
+        let own_distance = given
+            .distance
+            .as_ref()
+            .map(|distance| distance.matrix(&format!("truck_types[{k}].distance"), sites));
+        let distance = own_distance.unwrap_or_else(|| Ok(common_distance.clone()))?;
+        let driving_cost = Matrix::from_fn(sites, |a, b| {
+            given.cost_per_distance * distance[(a, b)] + given.cost_per_time * travel[(a, b)]
+        });
+        // By any detour, since other requests may be the quickest way there and back.
+        let outward = travel.quickest(given.start, Direction::Outward);
+        let homeward = travel.quickest(given.end, Direction::Homeward);
+        let opens = given.window[0];
+        let due = given.window[1].min(clock.horizon);
+        let closes = due + clock.widening;
+        let per_group = |Group { requests, stops: [pickup, delivery] }: &Group| {
+            let first = pickup.opens.max(opens + outward[pickup.site]);
+            let last = delivery.closes.min(closes - homeward[delivery.site] - delivery.service);
+            let fits = first <= pickup.closes
+                && (first + pickup.service + travel[(pickup.site, delivery.site)])
+                    .max(delivery.opens)
+                    <= last;
+            let paid = pickup.service
+                + if data.paid_service == PaidService::Both { delivery.service } else { 0.0 };
+            let cost = driving_cost[(pickup.site, delivery.site)] + given.cost_per_time * paid;
+            (
+                if fits && data.requests[requests[0]].allows(k) { cost } else { f64::INFINITY },
+                (first, last),
+            )
+        };
+        let (load_cost, reach): (Vec<f64>, _) = groups.iter().map(per_group).unzip();
+        let servable = groups
+            .iter()
+            .zip(&load_cost)
+            .filter(|(_, cost)| cost.is_finite())
+            .map(|(group, _)| group.requests.len())
+            .sum();
+        let count = given.count.min(servable);
+        let fixed_cost = given.fixed_cost;
+        let start = given.start;
+        let end = given.end;
+        Ok(Self {
+            count,
+            fixed_cost,
+            start,
+            end,
+            opens,
+            due,
+            closes,
+            travel,
+            distance,
+            driving_cost,
+            load_cost,
+            reach,
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! What the shared search needs to know of the problem, and the list of its methods and bounds.
+
+use serde_json::Value;
+
+use super::bounds::assignment;
+use super::exact::price::parameters::PriceParameters;
+use super::exact::{milp, price};
+use super::heuristics::alns;
+use super::instance::Ftpdprs;
+use super::solution::{self, Schedule};
+use super::{auto, check, clock};
+use crate::algorithms::portfolio::PortfolioParameters;
+use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
+use crate::base::error::Result;
+use crate::input::json;
+use crate::plot::Picture;
+use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table};
+
+impl Problem for Ftpdprs {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "ftpdprs";
+
+    fn name(&self) -> &str {
+        &self.data.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.data)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        solution::read(self, json)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn lattice(&self) -> Lattice {
+        let terms = self
+            .trucks
+            .iter()
+            .flat_map(|truck| truck.driving_cost.cells().iter().chain(&truck.load_cost));
+        let terms = terms
+            .copied()
+            .filter(|cost| cost.is_finite())
+            .chain(self.trucks.iter().map(|truck| truck.fixed_cost));
+        Lattice::spanning(terms, 6 * self.group_of.len())
+    }
+
+    fn refusal(&self) -> Option<String> {
+        (self.clock.leeway > 0.0 && self.clock.last_opening > clock::MAX_DECIMAL_TIME).then(|| {
+            format!(
+                "a window opens at {}, and beyond {:e} only whole times keep the tolerance; round them, or count from a later origin",
+                self.clock.last_opening, clock::MAX_DECIMAL_TIME
+            )
+        })
+    }
+
+    fn picture(&self, schedule: &Schedule) -> Picture {
+        self.draw(schedule)
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.obstacle()
+    }
+}
+
+impl Solvable for Ftpdprs {
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine::new("auto", "ALNS, annealing and branch and price together", auto::solve)
+            .with::<PortfolioParameters>(),
+        Routine::new(
+            "branch-and-price",
+            "branch and price over routes, then the loaders",
+            price::solve,
+        )
+        .with::<PriceParameters>(),
+        Routine::new("alns", "the paper's adaptive large neighbourhood search", alns::solve)
+            .with::<alns::AlnsParameters>(),
+        Routine::new(
+            "milp-strong",
+            "the paper's MILP, strengthened",
+            solve_model::<Self, milp::ArcModel<true>>,
+        )
+        .numerical(),
+        Routine::new("milp", "the paper's MILP", solve_model::<Self, milp::ArcModel<false>>)
+            .numerical(),
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine::new("assignment", "the LP that gives each request a successor", assignment::bound),
+        Routine::new("route-lp", "the root of branch-and-price, with its cuts", price::root_bound)
+            .with::<PriceParameters>(),
+        Routine::new(
+            "lp",
+            "the LP relaxation of the paper's MILP",
+            relax_model::<Self, milp::ArcModel<false>>,
+        ),
+    ];
+}
+
+impl Formulated for Ftpdprs {
+    const MODELS: &'static [NamedModel<Self>] = &[
+        NamedModel::of::<milp::ArcModel<false>>("milp"),
+        NamedModel::of::<milp::ArcModel<true>>("milp-strong"),
+    ];
+    const RELAXATIONS: &'static [&'static str] = &["assignment", "lp"];
+}

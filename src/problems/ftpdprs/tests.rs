@@ -1,0 +1,205 @@
+//! Every method and bound against naive enumeration.
+
+use itertools::{Itertools, iproduct};
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::json;
+
+use super::exact::price;
+use super::exact::price::parameters::PriceParameters;
+use super::instance::Ftpdprs;
+use super::solution::{Schedule, TimedRoute, Visit};
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::input::json;
+use crate::search::testing::units::{self, Change, map_fields};
+use crate::search::testing::{
+    assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine,
+};
+use crate::search::{ParameterSet, Problem, Search};
+
+/// With two truck types, identical requests, loaders at both ends, tight windows, zero services and
+/// rough times.
+pub(super) fn random_instance(random: &mut Random, count: usize) -> Ftpdprs {
+    let day = 12 * count as i32 + 10;
+    let longest = *[1, 6, 12].choose(random).unwrap();
+    let truck = |random: &mut Random| {
+        json!({"count": random.random_range(1..=2), "fixed_cost": random.random_range(0..30), "cost_per_distance": 0.5,
+            "cost_per_time": random.random_range(0..3), "start": random.random_range(0..4), "end": random.random_range(0..4),
+            "window": [random.random_range(0..4), day], "travel": rough_matrix(random, 4, longest),
+            "distance": random.random_bool(0.3).then(|| rough_matrix(random, 4, 9))})
+    };
+    let stop = |random: &mut Random| {
+        let opens = random.random_range(0..day * 2 / 3);
+        let window = if random.random_bool(0.3) {
+            [opens, opens + random.random_range(0..12)]
+        } else {
+            [0, day]
+        };
+        json!({"site": random.random_range(0..4), "window": window, "service": ([0.0, 2.5, 5.0, 8.0].choose(random)),
+            "resource": ([None, Some(7), Some(7), Some(9)].choose(random))})
+    };
+    let mut requests: Vec<serde_json::Value> = Vec::new();
+    for _ in 0..count {
+        let types = [None, None, Some(vec![0]), Some(vec![1])].choose(random).cloned();
+        let twin = requests.last().filter(|_| random.random_bool(0.35)).cloned();
+        requests.push(twin.unwrap_or_else(
+            || json!({"pickup": stop(random), "delivery": stop(random), "truck_types": types}),
+        ));
+    }
+    let data = json!({"problem": "ftpdprs", "name": "random", "distance": rough_matrix(random, 4, 9), "requests": requests,
+        "truck_types": [truck(random), truck(random)], "paid_service": (["pickup", "both"].choose(random))});
+    Ftpdprs::new(json::typed(&data).unwrap()).unwrap()
+}
+
+/// A truck's type, its visits, and whether it has a load aboard.
+type Driver = (usize, Vec<Visit>, bool);
+
+/// Tries every next service on every truck, as early as the truck and the loader allow.
+fn enumerate(
+    instance: &Ftpdprs,
+    drivers: &mut [Driver],
+    left: &[usize],
+    loader_free: [f64; 10],
+    best: &mut f64,
+) {
+    if left.is_empty() && drivers.iter().all(|(.., is_loaded)| !is_loaded) {
+        let routes = drivers
+            .iter()
+            .map(|(k, visits, _)| TimedRoute { truck_type: *k, visits: visits.clone() })
+            .collect();
+        *best = best.min(instance.check(&Schedule { routes }).objective.unwrap_or(f64::INFINITY));
+    }
+    for (d, choice) in iproduct!(0..drivers.len(), left.iter().copied().map(Some).chain([None])) {
+        let before = drivers[d].clone();
+        let requests = &instance.data.requests;
+        let (k, visits, is_loaded) = &before;
+        let is_spare = |other: &Driver| other.0 == *k && other.1.is_empty();
+        if *is_loaded == choice.is_some()
+            || (visits.is_empty() && drivers[..d].iter().any(is_spare))
+        {
+            continue;
+        }
+        let truck = &instance.data.truck_types[*k];
+        let (site, free) = visits.last().map_or((truck.start, truck.window[0]), |last| {
+            let (stop, time) = if *is_loaded {
+                (requests[last.request].pickup, last.pickup)
+            } else {
+                (requests[last.request].delivery, last.delivery)
+            };
+            (stop.site, time + stop.service)
+        });
+        let stop = choice.map_or_else(
+            || requests[visits[visits.len() - 1].request].delivery,
+            |request| requests[request].pickup,
+        );
+        let mut loader_free = loader_free;
+        let begin = (free + instance.trucks[*k].travel[(site, stop.site)])
+            .max(stop.window[0])
+            .max(stop.resource.map_or(0.0, |r| loader_free[r as usize]));
+        if begin > stop.window[1] || choice.is_some_and(|request| !requests[request].allows(*k)) {
+            continue;
+        }
+        stop.resource.inspect(|&r| loader_free[r as usize] = begin + stop.service);
+        match choice {
+            Some(request) => drivers[d].1.push(Visit { request, pickup: begin, delivery: 0.0 }),
+            None => drivers[d].1[visits.len() - 1].delivery = begin,
+        }
+        drivers[d].2 = choice.is_some();
+        enumerate(
+            instance,
+            drivers,
+            &left.iter().copied().filter(|&r| Some(r) != choice).collect_vec(),
+            loader_free,
+            best,
+        );
+        drivers[d] = before;
+    }
+}
+
+/// `branch-and-price` with no heuristic to hide a lost optimum.
+fn bare_tree(search: &Search<Ftpdprs>) -> Result<()> {
+    // Smoothing is off by default, so this is where it is held against the optimum.
+    let parameters = PriceParameters { smoothing: 0.7, ..PriceParameters::defaults() };
+    price::from_routes(search, &[], &parameters, 2);
+    Ok(())
+}
+
+fn tiny(count: u64) -> impl Iterator<Item = (Ftpdprs, f64)> {
+    cases(count).map(|mut random| {
+        let count = random.random_range(0..=6).min(4);
+        with_optimum(random_instance(&mut random, count))
+    })
+}
+
+fn with_optimum(instance: Ftpdprs) -> (Ftpdprs, f64) {
+    let mut optimum = f64::INFINITY;
+    let mut drivers = (0..2)
+        .flat_map(|k| vec![(k, Vec::new(), false); instance.data.truck_types[k].count])
+        .collect_vec();
+    enumerate(
+        &instance,
+        &mut drivers,
+        &(0..instance.group_of.len()).collect_vec(),
+        [0.0; 10],
+        &mut optimum,
+    );
+    (instance, optimum)
+}
+
+#[test]
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40), &["alns"]);
+}
+
+#[test]
+fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
+    for (instance, optimum) in tiny(200) {
+        assert_proves(&instance, optimum, "the bare tree", bare_tree);
+        for method in ["auto", "branch-and-price", "milp", "milp-strong"] {
+            assert_proves(&instance, optimum, method, routine(method));
+        }
+        for name in ["assignment", "route-lp", "lp", "alns"] {
+            assert_brackets(&instance, optimum, name, routine(name));
+        }
+    }
+}
+
+/// At this size the tree cuts and branches in earnest.
+#[test]
+fn the_tree_agrees_with_the_strong_milp() {
+    for mut random in cases(30) {
+        let instance = random_instance(&mut random, 6);
+        let (optimum, _) = reach(&instance, routine("milp-strong")).unwrap();
+        assert_proves(&instance, optimum, "the bare tree", bare_tree);
+    }
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5), &["alns"], |base, mut optimum, change, random| {
+        let mut data = base.to_json();
+        match change {
+            Change::Times(factor) | Change::RoughTimes(factor) => {
+                map_fields(&mut data, &["travel", "window", "service"], |time| time * factor);
+                map_fields(&mut data, &["cost_per_time"], |cost| cost / factor);
+            }
+            Change::Costs(factor) => {
+                map_fields(
+                    &mut data,
+                    &["fixed_cost", "cost_per_distance", "cost_per_time"],
+                    |cost| cost * factor,
+                );
+                optimum *= factor;
+            }
+            Change::OpenWindows => units::open_windows(&mut data, random),
+            Change::Shift => map_fields(&mut data, &["window"], |time| time + units::UNIX_TIME),
+        }
+        if matches!(change, Change::RoughTimes(_)) {
+            units::roughen(&mut data, &["travel"], random);
+        }
+        let instance = Ftpdprs::new(json::typed(&data).unwrap()).unwrap();
+        let is_other = matches!(change, Change::RoughTimes(_) | Change::OpenWindows);
+        Some(if is_other { with_optimum(instance) } else { (instance, optimum) })
+    });
+}

@@ -1,0 +1,6 @@
+//! The problems. Each has the same rooms: what it is, and then `bounds`, `exact` and `heuristics`.
+
+pub mod ftpdprs;
+pub mod ptspm;
+pub mod rcpspr;
+pub mod rtp;

@@ -1,0 +1,37 @@
+//! The method `auto`: bounds, an exact method and annealing, around one incumbent.
+
+use super::bounds::{quick, trip_lp};
+use super::exact::partition::parameters::PartitionParameters;
+use super::exact::{dp, partition, trips};
+use super::heuristics::anneal;
+use super::instance::Ptspm;
+use crate::algorithms::portfolio::{PortfolioParameters, prove_and_improve};
+use crate::base::error::Result;
+use crate::search::{ParameterSet, Search};
+
+/// The sets of customers times the trips, up to which `dp` builds its tables in about a second.
+/// With one vehicle `partition` is soon the faster.
+const DP_WORK: [f64; 2] = [1e7, 5e8];
+
+pub(super) fn solve(search: &Search<Ptspm>) -> Result<()> {
+    let rounds = PortfolioParameters::of(search.options)?.most_rounds();
+    quick::quick(search)?;
+    anneal::first_solution(search);
+    prove_and_improve(search, prove, |worker| anneal::improve(search, worker, rounds));
+    Ok(())
+}
+
+fn prove(search: &Search<Ptspm>, threads: usize) {
+    let instance = search.instance;
+    let Some(pool) = trips::enumerate(instance, &search.limit.share(0.3)) else {
+        return trip_lp::by_pricing(search);
+    };
+    search.count("trips", pool.len() as u64);
+    let customers = instance.customers().len();
+    let work = (customers as f64).exp2() * pool.len() as f64;
+    if customers <= dp::MAX_CUSTOMERS && work <= DP_WORK[usize::from(instance.fleet() > 1)] {
+        dp::over(search, &pool);
+    } else {
+        partition::over(search, &pool, &PartitionParameters::defaults(), threads);
+    }
+}

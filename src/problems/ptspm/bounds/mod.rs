@@ -1,0 +1,5 @@
+//! Lower bounds.
+
+pub(super) mod pricing;
+pub(super) mod quick;
+pub(super) mod trip_lp;

@@ -1,0 +1,133 @@
+//! The bound `trip-lp`: the least driving time of a fractional partition into trips.
+//!
+//! A column is a route and a row is a customer. The bound holds after every round of pricing, and
+//! also if a pricing is cut short, since the pricing then reports a bound on what it has not seen.
+
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::pricing::{self, Priced};
+use super::quick;
+use crate::algorithms::branch_and_price::{Decomposition, Master, MasterSettings, PricedRow};
+use crate::base::error::Result;
+use crate::base::safe::{Lagrangian, rounding_error};
+use crate::problems::ptspm::exact::trips::{self, Trip};
+use crate::problems::ptspm::instance::{PLANT, Ptspm};
+use crate::problems::ptspm::timing::JobTimes;
+use crate::search::{Limit, ParameterSet, Search, define_parameters};
+
+define_parameters! {
+    /// The parameters of `trip-lp`.
+    pub(crate) struct TripLpParameters(options) {
+        /// The weight of the best multipliers so far in those that are priced.
+        smoothing: f64 = 0.0 => 0.0..=0.99,
+    }
+}
+
+pub(crate) fn bound(search: &Search<Ptspm>) -> Result<()> {
+    let parameters = TripLpParameters::of(search.options)?;
+    let pool = trips::enumerate(search.instance, &search.limit.share(0.5));
+    generate_columns(search, pool.as_deref(), &parameters);
+    Ok(())
+}
+
+/// The same bound without a list of all trips.
+pub(crate) fn by_pricing(search: &Search<Ptspm>) {
+    generate_columns(search, None, &TripLpParameters::defaults());
+}
+
+fn generate_columns(search: &Search<Ptspm>, pool: Option<&[Trip]>, parameters: &TripLpParameters) {
+    let instance = search.instance;
+    let settings = MasterSettings {
+        smoothing: parameters.smoothing,
+        spare_columns: usize::MAX / 2,
+        kept_columns: 0,
+        pool_size: 0,
+        spare_rows: 0,
+        keeps_tight_rows: true,
+    };
+    let mut master = Master::new(Driving { instance, pool }, settings, instance.customers());
+    let alone = instance.customers().map(|customer| vec![customer]);
+    master.add_columns(alone.filter(|route| JobTimes::of(instance, route).is_some()));
+    let ceiling = master.decomposition.ceiling();
+    master.solve(&[], ceiling, &search.limit, |driving| {
+        search.prove(if driving > ceiling {
+            f64::INFINITY
+        } else {
+            quick::from_driving(instance, driving)
+        });
+    });
+}
+
+struct Driving<'a> {
+    instance: &'a Ptspm,
+    pool: Option<&'a [Trip]>,
+}
+
+impl Decomposition for Driving<'_> {
+    type Column = Vec<usize>;
+    type Row = usize;
+    type Index = ();
+
+    fn ceiling(&self) -> f64 {
+        1.01 * self.instance.horizon() + self.unit()
+    }
+
+    fn unit(&self) -> f64 {
+        self.instance.time_unit()
+    }
+
+    fn cost(&self, route: &Vec<usize>) -> f64 {
+        let places = [PLANT].iter().chain(route).chain(&[PLANT]).copied();
+        places.tuple_windows().map(|leg: (usize, usize)| self.instance.travel[leg]).sum()
+    }
+
+    fn coefficient(&self, customer: &usize, route: &Vec<usize>) -> f64 {
+        f64::from(route.contains(customer))
+    }
+
+    fn range(&self, _customer: &usize) -> RangeInclusive<f64> {
+        1.0..=1.0
+    }
+
+    fn index(&self, _customer: &usize) {}
+
+    fn price(
+        &mut self,
+        rows: &[PricedRow<Self>],
+        bound: &mut Lagrangian,
+        limit: &Limit,
+    ) -> Option<Vec<Vec<usize>>> {
+        let customers = self.instance.customers().len();
+        let mut prices = vec![0.0; 1 + customers];
+        rows.iter().for_each(|priced| prices[*priced.row] = priced.multiplier);
+        let priced = match self.pool {
+            Some(pool) => inspect(pool, &prices),
+            None => pricing::price(self.instance, &prices, limit),
+        };
+        // A trip with a reduced cost near zero is no longer than all prices together.
+        let error = rounding_error(
+            2 * customers,
+            2.0 * prices.iter().map(|price| price.abs()).sum::<f64>(),
+        );
+        bound.add_columns(priced.least_reduced_cost - error, customers as f64);
+        Some(priced.routes)
+    }
+}
+
+/// Prices by looking at every trip, and returns the best of each first customer.
+fn inspect(pool: &[Trip], prices: &[f64]) -> Priced {
+    let mut best: Vec<Option<(f64, &Trip)>> = vec![None; prices.len()];
+    let mut least = 0.0_f64;
+    for trip in pool {
+        let reduced = trip.duration() - trip.customers.iter().map(|&c| prices[c]).sum::<f64>();
+        least = least.min(reduced);
+        let slot = &mut best[trip.customers[0]];
+        if reduced < slot.map_or(0.0, |(cost, _)| cost) {
+            *slot = Some((reduced, trip));
+        }
+    }
+    let routes = best.into_iter().flatten().map(|(_, trip)| trip.routes[0].stops.clone()).collect();
+    Priced { routes, least_reduced_cost: least }
+}

@@ -1,0 +1,261 @@
+//! The set partitioning LP over a pool of all trips, which is priced by inspection.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use bitvec::bitvec;
+use bitvec::vec::BitVec;
+use itertools::Itertools;
+
+use super::cuts::Cut;
+use super::index::PoolIndex;
+use super::parameters::PartitionParameters;
+use super::separate;
+use crate::algorithms::branch_and_price::{
+    Decomposition, Master, MasterSettings, PricedRow, Relaxation,
+};
+use crate::base::bits::members;
+use crate::base::safe::{Lagrangian, rounding_error};
+use crate::problems::ptspm::exact::trips::Trip;
+use crate::problems::ptspm::instance::Ptspm;
+use crate::search::{Limit, Search};
+
+const COLUMNS_PER_ROUND: usize = 80;
+/// Timing cuts are few and decide the bound, so they go on for this many rounds more than the
+/// others.
+const TIMING_ROUNDS: usize = 30;
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Row {
+    /// Exactly one trip serves this customer.
+    Customer(usize),
+    Cut(Cut),
+}
+
+/// A trip's coefficient in a cut.
+pub(super) struct Entry {
+    trip: u32,
+    factor: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Partitioning<'a> {
+    pub search: &'a Search<'a, Ptspm>,
+    pub pool: &'a [Trip],
+    pub parameters: &'a PartitionParameters,
+    index: Arc<PoolIndex>,
+    /// The trips that some node may still use.
+    in_play: BitVec,
+    /// The trips that the current node may use.
+    pub allowed: BitVec,
+    pub is_root: bool,
+    ceiling: f64,
+    unit: f64,
+    /// No trip takes longer to make and to drive.
+    longest: f64,
+    top_level: f64,
+    /// By trip, from the last pricing.
+    reduced_costs: Vec<f64>,
+    pub polished_leaves: u64,
+}
+
+impl<'a> Partitioning<'a> {
+    /// The root's master, with the trips that serve one customer.
+    pub fn master(
+        search: &'a Search<'a, Ptspm>,
+        pool: &'a [Trip],
+        parameters: &'a PartitionParameters,
+    ) -> Master<Self> {
+        let instance = search.instance;
+        let partitioning = Self {
+            search,
+            pool,
+            parameters,
+            index: Arc::new(PoolIndex::new(instance, pool)),
+            in_play: bitvec![1; pool.len()],
+            allowed: bitvec![1; pool.len()],
+            is_root: true,
+            ceiling: 1.01 * instance.horizon() + instance.time_unit(),
+            unit: instance.time_unit(),
+            longest: pool
+                .iter()
+                .map(|trip| trip.production() + trip.duration())
+                .fold(0.0, f64::max),
+            top_level: separate::top_level(instance, pool),
+            reduced_costs: vec![0.0; pool.len()],
+            polished_leaves: 0,
+        };
+        let settings = MasterSettings {
+            smoothing: parameters.smoothing,
+            spare_columns: 500,
+            kept_columns: 125,
+            // The pricing looks at every trip anyway.
+            pool_size: 0,
+            spare_rows: 40,
+            keeps_tight_rows: false,
+        };
+        let workload = Row::Cut(Cut::Workload { levels: Vec::new() });
+        let mut master = Master::new(
+            partitioning,
+            settings,
+            instance.customers().map(Row::Customer).chain([workload]),
+        );
+        master.add_columns((0..pool.len()).filter(|&trip| pool[trip].customers.len() == 1));
+        master
+    }
+
+    /// The trips of an LP solution, with their values.
+    pub fn support(&self, relaxation: &Relaxation<usize>) -> Vec<(&'a Trip, f64)> {
+        let used = relaxation.support.iter().filter(|trip| trip.value > 1e-6);
+        used.map(|trip| (&self.pool[trip.column], trip.value)).collect()
+    }
+}
+
+impl Decomposition for Partitioning<'_> {
+    /// A trip's position in the pool.
+    type Column = usize;
+    type Row = Row;
+    /// A cut's coefficients on the trips that are in play.
+    type Index = Vec<Entry>;
+
+    fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
+    fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    fn cost(&self, _trip: &usize) -> f64 {
+        0.0
+    }
+
+    fn coefficient(&self, row: &Row, &trip: &usize) -> f64 {
+        match row {
+            Row::Customer(customer) => f64::from(self.pool[trip].customers.contains(customer)),
+            Row::Cut(cut) => cut.coefficient(self.search.instance, &self.pool[trip]),
+        }
+    }
+
+    fn makespan_factor(&self, row: &Row) -> f64 {
+        match row {
+            Row::Customer(_) => 0.0,
+            Row::Cut(cut) => cut.makespan_factor(self.search.instance),
+        }
+    }
+
+    fn range(&self, row: &Row) -> RangeInclusive<f64> {
+        match row {
+            Row::Customer(_) => 1.0..=1.0,
+            Row::Cut(cut) => cut.least(self.search.instance)..=f64::INFINITY,
+        }
+    }
+
+    fn index(&self, row: &Row) -> Vec<Entry> {
+        let Row::Cut(cut) = row else { return Vec::new() };
+        let entry = |trip: usize, factor| Entry { trip: trip as u32, factor };
+        match self.index.touched_by(cut) {
+            Some((trips, factor)) => {
+                members(&(trips & &self.in_play)).map(|trip| entry(trip, factor)).collect()
+            }
+            None => {
+                let entries =
+                    members(&self.in_play).map(|trip| entry(trip, self.coefficient(row, &trip)));
+                entries.filter(|entry| entry.factor != 0.0).collect()
+            }
+        }
+    }
+
+    fn allows(&self, &trip: &usize) -> bool {
+        self.allowed[trip]
+    }
+
+    fn price(
+        &mut self,
+        rows: &[PricedRow<Self>],
+        bound: &mut Lagrangian,
+        _limit: &Limit,
+    ) -> Option<Vec<usize>> {
+        let customers = self.search.instance.customers().len();
+        let mut prices = vec![0.0; 1 + customers];
+        let mut magnitude = 0.0;
+        for priced in rows {
+            let factor = self.makespan_factor(priced.row);
+            magnitude += priced.multiplier.abs()
+                * if factor > 0.0 { 2.0 * factor * self.longest } else { 1.0 };
+            if let Row::Customer(customer) = *priced.row {
+                prices[customer] = priced.multiplier;
+            }
+        }
+        let index = &*self.index;
+        let costs = &mut self.reduced_costs;
+        for trip in members(&self.allowed) {
+            costs[trip] = -index
+                .customers(trip)
+                .iter()
+                .map(|&customer| prices[usize::from(customer)])
+                .sum::<f64>();
+        }
+        for priced in rows {
+            priced
+                .index
+                .iter()
+                .for_each(|entry| costs[entry.trip as usize] -= priced.multiplier * entry.factor);
+        }
+        let mut entering: Vec<usize> =
+            members(&self.allowed).filter(|&trip| costs[trip] < 0.0).collect();
+        // A partition serves each customer once, so it gains at most the best rate per customer on
+        // each.
+        let rates = entering.iter().map(|&trip| costs[trip] / index.customers(trip).len() as f64);
+        let error = rounding_error(2 * customers + rows.len(), magnitude);
+        bound.add_columns(rates.fold(0.0, f64::min) - error, customers as f64);
+        if entering.len() > COLUMNS_PER_ROUND {
+            entering
+                .select_nth_unstable_by(COLUMNS_PER_ROUND, |&a, &b| costs[a].total_cmp(&costs[b]));
+            entering.truncate(COLUMNS_PER_ROUND);
+        }
+        Some(entering)
+    }
+
+    /// A partition with a trip is worth at least the bound plus that trip's reduced cost.
+    fn fix<'i>(
+        &mut self,
+        bound: f64,
+        cutoff: f64,
+        indexes: impl Iterator<Item = &'i mut Vec<Entry>>,
+    ) {
+        let hopeless = members(&self.allowed)
+            .filter(|&trip| bound + self.reduced_costs[trip] > cutoff)
+            .collect_vec();
+        hopeless.into_iter().for_each(|trip| self.allowed.set(trip, false));
+        if self.is_root {
+            self.in_play.clone_from(&self.allowed);
+            indexes.for_each(|entries| entries.retain(|entry| self.allowed[entry.trip as usize]));
+        }
+    }
+
+    fn separate(
+        &mut self,
+        relaxation: &Relaxation<usize>,
+        history: &[f64],
+        limit: &Limit,
+    ) -> Vec<Row> {
+        let instance = self.search.instance;
+        let rounds =
+            if self.is_root { self.parameters.root_rounds } else { self.parameters.node_rounds };
+        if history.len() > rounds.saturating_add(TIMING_ROUNDS) {
+            return Vec::new();
+        }
+        let support = self.support(relaxation);
+        let mut cuts = separate::timing(instance, &support, relaxation.makespan, self.top_level);
+        let is_stalled = history
+            .iter()
+            .nth_back(3)
+            .is_some_and(|before| relaxation.bound - before < 1e-5 * relaxation.bound);
+        if history.len() < rounds && !is_stalled {
+            cuts.extend(separate::triples(instance, &support));
+            cuts.extend(separate::capacities(instance, &support, limit));
+        }
+        cuts.into_iter().map(Row::Cut).collect()
+    }
+}

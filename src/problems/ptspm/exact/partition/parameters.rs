@@ -1,0 +1,15 @@
+//! The parameters of `partition` and of the bound `trip-cuts`.
+
+use crate::search::define_parameters;
+
+define_parameters! {
+    /// The defaults were tuned on the customer sets of Geismar, Laporte, Lei and Sriskandarajah.
+    pub(crate) struct PartitionParameters(options) {
+        /// The rounds of capacity and subset-row cuts at the root.
+        root_rounds: usize = 60,
+        /// The same in every other node.
+        node_rounds: usize = 3,
+        /// The weight of the best multipliers so far in those that are priced.
+        smoothing: f64 = 0.0 => 0.0..=0.99,
+    }
+}

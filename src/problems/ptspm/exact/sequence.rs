@@ -1,0 +1,190 @@
+//! The exact search over job sequences, for a fixed partition or for all trips at once.
+
+use super::trips::{Route, Trip};
+use crate::base::hash::Map;
+use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::solution::Schedule;
+use crate::problems::ptspm::timing::VehicleQueue;
+use crate::search::Search;
+
+/// The things to serve, one bit each: customers, or the trips of a partition.
+pub(crate) type Items = u128;
+
+/// Past this many stored times the search goes on without remembering more states.
+const MAX_REMEMBERED: usize = 60_000_000;
+
+/// When the plant is free, and when each vehicle is, earliest first and never before the plant.
+pub(crate) struct Clocks<'a> {
+    pub plant: f64,
+    pub vehicles: &'a [f64],
+}
+
+impl Clocks<'_> {
+    /// A bound from the vehicles' work, given the driving and production left, and the shortest job
+    /// to make.
+    pub fn workload_bound(&self, driving: f64, production: f64, shortest_production: f64) -> f64 {
+        let start = |(rank, free): (usize, &f64)| {
+            free.max(self.plant + production.min((rank + 1) as f64 * shortest_production))
+        };
+        (self.vehicles.iter().enumerate().map(start).sum::<f64>() + driving)
+            / self.vehicles.len() as f64
+    }
+}
+
+/// The trips to choose from, and a bound on finishing with them.
+pub(crate) trait Candidates {
+    /// Each trip with the items that it serves. Ties in the search go to the earlier trip.
+    fn trips(&self) -> &[(Items, &Trip)];
+
+    /// A bound on the makespan with `left`, which is not empty, still to serve.
+    fn bound(&self, left: Items, clocks: &Clocks) -> f64;
+}
+
+/// Offers the search every schedule from `candidates` that beats the cutoff, unless a better one
+/// was offered. Returns whether it finished within `max_nodes` and the search's limit.
+pub(crate) fn exhaust(
+    search: &Search<Ptspm>,
+    candidates: &impl Candidates,
+    items: Items,
+    max_nodes: u64,
+) -> bool {
+    let mut sequencer = Sequencer {
+        search,
+        candidates,
+        seen: Map::default(),
+        remembered: 0,
+        path: Vec::new(),
+        nodes: 0,
+        max_nodes,
+    };
+    let finished = sequencer.extend(items, &vec![0.0; 1 + search.instance.fleet()]);
+    search.count("sequence_nodes", sequencer.nodes);
+    finished
+}
+
+struct Sequencer<'a, M> {
+    search: &'a Search<'a, Ptspm>,
+    candidates: &'a M,
+    /// For each set of items left, the clocks that were explored from, one after another.
+    seen: Map<Items, Vec<f64>>,
+    remembered: usize,
+    /// Each job's route, and the rank of its vehicle among those that were free first.
+    path: Vec<(&'a Route, usize)>,
+    nodes: u64,
+    max_nodes: u64,
+}
+
+struct Step<'a> {
+    bound: f64,
+    left: Items,
+    route: &'a Route,
+    rank: usize,
+}
+
+/// The clocks, plant first, after `route` runs on the vehicle of `rank`.
+fn advance(clocks: &[f64], route: &Route, rank: usize, next: &mut Vec<f64>) {
+    let (made, back) = route.times.run(clocks[0], clocks[1 + rank]);
+    next.clear();
+    // No later job leaves before this one is made, so being free earlier is worth nothing.
+    next.extend(clocks.iter().map(|free| free.max(made)));
+    next[1 + rank] = back;
+    next[1..].sort_by(f64::total_cmp);
+}
+
+impl<'a, M: Candidates> Sequencer<'a, M> {
+    fn extend(&mut self, left: Items, clocks: &[f64]) -> bool {
+        if left == 0 {
+            self.search.offer_exact(self.schedule(), clocks[clocks.len() - 1]);
+            return true;
+        }
+        if self.is_dominated(left, clocks) {
+            return true;
+        }
+        self.nodes += 1;
+        if self.nodes > self.max_nodes || self.search.stopped() {
+            return false;
+        }
+        let mut next = Vec::with_capacity(clocks.len());
+        for step in self.steps(left, clocks) {
+            if step.bound > self.search.cutoff() {
+                continue;
+            }
+            advance(clocks, step.route, step.rank, &mut next);
+            self.path.push((step.route, step.rank));
+            let finished = self.extend(step.left, &next);
+            self.path.pop();
+            if !finished {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The next jobs that may still beat the cutoff, the most promising first.
+    fn steps(&self, left: Items, clocks: &[f64]) -> Vec<Step<'a>> {
+        let cutoff = self.search.cutoff();
+        let vehicles = &clocks[1..];
+        let mut steps = Vec::new();
+        let mut next = Vec::new();
+        for &(served, trip) in
+            self.candidates.trips().iter().filter(|(served, _)| served & !left == 0)
+        {
+            let left = left & !served;
+            let made = clocks[0] + trip.production();
+            // Vehicles that are free together, or by the time that the job is made, are
+            // interchangeable.
+            let ranks = (0..vehicles.len())
+                .filter(|&rank| rank == 0 || vehicles[rank] > vehicles[rank - 1].max(made));
+            for (rank, route) in
+                ranks.flat_map(|rank| trip.routes.iter().map(move |route| (rank, route)))
+            {
+                advance(clocks, route, rank, &mut next);
+                let mut bound = next[next.len() - 1];
+                if left != 0 {
+                    bound = bound.max(
+                        self.candidates
+                            .bound(left, &Clocks { plant: next[0], vehicles: &next[1..] }),
+                    );
+                }
+                if bound <= cutoff {
+                    steps.push(Step { bound, left, route, rank });
+                }
+            }
+        }
+        // Rounded, so that noise does not override the candidates's order.
+        steps.sort_by_key(|step| (step.bound * 1e4).round() as i64);
+        steps
+    }
+
+    /// Whether these items were left before with no clock later. Remembers the state if not.
+    fn is_dominated(&mut self, left: Items, clocks: &[f64]) -> bool {
+        // Equal times differ in their last bits, as they were added up in different orders.
+        let no_later = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).all(|(a, b)| *a <= b * (1.0 + 8.0 * f64::EPSILON))
+        };
+        let explored = self.seen.get(&left).map_or(&[][..], Vec::as_slice);
+        if explored.chunks_exact(clocks.len()).rev().any(|earlier| no_later(earlier, clocks)) {
+            return true;
+        }
+        if self.remembered < MAX_REMEMBERED {
+            // A new key costs about as much memory as ten times.
+            self.remembered += clocks.len() + if explored.is_empty() { 10 } else { 0 };
+            let explored = self.seen.entry(left).or_default();
+            match explored.chunks_exact_mut(clocks.len()).find(|earlier| no_later(clocks, earlier))
+            {
+                Some(outdone) => outdone.copy_from_slice(clocks),
+                None => explored.extend(clocks),
+            }
+        }
+        false
+    }
+
+    fn schedule(&self) -> Schedule {
+        let mut queue = VehicleQueue::new(self.search.instance);
+        let jobs = self
+            .path
+            .iter()
+            .map(|&(route, rank)| (route.stops.clone(), queue.assign(&route.times, rank)));
+        Schedule::earliest(self.search.instance, jobs)
+    }
+}

@@ -1,0 +1,108 @@
+//! The disjunctive graph of a job order, and the local search along its critical path.
+
+use super::plan::{Job, Plan};
+use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::timing::Dispatcher;
+
+/// The paper's limit on the orders tried.
+const TRIALS: usize = 500;
+
+/// A job's two vertices, with their longest paths from the source.
+struct Vertices {
+    made: f64,
+    back: f64,
+    /// The vehicle's job before this one.
+    previous: Option<usize>,
+}
+
+/// A maximal time lag leads only from a trip back to its own production, so one pass finds the
+/// longest paths.
+fn longest_paths(instance: &Ptspm, jobs: &[Job]) -> Vec<Vertices> {
+    let mut latest: Vec<Option<usize>> = vec![None; instance.fleet()];
+    let mut graph: Vec<Vertices> = Vec::with_capacity(jobs.len());
+    for (position, job) in jobs.iter().enumerate() {
+        let previous = latest[job.vehicle].replace(position);
+        let (made, back) = job
+            .times
+            .run(graph.last().map_or(0.0, |v| v.made), previous.map_or(0.0, |p| graph[p].back));
+        graph.push(Vertices { made, back, previous });
+    }
+    graph
+}
+
+pub(super) fn makespan(instance: &Ptspm, jobs: &[Job]) -> f64 {
+    longest_paths(instance, jobs).iter().map(|vertices| vertices.back).fold(0.0, f64::max)
+}
+
+/// The critical path's runs on one machine, from its end backwards. Each holds positions, the last
+/// first.
+fn critical_blocks(jobs: &[Job], graph: &[Vertices]) -> Vec<Vec<usize>> {
+    let mut position =
+        (0..graph.len()).max_by(|&a, &b| graph[a].back.total_cmp(&graph[b].back)).unwrap_or(0);
+    let mut blocks = Vec::new();
+    let mut block = Vec::new();
+    let mut on_plant = false;
+    loop {
+        block.push(position);
+        let Vertices { made, previous, .. } = graph[position];
+        let plant_free = position.checked_sub(1).map_or(0.0, |before| graph[before].made);
+        let same_machine = match on_plant {
+            true if made > plant_free + jobs[position].times.production + 1e-9 => None,
+            true if position == 0 => break,
+            true => Some(position - 1),
+            false => previous.filter(|&before| graph[before].back >= made),
+        };
+        if let Some(before) = same_machine {
+            position = before;
+            continue;
+        }
+        blocks.push(std::mem::take(&mut block));
+        // A production that was put off hangs, by the time lag, on the vehicle's previous trip.
+        if let (true, Some(before)) = (on_plant, previous) {
+            block.push(position);
+            position = before;
+        }
+        on_plant = !on_plant;
+    }
+    blocks.push(block);
+    blocks
+}
+
+/// Swaps neighbours on the critical path (van Laarhoven et al.), and moves a job to an end of its
+/// block (Grabowski et al.). After each gain the path is found again.
+pub(super) fn improve(instance: &Ptspm, mut jobs: Vec<Job>) -> Plan {
+    let mut best = makespan(instance, &jobs);
+    let mut dispatcher = Dispatcher::new(instance);
+    let mut trials = 0;
+    'path: while trials < TRIALS {
+        for block in critical_blocks(&jobs, &longest_paths(instance, &jobs)) {
+            let last = block[0];
+            let first = block[block.len() - 1];
+            let to_ends = block.iter().flat_map(|&position| [(position, first), (position, last)]);
+            let swaps = block.windows(2).map(|pair| (pair[0], pair[1]));
+            for (from, to) in to_ends
+                .chain(swaps)
+                .filter(|(from, to)| from != to)
+                .take(TRIALS.saturating_sub(trials))
+            {
+                trials += 1;
+                shift(&mut jobs, from, to);
+                dispatcher.reset();
+                jobs.iter().for_each(|job| _ = dispatcher.dispatch(&job.times));
+                if dispatcher.makespan() < best - 1e-6 {
+                    best = dispatcher.makespan();
+                    dispatcher.reset();
+                    jobs.iter_mut().for_each(|job| job.vehicle = dispatcher.dispatch(&job.times));
+                    continue 'path;
+                }
+                shift(&mut jobs, to, from);
+            }
+        }
+        break;
+    }
+    Plan { jobs, makespan: best }
+}
+
+fn shift(jobs: &mut [Job], from: usize, to: usize) {
+    if from < to { jobs[from..=to].rotate_left(1) } else { jobs[to..=from].rotate_right(1) }
+}

@@ -1,0 +1,151 @@
+//! The method `grasp`: the GRASP×ELS of Lacomme, Moukrim, Quilliot and Vinot, with their
+//! parameters.
+//!
+//! A solution is a giant tour, which Split cuts into trips. A tour without a feasible split has no
+//! plan, but its start goes on, since a mutation may have one.
+
+mod construct;
+mod graph;
+mod plan;
+mod routing;
+mod split;
+
+use rand::RngExt;
+
+use crate::algorithms::grasp_els::{self, Effort, Evolution, Generations};
+use crate::base::error::Result;
+use crate::base::hash::Set;
+use crate::base::random::Random;
+use crate::problems::ptspm::bounds::quick;
+use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::solution::Schedule;
+use crate::search::{ParameterSet, Search, define_parameters};
+
+define_parameters! {
+    /// The defaults are those of the paper.
+    pub(crate) struct GraspParameters(options) {
+        /// The number of starts; none to go on until `patience` ends the method.
+        starts: Option<u64> = options.iterations,
+        /// The starts in a row without a gain after which the method ends.
+        patience: u64 = 150,
+        /// The generations in a row without a gain after which a start ends.
+        generations: usize = 30,
+        /// The children of each generation.
+        children: usize = 15,
+        /// The labels that Split keeps at each node.
+        split_labels: usize = 5 => 1.0..=1e6,
+        /// The nearest customers that the local search tries for each.
+        neighbours: usize = 12 => 1.0..=1e6,
+    }
+}
+
+pub(crate) fn solve(search: &Search<Ptspm>) -> Result<()> {
+    let parameters = GraspParameters::of(search.options)?;
+    quick::quick(search)?;
+    let neighbours = &search.instance.neighbours(parameters.neighbours);
+    let GraspParameters { starts, patience, children, split_labels, .. } = parameters;
+    let effort = Effort {
+        starts,
+        patience,
+        generations: Generations::WithoutGain(parameters.generations),
+        children,
+    };
+    grasp_els::run(search, effort, || Start {
+        search,
+        neighbours,
+        split_labels,
+        seen: Set::default(),
+    });
+    Ok(())
+}
+
+/// The trips of one constructed tour, unless it has no feasible split.
+pub(crate) fn constructed(instance: &Ptspm, random: &mut Random) -> Option<Vec<Vec<usize>>> {
+    let jobs = split::split(
+        instance,
+        &construct::giant_tour(instance, random),
+        GraspParameters::defaults().split_labels,
+    )?;
+    Some(jobs.into_iter().map(|job| job.customers).collect())
+}
+
+struct Individual {
+    tour: Vec<usize>,
+    makespan: f64,
+}
+
+struct Start<'a> {
+    search: &'a Search<'a, Ptspm>,
+    neighbours: &'a [Vec<usize>],
+    split_labels: usize,
+    /// The clone detection: the tours that this start has decoded or adopted.
+    seen: Set<Vec<usize>>,
+}
+
+impl Evolution for Start<'_> {
+    type Individual = Individual;
+
+    fn construct(&mut self, random: &mut Random) -> Option<Individual> {
+        let tour = construct::giant_tour(self.search.instance, random);
+        Some(self.decode(&tour, random).unwrap_or(Individual { tour, makespan: f64::INFINITY }))
+    }
+
+    fn child(&mut self, parent: &Individual, random: &mut Random) -> Option<Individual> {
+        let tour = mutate(&parent.tour, random);
+        // A clone, before or after its local search, would only lead where this start has been.
+        let child = self.seen.insert(tour.clone()).then(|| self.decode(&tour, random))??;
+        (child.tour == tour || !self.seen.contains(&child.tour)).then_some(child)
+    }
+
+    fn adopt(&mut self, parent: &Individual) {
+        self.seen.insert(parent.tour.clone());
+    }
+
+    fn cost(individual: &Individual) -> f64 {
+        individual.makespan
+    }
+}
+
+impl Start<'_> {
+    /// Split, the local search on the routing, and the one on the scheduling.
+    fn decode(&self, tour: &[usize], random: &mut Random) -> Option<Individual> {
+        let Self { search, neighbours, .. } = *self;
+        let instance = search.instance;
+        let as_split = split::split(instance, tour, self.split_labels)?;
+        let rerouted = graph::improve(
+            instance,
+            routing::improve(instance, neighbours, as_split.clone(), random),
+        );
+        // Less driving can cost makespan where the plant is the bottleneck, so the split itself
+        // competes too.
+        let plan = if graph::makespan(instance, &as_split) < rerouted.makespan {
+            graph::improve(instance, as_split)
+        } else {
+            rerouted
+        };
+        if plan.makespan <= search.cutoff() {
+            search.offer(Schedule::earliest(
+                instance,
+                plan.jobs.iter().map(|job| (job.customers.clone(), job.vehicle)),
+            ));
+        }
+        Some(Individual { tour: plan.giant_tour(), makespan: plan.makespan })
+    }
+}
+
+/// Swaps customers, or moves a short stretch of the tour.
+fn mutate(tour: &[usize], random: &mut Random) -> Vec<usize> {
+    let mut child = tour.to_vec();
+    for _ in 0..random.random_range(1..=3) {
+        let a = random.random_range(0..tour.len());
+        let b = random.random_range(0..tour.len());
+        let stretch = &mut child[a.min(b)..=a.max(b)];
+        let length = random.random_range(1..=3).min(stretch.len());
+        match random.random_range(0..4) {
+            0 => stretch.rotate_left(length),
+            1 => stretch.rotate_right(length),
+            _ => child.swap(a, b),
+        }
+    }
+    child
+}

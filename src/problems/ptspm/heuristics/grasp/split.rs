@@ -1,0 +1,88 @@
+//! Split: cuts a giant tour into jobs and gives each a vehicle, by a shortest path with labels.
+
+use super::plan::Job;
+use crate::algorithms::labeling::insert_label;
+use crate::problems::ptspm::instance::{PLANT, Ptspm};
+use crate::problems::ptspm::timing::{JobTimes, VehicleQueue};
+
+/// A job is tried on this many of the vehicles that are back first.
+const VEHICLES_TRIED: usize = 3;
+
+#[derive(Clone, Copy)]
+struct Label {
+    /// Where its clocks begin: the plant's, then the vehicles', earliest first.
+    clocks: usize,
+    /// The sum of the vehicles' clocks, or the makespan at the end of the tour.
+    cost: f64,
+    origin: Origin,
+}
+
+/// The label that another extends, and the rank of the vehicle that takes the job between them.
+#[derive(Clone, Copy, Default)]
+struct Origin {
+    node: usize,
+    label: usize,
+    rank: usize,
+}
+
+/// Returns `None` if the tour cannot be cut into feasible jobs.
+pub(super) fn split(instance: &Ptspm, tour: &[usize], labels_per_node: usize) -> Option<Vec<Job>> {
+    let width = 1 + instance.fleet();
+    let mut clocks = vec![0.0; width];
+    let mut nodes: Vec<Vec<Label>> = vec![Vec::new(); tour.len() + 1];
+    nodes[0].push(Label { clocks: 0, cost: 0.0, origin: Origin::default() });
+    for begin in 0..tour.len() {
+        let (done, ahead) = nodes.split_at_mut(begin + 1);
+        let mut here = PLANT;
+        let mut load = 0.0;
+        let mut delivery = 0.0;
+        for (end, labels) in (begin..tour.len()).zip(ahead) {
+            load = load + instance.demand[tour[end]];
+            delivery = delivery + instance.travel[(here, tour[end])];
+            here = tour[end];
+            let Some(times) = JobTimes::ending_at(instance, here, load, delivery) else { break };
+            for (number, label) in done[begin].iter().enumerate() {
+                for rank in 0..instance.fleet().min(VEHICLES_TRIED) {
+                    let at = clocks.len();
+                    clocks.extend_from_within(label.clocks..label.clocks + width);
+                    let new = &mut clocks[at..];
+                    (new[0], new[1 + rank]) = times.run(new[0], new[1 + rank]);
+                    new[1..].sort_by(f64::total_cmp);
+                    let cost =
+                        if end + 1 == tour.len() { new[width - 1] } else { new[1..].iter().sum() };
+                    let new = Label {
+                        clocks: at,
+                        cost,
+                        origin: Origin { node: begin, label: number, rank },
+                    };
+                    let dominates = |a: &Label, b: &Label| {
+                        (0..width).all(|clock| clocks[a.clocks + clock] <= clocks[b.clocks + clock])
+                    };
+                    if !insert_label(labels, new, labels_per_node, |label| label.cost, dominates) {
+                        clocks.truncate(at);
+                    }
+                }
+            }
+        }
+    }
+    nodes[tour.len()].first()?;
+    extract(instance, tour, &nodes)
+}
+
+fn extract(instance: &Ptspm, tour: &[usize], nodes: &[Vec<Label>]) -> Option<Vec<Job>> {
+    let mut cuts = Vec::new();
+    let mut end = tour.len();
+    let mut number = 0;
+    while end > 0 {
+        let Origin { node: begin, label: previous, rank } = nodes[end][number].origin;
+        cuts.push((&tour[begin..end], rank));
+        end = begin;
+        number = previous;
+    }
+    let mut queue = VehicleQueue::new(instance);
+    let job = |(customers, rank): (&[usize], usize)| {
+        let times = JobTimes::of(instance, customers)?;
+        Some(Job { customers: customers.to_vec(), times, vehicle: queue.assign(&times, rank) })
+    };
+    cuts.into_iter().rev().map(job).collect()
+}

@@ -1,0 +1,4 @@
+//! The methods that only find solutions.
+
+pub(super) mod anneal;
+pub(super) mod grasp;

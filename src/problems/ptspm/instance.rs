@@ -1,0 +1,196 @@
+//! A PTSPm instance, as filed and as checked.
+
+use std::ops::Range;
+
+use super::data::Data;
+use crate::base::error::{Error, Result};
+use crate::base::matrix::{Direction, Matrix};
+use crate::base::number::show;
+use crate::base::safe::{rounding_error, solver_unit};
+use crate::input::limits;
+use crate::search::FEASIBILITY_TOLERANCE;
+
+pub(super) const PLANT: usize = 0;
+
+/// A checked instance. [`Instance::from`](crate::Instance) turns it into the handle that solves it.
+#[derive(Debug)]
+pub struct Ptspm {
+    pub(super) data: Data,
+    pub(super) rate: f64,
+    pub(super) capacity: f64,
+    pub(super) lifespan: f64,
+    pub(super) vehicles: usize,
+    /// By place; the plant's is 0.
+    pub(super) demand: Vec<f64>,
+    pub(super) travel: Matrix<f64>,
+    /// The quickest time from the plant to each place, by any detour.
+    pub(super) outward: Vec<f64>,
+    /// The same back to the plant.
+    pub(super) homeward: Vec<f64>,
+    max_load: f64,
+    max_delivery: f64,
+    horizon: f64,
+}
+
+impl Ptspm {
+    /// The data that it was built from.
+    pub fn data(&self) -> &Data {
+        &self.data
+    }
+
+    /// Checks the data. The error names the first field that is wrong.
+    pub fn new(data: Data) -> Result<Self> {
+        let customers = limits::count("demands", data.demands.len(), 1)?;
+        if limits::magnitude("rate", data.rate)? <= 0.0 {
+            return Err(Error::at("rate", format!("must be positive, but is {}", data.rate)));
+        }
+        for (position, &demand) in data.demands.iter().enumerate() {
+            limits::not_negative(format_args!("demands[{position}]"), demand)?;
+            limits::magnitude(
+                format_args!("demands[{position}] divided by the rate"),
+                demand / data.rate,
+            )?;
+        }
+        if data.travel.places() != customers + 1 {
+            let places = data.travel.places();
+            let cause = format!(
+                "has {places} places, but the plant and {customers} customers make {}",
+                customers + 1
+            );
+            return Err(Error::at("travel", cause));
+        }
+        let travel = data.travel.matrix("travel", customers + 1)?;
+        let mut instance = Self {
+            max_load: data.capacity
+                + FEASIBILITY_TOLERANCE
+                + rounding_error(customers, data.capacity),
+            horizon: 0.0,
+            max_delivery: data.lifespan + 2.0 * FEASIBILITY_TOLERANCE,
+            rate: data.rate,
+            capacity: limits::not_negative("capacity", data.capacity)?,
+            lifespan: limits::not_negative("lifespan", data.lifespan)?,
+            vehicles: limits::count("vehicles", data.vehicles, 1)?,
+            demand: [0.0].iter().chain(&data.demands).copied().collect(),
+            outward: travel.quickest(PLANT, Direction::Outward),
+            homeward: travel.quickest(PLANT, Direction::Homeward),
+            travel,
+            data,
+        };
+        instance.horizon = instance.everything_in_turn();
+        // The checker compares two times of day, whose last bits it may lose.
+        instance.max_delivery += 4.0 * f64::EPSILON * instance.horizon();
+        Ok(instance)
+    }
+
+    pub(super) fn customers(&self) -> Range<usize> {
+        1..self.demand.len()
+    }
+
+    /// The vehicles that can all be used: more than one a customer never helps.
+    pub(super) fn fleet(&self) -> usize {
+        self.vehicles.min(self.customers().len())
+    }
+
+    pub(super) fn load(&self, customers: &[usize]) -> f64 {
+        customers.iter().map(|&customer| self.demand[customer]).sum()
+    }
+
+    pub(super) fn total_production(&self) -> f64 {
+        self.demand.iter().sum::<f64>() / self.rate
+    }
+
+    /// The largest load that the checker may accept, in whatever order its demands are added up.
+    pub(super) fn max_load(&self) -> f64 {
+        self.max_load
+    }
+
+    /// The longest delivery that the checker may accept. It has its tolerance twice: a job may
+    /// leave a little before it is made, and arrive a little after its lifespan.
+    pub(super) fn max_delivery(&self) -> f64 {
+        self.max_delivery
+    }
+
+    /// The fewest jobs that can carry `load`.
+    pub(super) fn fewest_jobs(&self, load: f64) -> usize {
+        ((load / self.max_load() - 1e-9).ceil() as usize).max(1)
+    }
+
+    /// The time from the plant to the last of `customers`, visited in order.
+    pub(super) fn delivery_time(&self, customers: &[usize]) -> f64 {
+        customers
+            .iter()
+            .fold((PLANT, 0.0), |(here, time), &next| (next, time + self.travel[(here, next)]))
+            .1
+    }
+
+    /// No earliest schedule ends later.
+    pub(super) fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    /// Runs every customer alone, over the longest leg that can lead to it.
+    fn everything_in_turn(&self) -> f64 {
+        let longest_leg_to = |to: usize| {
+            let legs = (0..self.demand.len()).map(|from| self.travel[(from, to)]);
+            legs.filter(|&leg| leg <= self.max_delivery + 1.0).fold(0.0, f64::max)
+        };
+        self.total_production()
+            + self.customers().map(|c| longest_leg_to(c) + self.travel[(c, PLANT)]).sum::<f64>()
+    }
+
+    /// What an LP solver should count times in.
+    pub(super) fn time_unit(&self) -> f64 {
+        solver_unit(
+            self.customers()
+                .map(|c| self.outward[c] + self.homeward[c])
+                .fold(self.total_production(), f64::max),
+        )
+    }
+
+    /// The times that an earliest schedule is made of. Those beyond the horizon cannot occur in
+    /// one.
+    pub(super) fn times(&self) -> impl Iterator<Item = f64> {
+        let horizon = self.horizon();
+        let productions = self.customers().map(|customer| self.demand[customer] / self.rate);
+        productions
+            .chain([self.lifespan])
+            .chain(self.travel.cells().iter().copied())
+            .filter(move |&time| time <= horizon)
+    }
+
+    /// For each place, the `count` customers that are nearest to it.
+    pub(super) fn neighbours(&self, count: usize) -> Vec<Vec<usize>> {
+        let of = |place: usize| {
+            let mut others: Vec<usize> = self.customers().filter(|&other| other != place).collect();
+            let row = self.travel.row(place);
+            let by_time = |a: &usize, b: &usize| row[*a].total_cmp(&row[*b]).then(a.cmp(b));
+            if others.len() > count {
+                others.select_nth_unstable_by(count, by_time);
+            }
+            let mut nearest = others[..count.min(others.len())].to_vec();
+            nearest.sort_by(by_time);
+            nearest
+        };
+        (0..self.demand.len()).map(of).collect()
+    }
+
+    pub(super) fn unservable_customer(&self) -> Option<String> {
+        self.customers().find_map(|customer| {
+            let demand = self.demand[customer];
+            let time = self.outward[customer];
+            if demand > self.max_load() {
+                Some(format!(
+                    "customer {customer} asks for {}, more than the capacity {}",
+                    show(demand),
+                    show(self.capacity)
+                ))
+            } else if time > self.max_delivery() {
+                let lifespan = show(self.lifespan);
+                let time = show(time);
+                Some(format!("customer {customer} cannot be reached within the lifespan {lifespan}: it takes {time}"))
+            } else {
+                None
+            }
+        })
+    }
+}

@@ -1,0 +1,20 @@
+//! PTSPm: production and delivery of a perishable product. `models/ptspm.md` has the mathematics.
+
+mod auto;
+mod bounds;
+mod check;
+mod data;
+mod exact;
+pub(crate) mod generate;
+mod heuristics;
+mod instance;
+mod picture;
+mod problem;
+mod solution;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+pub use data::Data;
+pub use instance::Ptspm;
+pub use solution::{Job, Schedule};

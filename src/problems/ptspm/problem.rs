@@ -1,0 +1,95 @@
+//! What the shared search needs to know of the problem, and the list of its methods and bounds.
+
+use serde_json::Value;
+
+use super::bounds::{quick, trip_lp};
+use super::exact::partition::parameters::PartitionParameters;
+use super::exact::{dp, milp, partition};
+use super::heuristics::grasp;
+use super::instance::Ptspm;
+use super::solution::{self, Schedule};
+use super::{auto, check};
+use crate::algorithms::portfolio::PortfolioParameters;
+use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
+use crate::base::error::Result;
+use crate::input::json;
+use crate::plot::Picture;
+use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table};
+
+impl Problem for Ptspm {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "ptspm";
+
+    fn name(&self) -> &str {
+        &self.data.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.data)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        solution::read(self, json)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn lattice(&self) -> Lattice {
+        // Most of the error is that of `sequence`, whose dominance overlooks the last bits of a
+        // time.
+        Lattice::spanning(self.times(), 16 * self.customers().len())
+    }
+
+    fn picture(&self, schedule: &Schedule) -> Picture {
+        self.draw(schedule)
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.unservable_customer()
+    }
+}
+
+impl Solvable for Ptspm {
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine::new("auto", "bounds, an exact method and annealing together", auto::solve)
+            .with::<PortfolioParameters>(),
+        Routine::new("partition", "branch and cut over partitions into trips", partition::solve)
+            .with::<PartitionParameters>(),
+        Routine::new("dp", "dynamic programming over sets of customers", dp::solve),
+        Routine::new("grasp", "the paper's GRASP×ELS", grasp::solve)
+            .with::<grasp::GraspParameters>(),
+        Routine::new("milp", "the paper's MILP", solve_model::<Self, milp::PaperModel>).numerical(),
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine::new(
+            "jackson",
+            "Jackson's bound on production and the last delivery",
+            quick::jackson,
+        ),
+        Routine::new("radial", "the driving that the customers' distances force", quick::radial),
+        Routine::new(
+            "trip-lp",
+            "the least driving of a fractional partition into trips",
+            trip_lp::bound,
+        )
+        .with::<trip_lp::TripLpParameters>(),
+        Routine::new("trip-cuts", "the root of partition, with its cuts", partition::root_bound)
+            .with::<PartitionParameters>(),
+        Routine::new(
+            "lp",
+            "the LP relaxation of the paper's MILP",
+            relax_model::<Self, milp::PaperModel>,
+        ),
+    ];
+}
+
+impl Formulated for Ptspm {
+    const MODELS: &'static [NamedModel<Self>] = &[NamedModel::of::<milp::PaperModel>("milp")];
+}

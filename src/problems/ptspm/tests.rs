@@ -1,0 +1,181 @@
+//! Every method and bound against naive enumeration.
+
+use itertools::Itertools;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::json;
+
+use super::bounds::trip_lp;
+use super::exact::partition::parameters::PartitionParameters;
+use super::exact::{dp, partition, trips};
+use super::instance::Ptspm;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::input::json;
+use crate::search::testing::units::{self, Change, map_fields};
+use crate::search::testing::{
+    assert_all_agree, assert_brackets, assert_proves, cases, reach, rough_matrix, routine,
+};
+use crate::search::{Limit, ParameterSet, Problem, Search, Solvable};
+
+/// Mixes tight and loose lifespans, either bottleneck, zero demands, and metric and rough times.
+pub(super) fn random_instance(random: &mut Random, customers: usize) -> Ptspm {
+    let travel = if random.random_bool(0.5) {
+        json!(rough_matrix(random, customers + 1, 30))
+    } else {
+        let points: Vec<[i32; 2]> =
+            (0..=customers).map(|_| [(); 2].map(|()| random.random_range(0..25))).collect();
+        let rounding = ["up", "down", "nearest", "none"].choose(random);
+        json!({"coordinates": points, "rounding": rounding, "decimals": random.random_range(0..3)})
+    };
+    let demands: Vec<i32> = (0..customers).map(|_| random.random_range(-2..=20).max(0)).collect();
+    let data = json!({
+        "problem": "ptspm", "name": "random", "demands": demands, "travel": travel,
+        "rate": ([0.25, 0.5, 1.0, 3.0].choose(random)), "capacity": ([20, 30, 45].choose(random)),
+        "lifespan": ([22, 30, 45, 200].choose(random)), "vehicles": ([1, 1, 2, 3].choose(random)),
+    });
+    Ptspm::new(json::typed(&data).unwrap()).unwrap()
+}
+
+/// Calls `visit` with the trips and the makespan of every feasible choice of order, cuts and
+/// vehicles.
+pub(super) fn each_schedule(instance: &Ptspm, mut visit: impl FnMut(&[&[usize]], f64)) {
+    fn extend<'a>(
+        instance: &Ptspm,
+        rest: &'a [usize],
+        (plant, back): (f64, &[f64]),
+        trips: &mut Vec<&'a [usize]>,
+        visit: &mut dyn FnMut(&[&[usize]], f64),
+    ) {
+        if rest.is_empty() {
+            visit(trips, back.iter().copied().fold(0.0, f64::max));
+        }
+        for (trip, rest) in (1..=rest.len()).map(|length| rest.split_at(length)) {
+            let load: f64 = trip.iter().map(|&c| instance.demand[c]).sum();
+            let out: f64 = [0]
+                .iter()
+                .chain(trip)
+                .tuple_windows()
+                .map(|(&a, &b)| instance.travel[(a, b)])
+                .sum();
+            if load > instance.capacity + 1e-6 || out > instance.lifespan + 1e-6 {
+                continue;
+            }
+            trips.push(trip);
+            for vehicle in 0..back.len() {
+                let leaves = back[vehicle].max(plant + load / instance.rate);
+                let made = (plant + load / instance.rate).max(leaves + out - instance.lifespan);
+                let mut back = back.to_vec();
+                back[vehicle] = leaves + out + instance.travel[(trip[trip.len() - 1], 0)];
+                extend(instance, rest, (made, &back), trips, visit);
+            }
+            trips.pop();
+        }
+    }
+    for tour in instance.customers().permutations(instance.customers().len()) {
+        extend(instance, &tour, (0.0, &vec![0.0; instance.vehicles]), &mut Vec::new(), &mut visit);
+    }
+}
+
+fn tiny(count: u64, most: usize) -> impl Iterator<Item = (Ptspm, f64)> {
+    cases(count).map(move |mut random| {
+        let customers = random.random_range(1..=most);
+        with_optimum(random_instance(&mut random, customers))
+    })
+}
+
+fn with_optimum(instance: Ptspm) -> (Ptspm, f64) {
+    let mut optimum = f64::INFINITY;
+    each_schedule(&instance, |_, makespan| optimum = optimum.min(makespan));
+    (instance, optimum)
+}
+
+/// `partition` with no heuristic to hide a lost optimum.
+fn bare_tree(search: &Search<Ptspm>) -> Result<()> {
+    // Smoothing is off by default, so this is where it is held against the optimum.
+    let parameters = PartitionParameters { smoothing: 0.7, ..PartitionParameters::defaults() };
+    partition::over(
+        search,
+        &trips::enumerate(search.instance, &Limit::default()).unwrap(),
+        &parameters,
+        2,
+    );
+    Ok(())
+}
+
+#[test]
+fn exact_methods_equal_enumeration() {
+    for (instance, optimum) in tiny(400, 6) {
+        assert_proves(&instance, optimum, "the bare tree", bare_tree);
+        for method in ["auto", "partition", "dp"] {
+            assert_proves(&instance, optimum, method, routine(method));
+        }
+    }
+}
+
+#[test]
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40, 4), &["grasp"]);
+}
+
+#[test]
+fn bounds_and_the_heuristic_bracket_the_optimum() {
+    for (instance, optimum) in tiny(200, 6) {
+        for name in Ptspm::BOUNDS.iter().map(|bound| bound.name).chain(["grasp"]) {
+            assert_brackets(&instance, optimum, name, routine(name));
+        }
+    }
+}
+
+/// At this size the tree cuts and branches in earnest.
+#[test]
+fn the_tree_equals_the_dynamic_program() {
+    for mut random in cases(60) {
+        let instance = random_instance(&mut random, 9);
+        let (_, optimum) = reach(&instance, dp::solve).unwrap();
+        assert_proves(&instance, optimum, "the bare tree", bare_tree);
+    }
+}
+
+#[test]
+fn pricing_gives_the_bound_of_the_full_list() {
+    for mut random in cases(60) {
+        let instance = random_instance(&mut random, 9);
+        let (listed, _) = reach(&instance, trip_lp::bound).unwrap();
+        let priced = |search: &Search<Ptspm>| {
+            trip_lp::by_pricing(search);
+            Ok(())
+        };
+        let (priced, _) = reach(&instance, priced).unwrap();
+        assert!(
+            listed == priced || (listed - priced).abs() < 1e-4,
+            "{listed} and {priced} on {}",
+            instance.to_json()
+        );
+    }
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5, 4), &["grasp"], |base, optimum, change, random| {
+        let mut data = base.to_json();
+        let read = |data: &_| Ptspm::new(json::typed(data).unwrap()).unwrap();
+        let factor = match change {
+            Change::Times(factor) | Change::RoughTimes(factor) => factor,
+            Change::OpenWindows => {
+                data["lifespan"] = json!(1e9);
+                return Some(with_optimum(read(&data)));
+            }
+            Change::Costs(_) | Change::Shift => return None,
+        };
+        data["travel"] =
+            json!((0..base.travel.size()).map(|from| base.travel.row(from)).collect_vec());
+        map_fields(&mut data, &["travel", "lifespan"], |time| time * factor);
+        map_fields(&mut data, &["rate"], |rate| rate / factor);
+        if matches!(change, Change::Times(_)) {
+            return Some((read(&data), optimum * factor));
+        }
+        units::roughen(&mut data, &["travel"], random);
+        Some(with_optimum(read(&data)))
+    });
+}

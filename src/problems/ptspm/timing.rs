@@ -1,0 +1,100 @@
+//! How one job moves the plant's and a vehicle's clocks, in the earliest schedule.
+
+use super::instance::{PLANT, Ptspm};
+
+/// All that scheduling needs to know of a job.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct JobTimes {
+    pub production: f64,
+    /// From the plant back to the plant.
+    pub duration: f64,
+    /// How long the product may wait for its vehicle.
+    pub slack: f64,
+}
+
+impl JobTimes {
+    /// The job that visits `customers` in order, if it is feasible. No customers make no job.
+    pub fn of(instance: &Ptspm, customers: &[usize]) -> Option<Self> {
+        let Some(&last) = customers.last() else {
+            return Some(Self { slack: f64::INFINITY, ..Self::default() });
+        };
+        let load = instance.load(customers);
+        if load > instance.max_load() {
+            return None;
+        }
+        Self::ending_at(instance, last, load, instance.delivery_time(customers))
+    }
+
+    pub fn ending_at(instance: &Ptspm, last: usize, load: f64, delivery: f64) -> Option<Self> {
+        (load <= instance.max_load() && delivery <= instance.max_delivery()).then(|| Self {
+            production: load / instance.rate,
+            duration: delivery + instance.travel[(last, PLANT)],
+            slack: (instance.lifespan - delivery).max(0.0),
+        })
+    }
+
+    /// When the job is made and when it is back, given when the plant and its vehicle are free.
+    /// Both grow with either argument, which is what every dominance rule here rests on.
+    pub fn run(&self, plant_free: f64, vehicle_free: f64) -> (f64, f64) {
+        let made = later(plant_free + self.production, vehicle_free - self.slack);
+        (made, later(made, vehicle_free) + self.duration)
+    }
+}
+
+/// `f64::max` without its care for NaN, which costs in the inner loops.
+fn later(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// Runs jobs in order, each on the vehicle that is back first.
+pub(super) struct Dispatcher {
+    plant_free: f64,
+    pub back: Vec<f64>,
+}
+
+impl Dispatcher {
+    pub fn new(instance: &Ptspm) -> Self {
+        Self { plant_free: 0.0, back: vec![0.0; instance.fleet()] }
+    }
+
+    pub fn reset(&mut self) {
+        self.plant_free = 0.0;
+        self.back.fill(0.0);
+    }
+
+    /// Returns the job's vehicle.
+    pub fn dispatch(&mut self, times: &JobTimes) -> usize {
+        let back = &mut self.back;
+        let vehicle = (1..back.len())
+            .fold(0, |best, other| if back[other] < back[best] { other } else { best });
+        (self.plant_free, back[vehicle]) = times.run(self.plant_free, back[vehicle]);
+        vehicle
+    }
+
+    pub fn makespan(&self) -> f64 {
+        self.back.iter().copied().fold(0.0, later)
+    }
+}
+
+/// Turns "the k-th vehicle to be back", which is all that a label knows, into a vehicle.
+pub(super) struct VehicleQueue {
+    plant_free: f64,
+    /// When each vehicle is back, and its number, earliest first.
+    queue: Vec<(f64, usize)>,
+}
+
+impl VehicleQueue {
+    pub fn new(instance: &Ptspm) -> Self {
+        Self {
+            plant_free: 0.0,
+            queue: (0..instance.fleet()).map(|vehicle| (0.0, vehicle)).collect(),
+        }
+    }
+
+    pub fn assign(&mut self, times: &JobTimes, rank: usize) -> usize {
+        let (free, vehicle) = self.queue[rank];
+        (self.plant_free, self.queue[rank].0) = times.run(self.plant_free, free);
+        self.queue.sort_by(|a, b| a.0.total_cmp(&b.0));
+        vehicle
+    }
+}

@@ -1,0 +1,7 @@
+//! Lower bounds.
+
+pub(super) mod chain;
+pub(super) mod paths;
+pub(super) mod quick;
+pub(super) mod transfer;
+pub(super) mod visits;

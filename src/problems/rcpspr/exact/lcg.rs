@@ -1,0 +1,213 @@
+//! The method `lcg`: the constraint program of Lacomme, Moukrim, Quilliot and Vinot, appendix A.2,
+//! in its disjunctive and its cumulative form together, with the MILP's errata. Comments give the
+//! numbers there.
+
+use itertools::Itertools;
+
+use crate::backends::lcg::{Direction, Engine, Int, Lit, Objective, Span, Values};
+use crate::base::error::{Error, Result};
+use crate::problems::rcpspr::bounds::{paths, quick};
+use crate::problems::rcpspr::heuristics::anneal;
+use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
+use crate::problems::rcpspr::solution::Schedule;
+use crate::problems::rcpspr::timeline::UntimedTrip;
+use crate::search::Search;
+
+const MAX_PAIRS: usize = 1_000_000;
+
+/// One of a vehicle's possible trips between two activities.
+struct Slot {
+    vehicle: usize,
+    from: usize,
+    to: usize,
+    made: Lit,
+    load: Int,
+    departure: Int,
+    /// Where something takes no time, its place in an order without cycles.
+    rank: Option<Int>,
+}
+
+struct ConstraintModel<'a> {
+    instance: &'a Rcpspr,
+    engine: Engine,
+    starts: Vec<Int>,
+    ranks: Option<Vec<Int>>,
+    slots: Vec<Slot>,
+}
+
+pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
+    let instance = search.instance;
+    let channels = search.instance.channels();
+    let trips = |vehicle: usize| {
+        channels
+            .iter()
+            .map(|c| (c.units as usize).div_ceil(instance.capacity[vehicle] as usize))
+            .sum::<usize>()
+    };
+    let pairs: usize = instance
+        .carriers()
+        .map(|vehicle| trips(vehicle).saturating_pow(2))
+        .fold(0, usize::saturating_add);
+    if pairs > MAX_PAIRS {
+        return Err(Error::Refused(format!(
+            "the model is too large to build: about {pairs} literals, where the limit is {MAX_PAIRS}"
+        )));
+    }
+    quick::critical_path(search)?;
+    // A short horizon keeps the literals few.
+    anneal::first_solution(search);
+    let work = |thread: rayon::BroadcastContext| {
+        let mut program = ConstraintModel::new(search, &channels)?;
+        channels.iter().for_each(|channel| program.carry(channel));
+        program.balance();
+        program.sequence_trips(search);
+        let ConstraintModel { mut engine, starts, slots, .. } = program;
+        let objective = Objective { variable: starts[instance.end()], scale: 1.0, rounding: 0.0 };
+        engine.schedule_first(starts);
+        let direction =
+            if thread.index().is_multiple_of(2) { Direction::Down } else { Direction::Up };
+        engine.minimise(search, objective, direction, |values| {
+            Some(decode(instance, &slots, values))
+        });
+        Ok(())
+    };
+    rayon::broadcast(work).into_iter().collect()
+}
+
+fn decode(instance: &Rcpspr, slots: &[Slot], values: &Values) -> Schedule {
+    let made = slots
+        .iter()
+        .filter(|slot| values.is_set(slot.made))
+        .sorted_by_key(|slot| values.get(slot.rank.unwrap_or(slot.departure)));
+    let haul = |&Slot { vehicle, from, to, load, .. }: &Slot| UntimedTrip {
+        vehicle,
+        transfer: Transfer { from, to, units: values.get(load) as Units },
+    };
+    Schedule::earliest(instance, &made.map(haul).collect_vec())
+}
+
+impl<'a> ConstraintModel<'a> {
+    /// (2) and (3), and the cumulative constraint.
+    fn new(search: &Search<'a, Rcpspr>, channels: &[Transfer]) -> Result<Self> {
+        let instance = search.instance;
+        let horizon = search.instance.horizon.min(search.cutoff() as Time);
+        let mut engine = Engine::new(&search.limit)?;
+        let heads = paths::heads(instance);
+        let tails = paths::tails(instance);
+        let starts = heads
+            .iter()
+            .zip(tails)
+            .map(|(&head, tail)| engine.int(head.into(), (horizon - tail).into()))
+            .collect_vec();
+        let ranks = instance
+            .rank_count(channels)
+            .map(|count| starts.iter().map(|_| engine.int(0, count.into())).collect_vec());
+        for (i, &j) in instance
+            .successors
+            .iter()
+            .enumerate()
+            .flat_map(|(i, nexts)| nexts.iter().map(move |j| (i, j)))
+        {
+            engine.precede(true.into(), starts[i], instance.duration[i].into(), starts[j]);
+            ranks.iter().for_each(|ranks| engine.precede(true.into(), ranks[i], 1, ranks[j]));
+        }
+        let span = |a: usize| Span {
+            start: starts[a],
+            duration: instance.duration[a].into(),
+            demand: instance.demand[a].into(),
+            is_present: true.into(),
+        };
+        engine.cumulative(instance.inner().map(span).collect(), instance.resource.into());
+        Ok(Self { instance, engine, starts, ranks, slots: Vec::new() })
+    }
+
+    /// (10) to (15) and (20). All but a vehicle's last trip on a channel are full, so few slots are
+    /// needed.
+    fn carry(&mut self, &Transfer { from, to, units }: &Transfer) {
+        let instance = self.instance;
+        let engine = &mut self.engine;
+        let first_slot = self.slots.len();
+        let stay = i64::from(instance.duration[from]);
+        let time = i64::from(instance.loaded[(from, to)]);
+        let earliest =
+            (engine.bounds(self.starts[from]).0 + stay).max(instance.empty[(START, from)].into());
+        let latest = engine.bounds(self.starts[to]).1 - time;
+        for vehicle in instance.carriers().filter(|_| earliest <= latest) {
+            let most = i64::from(units.min(instance.capacity[vehicle]));
+            for number in 0..(units as usize).div_ceil(most as usize) {
+                let load = engine.int(0, most);
+                let departure = engine.int(earliest, latest);
+                let made = engine.at_least(load, 1);
+                let is_idle = engine.at_most(departure, earliest);
+                engine.clause([made, is_idle]);
+                engine.precede(made, self.starts[from], stay, departure);
+                engine.precede(made, departure, time, self.starts[to]);
+                if let Some(previous) = self.slots.last().filter(|_| number > 0) {
+                    let is_full = engine.at_least(previous.load, most);
+                    engine.clause([!made, is_full]);
+                }
+                let rank = self.ranks.as_ref().map(|ranks| {
+                    let rank = engine.int(0, engine.bounds(ranks[from]).1);
+                    engine.precede(made, ranks[from], 1, rank);
+                    engine.precede(made, rank, 1, ranks[to]);
+                    rank
+                });
+                self.slots.push(Slot { vehicle, from, to, made, load, departure, rank });
+            }
+        }
+        if instance.flow.is_some() {
+            engine.equal(self.slots[first_slot..].iter().map(|slot| (1, slot.load)), units.into());
+        }
+    }
+
+    /// (5) and (6). The last activity then has its units too.
+    fn balance(&mut self) {
+        let instance = self.instance;
+        for activity in 0..instance.end() {
+            let demand = instance.demand[activity].into();
+            let sent =
+                self.slots.iter().filter(|slot| slot.from == activity).map(|slot| (1, slot.load));
+            if activity == START && instance.spare_stays() {
+                self.engine.at_most_if(true.into(), sent, demand);
+            } else {
+                self.engine.equal(sent, demand);
+            }
+            if activity != START {
+                self.engine.equal(
+                    self.slots.iter().filter(|slot| slot.to == activity).map(|slot| (1, slot.load)),
+                    demand,
+                );
+            }
+        }
+    }
+
+    /// (16) to (19). The program is incomplete if the search stops, and is not solved then.
+    fn sequence_trips(&mut self, search: &Search<Rcpspr>) {
+        let instance = self.instance;
+        let engine = &mut self.engine;
+        let pairs = self.slots.iter().array_combinations().filter(|[a, b]| a.vehicle == b.vehicle);
+        for [a, b] in pairs.take_while(|_| !search.stopped()) {
+            let may_lead = |(first, second): (&Slot, &Slot), is_repeat: bool| {
+                !is_repeat && second.to != first.from && !instance.later[second.to][first.from]
+            };
+            let orders = [((a, b), false), ((b, a), (a.from, a.to) == (b.from, b.to))].map(
+                |((first, second), is_repeat)| {
+                    if !may_lead((first, second), is_repeat) {
+                        return false.into();
+                    }
+                    let leads = engine.flag();
+                    let gap = instance.loaded[(first.from, first.to)]
+                        + instance.empty[(first.to, second.from)];
+                    engine.precede(leads, first.departure, gap.into(), second.departure);
+                    first
+                        .rank
+                        .zip(second.rank)
+                        .inspect(|&(earlier, later)| engine.precede(leads, earlier, 1, later));
+                    [a.made, b.made].into_iter().for_each(|made| engine.clause([!leads, made]));
+                    leads
+                },
+            );
+            engine.clause([!a.made, !b.made, orders[0], orders[1]]);
+        }
+    }
+}

@@ -1,0 +1,375 @@
+//! The MILP of Lacomme, Moukrim, Quilliot and Vinot, appendix A.1, with its errata applied, and a
+//! strengthened form of it. Constraints are named by their numbers there.
+
+use std::cmp::Reverse;
+
+use good_lp::{Expression, Variable, constraint};
+use itertools::{Itertools, iproduct};
+
+use crate::backends::milp::{Formulation, Model, Moment, Values};
+use crate::base::error::Result;
+use crate::base::hash::Map;
+use crate::problems::rcpspr::bounds::paths;
+use crate::problems::rcpspr::heuristics::anneal;
+use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
+use crate::problems::rcpspr::solution::Schedule;
+use crate::problems::rcpspr::timeline::UntimedTrip;
+use crate::search::Search;
+
+/// One of a vehicle's possible trips between two activities.
+struct Slot {
+    name: String,
+    from: usize,
+    to: usize,
+    vehicle: usize,
+    number: usize,
+    made: Variable,
+    load: Variable,
+    departure: Moment,
+    arrival: Moment,
+    rank: Option<Moment>,
+}
+
+pub(crate) struct Appendix<const STRONG: bool> {
+    makespan: Variable,
+    starts: Vec<Moment>,
+    /// Only where something takes no time, so that times alone allow a cycle.
+    ranks: Option<Vec<Moment>>,
+    /// The order and the flow of each pair of activities.
+    pairs: Map<(usize, usize), (Variable, Variable)>,
+    slots: Vec<Slot>,
+    sequence: Map<(usize, usize), Variable>,
+}
+
+/// The paper has variables for every pair, even against a precedence.
+fn channels(instance: &Rcpspr, strong: bool) -> Vec<Transfer> {
+    let against = iproduct!(instance.inner(), instance.inner())
+        .filter(|&(from, to)| instance.later[to][from]);
+    let against = against.map(|(from, to)| Transfer {
+        from,
+        to,
+        units: instance.demand[from].min(instance.demand[to]),
+    });
+    let extra = against.filter(|channel| channel.units > 0 && !strong && instance.flow.is_none());
+    instance.channels().into_iter().chain(extra).collect()
+}
+
+impl<const STRONG: bool> Appendix<STRONG> {
+    /// The paper has a trip for each unit. If all but a vehicle's last trip are full, fewer do.
+    fn trips(units: Units, capacity: Units) -> usize {
+        if STRONG { (units as usize).div_ceil(capacity as usize) } else { units as usize }
+    }
+
+    /// (2) to (9).
+    fn schedule_project(&mut self, model: &mut Model, instance: &Rcpspr, channels: &[Transfer]) {
+        let end = instance.end();
+        let most: Map<(usize, usize), Units> =
+            channels.iter().map(|c| ((c.from, c.to), c.units)).collect();
+        let mut sent = vec![Expression::default(); end + 1];
+        let mut received = vec![Expression::default(); end + 1];
+        for (i, j) in iproduct!(0..end, 1..=end).filter(|(i, j)| i != j) {
+            let most = f64::from(most.get(&(i, j)).copied().unwrap_or(0));
+            let least = if instance.flow.is_some() { most } else { 0.0 };
+            let before = model.binary(format!("z_{i}_{j}"));
+            let flow = model.integer(format!("phi_{i}_{j}"), least, most);
+            let is_precedence = instance.successors[i].contains(&j);
+            if is_precedence {
+                model.add(format!("c2_{i}_{j}"), constraint!(before == 1));
+            }
+            // In the strong form, an order that no precedence asks for means that units travel.
+            let travel = if STRONG && !is_precedence { instance.loaded[(i, j)] } else { 0 };
+            model.separate(
+                format!("c3_{i}_{j}"),
+                (self.starts[i], self.starts[j]),
+                instance.duration[i] + travel,
+                1 - before,
+            );
+            model.add(format!("c4_{i}_{j}"), constraint!(flow <= most * before));
+            if let Some(ranks) = self.ranks.as_ref().filter(|_| is_precedence) {
+                model.separate(format!("rank_{i}_{j}"), (ranks[i], ranks[j]), 1, 0.into());
+            }
+            sent[i] += flow;
+            received[j] += flow;
+            self.pairs.insert((i, j), (before, flow));
+        }
+        for (activity, (sent, received)) in sent.into_iter().zip(received).enumerate() {
+            let demand = instance.demand[activity];
+            // Units that need no trip are the slack of the first and the last activity.
+            let balance = |side: Expression| match instance.spare_stays()
+                && (activity == START || activity == end)
+            {
+                true => side.leq(demand),
+                false => side.eq(demand),
+            };
+            if activity != START {
+                model.add(format!("c5_{activity}"), balance(received));
+            }
+            if activity != end {
+                model.add(format!("c6_{activity}"), balance(sent));
+            }
+        }
+    }
+
+    /// (10) to (15) and (20), and the drive to the first pickup.
+    fn carry(
+        &mut self,
+        model: &mut Model,
+        instance: &Rcpspr,
+        &Transfer { from, to, units }: &Transfer,
+    ) {
+        let origin = self.starts[from];
+        let destination = self.starts[to];
+        let time = instance.loaded[(from, to)];
+        let earliest = origin.least as Time + instance.duration[from];
+        let latest = destination.most as Time;
+        let mut carried = Expression::default();
+        for vehicle in instance.carriers() {
+            let most = units.min(instance.capacity[vehicle]);
+            for number in 0..Self::trips(units, instance.capacity[vehicle]) {
+                let name = format!("{from}_{to}_{vehicle}_{number}");
+                let made = model.binary(format!("x_{name}"));
+                let load = model.integer(format!("y_{name}"), 0.0, most.into());
+                let least = if STRONG { earliest } else { 0 };
+                let departure = model.moment(format!("B_{name}"), least, latest);
+                let arrival = model.moment(format!("A_{name}"), least, latest);
+                model.add(format!("c11_{name}"), constraint!(load <= most * made));
+                model.add(format!("c12_{name}"), constraint!(made <= load));
+                model.add(
+                    format!("c13_{name}"),
+                    constraint!(arrival.variable >= departure.variable + time * made),
+                );
+                model.separate(format!("c14_{name}"), (arrival, destination), 0, 1 - made);
+                model.separate(
+                    format!("c15_{name}"),
+                    (origin, departure),
+                    instance.duration[from],
+                    1 - made,
+                );
+                model.add(
+                    format!("depot_{name}"),
+                    constraint!(departure.variable >= instance.empty[(START, from)] * made),
+                );
+                if let Some(previous) = self.slots.last().filter(|_| number > 0) {
+                    let full = if STRONG { most * made } else { load.into() };
+                    model.add(format!("c20_{name}"), constraint!(full <= previous.load));
+                }
+                let rank = self.ranks.as_ref().map(|ranks| {
+                    let rank = model.rank(format!("r_{name}"), ranks[from].most);
+                    model.separate(format!("rank_out_{name}"), (ranks[from], rank), 1, 1 - made);
+                    model.separate(format!("rank_in_{name}"), (rank, ranks[to]), 1, 1 - made);
+                    rank
+                });
+                carried += load;
+                self.slots.push(Slot {
+                    name,
+                    from,
+                    to,
+                    vehicle,
+                    number,
+                    made,
+                    load,
+                    departure,
+                    arrival,
+                    rank,
+                });
+            }
+        }
+        model.add(format!("c10_{from}_{to}"), carried.eq(self.pairs[&(from, to)].1));
+    }
+
+    /// (16) to (19).
+    fn sequence_trips(&mut self, model: &mut Model, instance: &Rcpspr) {
+        let slots = &self.slots;
+        let precedes = |a: &Slot, b: &Slot| {
+            a.to == b.from
+                || instance.later[a.to][b.from]
+                || ((a.from, a.to) == (b.from, b.to) && a.number < b.number)
+        };
+        let follow = |model: &mut Model, a: &Slot, b: &Slot, excuse: Expression| {
+            let name = format!("{}_{}", a.name, b.name);
+            let gap = instance.empty[(a.to, b.from)];
+            model.separate(format!("c19_{name}"), (a.arrival, b.departure), gap, excuse.clone());
+            if let Some(ranks) = a.rank.zip(b.rank) {
+                model.separate(format!("rank_{name}"), ranks, 1, excuse);
+            }
+        };
+        for [first, second] in (0..slots.len())
+            .array_combinations()
+            .filter(|&[a, b]| slots[a].vehicle == slots[b].vehicle)
+        {
+            if model.is_abandoned() {
+                return;
+            }
+            let a = &slots[first];
+            let b = &slots[second];
+            if STRONG && (precedes(a, b) || precedes(b, a)) {
+                let (a, b) = if precedes(a, b) { (a, b) } else { (b, a) };
+                follow(model, a, b, 2 - a.made - b.made);
+                continue;
+            }
+            let [forward, backward] =
+                [(a, b), (b, a)].map(|(a, b)| model.binary(format!("a_{}_{}", a.name, b.name)));
+            let name = format!("{}_{}", a.name, b.name);
+            model.add(format!("c16_{name}"), constraint!(forward + backward <= a.made));
+            model.add(format!("c17_{name}"), constraint!(forward + backward <= b.made));
+            model
+                .add(format!("c18_{name}"), constraint!(forward + backward >= a.made + b.made - 1));
+            follow(model, a, b, 1 - forward);
+            follow(model, b, a, 1 - backward);
+            self.sequence.extend([((first, second), forward), ((second, first), backward)]);
+        }
+    }
+
+    /// Valid inequalities, and an order among equal vehicles.
+    fn strengthen(&self, model: &mut Model, instance: &Rcpspr) {
+        let trips = |wanted: &dyn Fn(&Slot) -> bool| {
+            self.slots.iter().filter(|s| wanted(s)).map(|s| s.made).sum::<Expression>()
+        };
+        for activity in instance.inner() {
+            let fewest = (instance.demand[activity] as u32)
+                .div_ceil(instance.largest_capacity() as u32) as i32;
+            model.add(
+                format!("trips_in_{activity}"),
+                trips(&|slot| slot.to == activity).geq(fewest),
+            );
+            model.add(
+                format!("trips_out_{activity}"),
+                trips(&|slot| slot.from == activity).geq(fewest),
+            );
+        }
+        for [i, j] in instance.inner().array_combinations() {
+            model.add(
+                format!("one_way_{i}_{j}"),
+                (self.pairs[&(i, j)].0 + self.pairs[&(j, i)].0).leq(1),
+            );
+        }
+        for vehicle in instance.carriers() {
+            let own = self.slots.iter().filter(|slot| slot.vehicle == vehicle);
+            let driving: Expression =
+                own.map(|slot| instance.loaded[(slot.from, slot.to)] * slot.made).sum();
+            model.add(
+                format!("workload_{vehicle}"),
+                driving.leq(self.starts[instance.end()].variable),
+            );
+            if let Some(twin) =
+                (0..vehicle).rfind(|&other| instance.capacity[other] == instance.capacity[vehicle])
+            {
+                let busier = trips(&|slot| slot.vehicle == twin);
+                let idler = trips(&|slot| slot.vehicle == vehicle);
+                model.add(format!("symmetry_{vehicle}"), idler.leq(busier));
+            }
+        }
+    }
+}
+
+impl<const STRONG: bool> Formulation<Rcpspr> for Appendix<STRONG> {
+    fn prepare(search: &Search<Rcpspr>) {
+        // Tight big-M values need a short horizon, which only a solution gives.
+        if STRONG {
+            anneal::first_solution(search);
+        }
+    }
+
+    fn build(search: &Search<Rcpspr>) -> Result<(Self, Model)> {
+        let instance = search.instance;
+        let count = instance.count();
+        let horizon = instance.horizon.min(search.upper() as Time);
+        let channels = channels(instance, STRONG);
+        let slots_of = |v: usize| {
+            channels.iter().map(|c| Self::trips(c.units, instance.capacity[v]) as f64).sum::<f64>()
+        };
+        let variables = instance.carriers().map(|v| slots_of(v) * (slots_of(v) + 4.0)).sum::<f64>()
+            + 2.0 * (count * count) as f64;
+        let mut model = Model::sized(variables, 9.0 * variables, search)?;
+
+        let (heads, tails) = if STRONG {
+            (paths::heads(instance), paths::tails(instance))
+        } else {
+            (vec![0; count], vec![0; count])
+        };
+        let starts = (0..count)
+            .map(|i| model.moment(format!("S_{i}"), heads[i], horizon - tails[i]))
+            .collect();
+        let rank = |count: Time| {
+            (0..instance.count()).map(|i| model.rank(format!("r_{i}"), count)).collect()
+        };
+        let ranks = instance.rank_count(&channels).map(rank);
+        let makespan = model.integer("makespan".into(), 0.0, horizon.into());
+        let mut appendix = Self {
+            makespan,
+            starts,
+            ranks,
+            pairs: Map::default(),
+            slots: Vec::new(),
+            sequence: Map::default(),
+        };
+        appendix.schedule_project(&mut model, instance, &channels);
+        channels.iter().for_each(|channel| appendix.carry(&mut model, instance, channel));
+        appendix.sequence_trips(&mut model, instance);
+        if STRONG {
+            appendix.strengthen(&mut model, instance);
+        }
+        model.add("c1".into(), constraint!(makespan >= appendix.starts[instance.end()].variable));
+        model.minimise(makespan);
+        Ok((appendix, model))
+    }
+
+    fn encode(&self, instance: &Rcpspr, schedule: &Schedule) -> Vec<(Variable, f64)> {
+        let mut values = vec![(self.makespan, schedule.starts[instance.end()] as f64)];
+        let flow: Map<(usize, usize), Units> =
+            schedule.flow().iter().map(|t| ((t.from, t.to), t.units)).collect();
+        for (&(i, j), &(before, units)) in &self.pairs {
+            let carried = flow.get(&(i, j)).copied().unwrap_or(0);
+            values.extend([
+                (units, carried.into()),
+                (before, (carried > 0 || instance.successors[i].contains(&j)).into()),
+            ]);
+        }
+        // Equal vehicles swap routes, the longest first, as the strong form's order asks.
+        let by_capacity =
+            || (0..schedule.routes.len()).sorted_by_key(|&vehicle| instance.capacity[vehicle]);
+        let by_length = by_capacity()
+            .sorted_by_key(|&v| (instance.capacity[v], Reverse(schedule.routes[v].len())));
+        for (vehicle, route) in by_capacity().zip(by_length.map(|owner| &schedule.routes[owner])) {
+            let mut taken: Vec<usize> = Vec::new();
+            for trip in route {
+                let fits = |slot: &Slot| {
+                    (slot.from, slot.to, slot.vehicle) == (trip.from, trip.to, vehicle)
+                };
+                let Some(at) =
+                    (0..self.slots.len()).find(|at| fits(&self.slots[*at]) && !taken.contains(at))
+                else {
+                    continue;
+                };
+                values
+                    .extend([(self.slots[at].made, 1.0), (self.slots[at].load, trip.units as f64)]);
+                values.extend(
+                    taken
+                        .iter()
+                        .filter_map(|&earlier| self.sequence.get(&(earlier, at)))
+                        .map(|&order| (order, 1.0)),
+                );
+                taken.push(at);
+            }
+        }
+        values
+    }
+
+    fn decode(&self, instance: &Rcpspr, values: &Values) -> Option<Schedule> {
+        let position = |slot: &&Slot| values.get(slot.rank.unwrap_or(slot.departure).variable);
+        let made = self
+            .slots
+            .iter()
+            .filter(|slot| values.is_set(slot.made))
+            .sorted_by(|a, b| position(a).total_cmp(&position(b)));
+        let haul = |slot: &Slot| {
+            let transfer = Transfer {
+                from: slot.from,
+                to: slot.to,
+                units: values.get(slot.load).round() as Units,
+            };
+            UntimedTrip { vehicle: slot.vehicle, transfer }
+        };
+        Some(Schedule::earliest(instance, &made.map(haul).collect_vec()))
+    }
+}

@@ -1,0 +1,128 @@
+//! Random instances with the characteristics that Lacomme, Moukrim, Quilliot and Vinot give for
+//! theirs.
+
+use rand::RngExt;
+
+use super::data::{Activity, Data, MAX_ACTIVITIES};
+use super::heuristics::{activity_list, flows};
+use super::instance::Rcpspr;
+use crate::base::error::{Error, Result};
+use crate::base::random::{self, Random};
+use crate::input::limits;
+use crate::input::plane::{Plane, Rounding};
+use crate::input::travel::Travel;
+
+/// Activities around a depot, with random demands, durations and precedences.
+#[derive(Debug, Clone, clap::Args)]
+#[non_exhaustive]
+pub struct RcpsprRecipe {
+    /// The number of activities, without the project's start and end
+    #[arg(long, default_value_t = Self::default().activities)]
+    pub activities: usize,
+    /// The units of the resource; demands are uniform from 1 to this or 10, whichever is less
+    #[arg(long, default_value_t = Self::default().resource)]
+    pub resource: u32,
+    /// The vehicles' capacities, separated by commas
+    #[arg(long, value_delimiter = ',', default_values_t = Self::default().capacities)]
+    pub capacities: Vec<u32>,
+    /// The side of the square that holds the places
+    #[arg(long, default_value_t = Self::default().side)]
+    pub side: u32,
+    /// The mean duration of an activity, over the mean travel time per vehicle
+    #[arg(long, default_value_t = Self::default().ratio)]
+    pub ratio: f64,
+    /// Put the places in two clusters, not uniformly
+    #[arg(long)]
+    pub clustered: bool,
+    /// Fix a random flow
+    #[arg(long)]
+    pub flow: bool,
+}
+
+impl Default for RcpsprRecipe {
+    fn default() -> Self {
+        Self {
+            activities: 6,
+            resource: 12,
+            capacities: vec![6, 5],
+            side: 30,
+            ratio: 1.0,
+            clustered: false,
+            flow: false,
+        }
+    }
+}
+
+impl RcpsprRecipe {
+    pub(crate) fn draw(&self, seed: u64) -> Result<Rcpspr, Error> {
+        if !(1..=MAX_ACTIVITIES - 2).contains(&self.activities) || self.resource == 0 {
+            return Err(Error::Usage(format!(
+                "give 1 to {} activities, and at least 1 unit",
+                MAX_ACTIVITIES - 2
+            )));
+        }
+        let mut random = random::stream(seed, 0);
+        let plane = self.places(&mut random);
+        let mean_travel = (1..=self.activities).map(|to| plane.distance(to - 1, to)).sum::<f64>()
+            / self.activities as f64;
+        let mean_duration = limits::not_negative("ratio", self.ratio)? * mean_travel
+            / self.capacities.len().max(1) as f64;
+        let data = Data {
+            problem: "rcpspr".into(),
+            version: None,
+            name: format!("rcpspr-{}-seed{seed}", self.activities),
+            resource: self.resource.into(),
+            vehicles: self.capacities.iter().map(|&capacity| capacity.into()).collect(),
+            activities: self.project(mean_duration, &mut random),
+            travel: Travel::Plane(plane),
+            empty_travel: None,
+            flow: None,
+        };
+        let instance = Rcpspr::new(data)?;
+        if !self.flow {
+            return Ok(instance);
+        }
+        let list = activity_list::by_levels(&instance, &mut random);
+        let flow =
+            flows::along(&instance, &list, instance.resource, |_, _| random.random_range(0..1000));
+        instance.with_flow(&flow)
+    }
+
+    fn places(&self, random: &mut Random) -> Plane {
+        let side = f64::from(self.side);
+        let place = |number: usize| {
+            let (centre, reach) =
+                if self.clustered { ([-0.3, 0.3][number % 2], 0.12) } else { (0.0, 0.5) };
+            [(); 2].map(|()| (side * (centre + random.random_range(-reach..=reach))).round() + 0.0)
+        };
+        let coordinates = [[0.0; 2]]
+            .into_iter()
+            .chain((0..self.activities).map(place))
+            .chain([[0.0; 2]])
+            .collect();
+        Plane { coordinates, rounding: Rounding::Up, decimals: 0 }
+    }
+
+    fn project(&self, mean_duration: f64, random: &mut Random) -> Vec<Activity> {
+        let count = self.activities;
+        let dummy = |successors| Activity { duration: 0, demand: 0, successors };
+        let mut activities = vec![dummy((1..=count).collect())];
+        for number in 1..=count {
+            // A fifth of the pairs in a small project, and about 1.5 successors each in a large
+            // one.
+            let mut successors: Vec<usize> = (number + 1..=count)
+                .filter(|_| random.random_bool((3.0 / count as f64).min(0.2)))
+                .collect();
+            successors.extend(successors.is_empty().then_some(count + 1));
+            successors.sort_unstable();
+            let duration = (mean_duration * random.random_range(0.2..1.8)).round().max(1.0) as u64;
+            activities.push(Activity {
+                duration,
+                demand: random.random_range(1..=self.resource.min(10)).into(),
+                successors,
+            });
+        }
+        activities.push(dummy(Vec::new()));
+        activities
+    }
+}

@@ -1,0 +1,161 @@
+//! The method `grasp`: the GRASP×ELS of Lacomme, Moukrim, Quilliot and Vinot, with their
+//! parameters.
+//!
+//! A solution is an activity list, which gives a flow, a giant tour of its transfers, and through
+//! Split the trips. Every list gives a feasible schedule. An instance without activities has
+//! nothing to vary.
+
+mod critical;
+mod individual;
+mod split;
+mod tour;
+
+use rand::RngExt;
+
+use super::{activity_list, anneal, flows};
+use crate::algorithms::grasp_els::{self, Effort, Evolution, Generations};
+use crate::base::error::Result;
+use crate::base::hash::Set;
+use crate::base::random::Random;
+use crate::problems::rcpspr::bounds::quick;
+use crate::problems::rcpspr::instance::{Rcpspr, Transfer, Units};
+use crate::problems::rcpspr::solution::Schedule;
+use crate::problems::rcpspr::timeline::Timeline;
+use crate::search::{ParameterSet, Search, define_parameters};
+use individual::{Draw, Encoding, Individual};
+
+define_parameters! {
+    /// The defaults are those of the paper.
+    pub(crate) struct GraspParameters(options) {
+        /// The number of starts; none to go on until `patience` ends the method.
+        starts: Option<u64> = options.iterations,
+        /// The starts in a row without a gain that end the method, for each of up to ten amounts of
+        /// the resource in use.
+        patience: u64 = 100,
+        /// The generations of each start.
+        generations: usize = 25,
+        /// The children of each generation.
+        children: usize = 10,
+        /// The shifts that one local search tries.
+        local_moves: usize = 10,
+        /// The labels that Split keeps at each node.
+        split_labels: usize = 20 => 1.0..=1e6,
+    }
+}
+
+pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
+    let instance = search.instance;
+    quick::quick(search)?;
+    if instance.inner().is_empty() {
+        anneal::first_solution(search);
+        return Ok(());
+    }
+    let least = instance.inner().map(|activity| instance.demand[activity]).max().unwrap_or(0);
+    let parameters = &GraspParameters::of(search.options)?;
+    let effort = Effort {
+        starts: parameters.starts,
+        patience: parameters
+            .patience
+            .saturating_mul((1 + instance.resource - least).min(10) as u64),
+        generations: Generations::InAll(parameters.generations),
+        children: parameters.children,
+    };
+    grasp_els::run(search, effort, || Start {
+        search,
+        parameters,
+        least_in_use: least,
+        seen: Set::default(),
+    });
+    Ok(())
+}
+
+struct Start<'a> {
+    search: &'a Search<'a, Rcpspr>,
+    parameters: &'a GraspParameters,
+    least_in_use: Units,
+    /// The clone detection: the giant tours that this start has split.
+    seen: Set<Vec<Transfer>>,
+}
+
+impl Evolution for Start<'_> {
+    type Individual = Individual;
+
+    fn construct(&mut self, random: &mut Random) -> Option<Individual> {
+        let instance = self.search.instance;
+        let list = activity_list::by_levels(instance, random);
+        let in_use = random.random_range(self.least_in_use..=instance.resource);
+        let draws =
+            vec![if random.random() { Draw::Oldest } else { Draw::Nearest }; instance.count()];
+        self.descend(&Encoding { list, in_use, draws })
+    }
+
+    fn child(&mut self, parent: &Individual, random: &mut Random) -> Option<Individual> {
+        self.descend(&mutate(self.search.instance, &parent.encoding, random))
+    }
+
+    fn cost(individual: &Individual) -> f64 {
+        individual.makespan().into()
+    }
+}
+
+impl Start<'_> {
+    /// The local search: shifts that the critical path suggests, restarted after each gain.
+    fn descend(&mut self, encoding: &Encoding) -> Option<Individual> {
+        let instance = self.search.instance;
+        let mut best = self.evaluate(encoding.clone())?;
+        let mut shifts = critical::shifts(instance, &best).into_iter();
+        for _ in 0..self.parameters.local_moves {
+            let Some((from, to)) = shifts.next() else { break };
+            let mut encoding = best.encoding.clone();
+            activity_list::shift(instance, &mut encoding.list, from, to);
+            if let Some(better) =
+                self.evaluate(encoding).filter(|neighbour| neighbour.makespan() < best.makespan())
+            {
+                best = better;
+                shifts = critical::shifts(instance, &best).into_iter();
+            }
+        }
+        Some(best)
+    }
+
+    /// Flow, giant tour, Split and disjunctive graph. Returns `None` for a clone, or once the
+    /// search has stopped.
+    fn evaluate(&mut self, encoding: Encoding) -> Option<Individual> {
+        let search = self.search;
+        let instance = self.search.instance;
+        let cost = |from: usize, to: usize| match encoding.draws[to] {
+            Draw::Oldest => 0,
+            Draw::Nearest => i64::from(instance.loaded[(from, to)]),
+            Draw::Shuffled(salt) => (from as i64 + 1) * (i64::from(salt) + 1) % 257,
+        };
+        let flow = instance
+            .flow
+            .clone()
+            .unwrap_or_else(|| flows::along(instance, &encoding.list, encoding.in_use, cost));
+        let tour = tour::giant_tour(instance, &encoding.list, flow);
+        if search.stopped() || !self.seen.insert(tour.clone()) {
+            return None;
+        }
+        let hauls = split::split(instance, &tour, self.parameters.split_labels, &search.limit)?;
+        let timeline = Timeline::of(instance, &hauls);
+        if f64::from(timeline.makespan()) <= search.cutoff() {
+            search.offer(Schedule::earliest(instance, &hauls));
+        }
+        Some(Individual { encoding, hauls, timeline })
+    }
+}
+
+fn mutate(instance: &Rcpspr, parent: &Encoding, random: &mut Random) -> Encoding {
+    let mut child = parent.clone();
+    let size = parent.list.len();
+    for _ in 0..random.random_range(1..=2) {
+        let a = random.random_range(0..size);
+        let b = random.random_range(0..size);
+        match random.random_range(0..6) {
+            0 => child.draws[parent.list[a]] = Draw::Nearest,
+            1 | 2 => child.draws[parent.list[a]] = Draw::Shuffled(random.random()),
+            _ => activity_list::shift(instance, &mut child.list, a, b),
+        }
+    }
+    child
+}

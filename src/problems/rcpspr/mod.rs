@@ -1,0 +1,21 @@
+//! RCPSPR: project scheduling with routed resources. `models/rcpspr.md` has the mathematics.
+
+mod auto;
+mod bounds;
+mod check;
+mod data;
+mod exact;
+pub(crate) mod generate;
+mod heuristics;
+mod instance;
+mod picture;
+mod problem;
+mod reduction;
+mod solution;
+#[cfg(test)]
+mod tests;
+mod timeline;
+
+pub use data::{Activity, Data, FlowEntry};
+pub use instance::Rcpspr;
+pub use solution::{Schedule, Trip};

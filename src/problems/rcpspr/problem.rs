@@ -1,0 +1,117 @@
+//! What the shared search needs to know of the problem, and the list of its methods and bounds.
+
+use serde_json::Value;
+
+use super::bounds::{quick, transfer, visits};
+use super::exact::{labeling, lcg, milp};
+use super::heuristics::{grasp, sequential};
+use super::instance::Rcpspr;
+use super::solution::{self, Schedule};
+use super::{auto, check, reduction};
+use crate::algorithms::portfolio::PortfolioParameters;
+use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
+use crate::base::error::Result;
+use crate::input::json;
+use crate::plot::Picture;
+use crate::search::{Check, Lattice, Problem, Reduction, Routine, Solvable, Table};
+
+impl Problem for Rcpspr {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "rcpspr";
+
+    fn name(&self) -> &str {
+        &self.data.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.data)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        solution::read(self, json)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn lattice(&self) -> Lattice {
+        Lattice::spanning([1.0], 2 * self.count() + self.flow.as_ref().map_or(0, Vec::len))
+    }
+
+    fn reduction(&self) -> Option<Reduction<Self, Schedule>> {
+        reduction::reduce(self)
+    }
+
+    fn refusal(&self) -> Option<String> {
+        self.oversize()
+    }
+
+    fn picture(&self, schedule: &Schedule) -> Picture {
+        self.draw(schedule)
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.obstacle.clone()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.empty_travel_note.iter().cloned().collect()
+    }
+}
+
+impl Solvable for Rcpspr {
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine::new("auto", "annealing, bounds and the labeling together", auto::solve)
+            .with::<PortfolioParameters>(),
+        Routine::new("labeling", "labeling over a given flow", labeling::over_given_flow)
+            .with::<labeling::LabelingParameters>(),
+        Routine::new("dp", "labeling over all flows", labeling::over_any_flow)
+            .with::<labeling::LabelingParameters>(),
+        Routine::new("grasp", "the paper's GRASP×ELS", grasp::solve)
+            .with::<grasp::GraspParameters>(),
+        Routine::new(
+            "sequential",
+            "a schedule without transport, then its routing",
+            sequential::solve,
+        )
+        .with::<sequential::SequentialParameters>(),
+        Routine::new("lcg", "lazy clause generation", lcg::solve),
+        Routine::new(
+            "milp-strong",
+            "the paper's MILP, strengthened",
+            solve_model::<Self, milp::Appendix<true>>,
+        )
+        .numerical(),
+        Routine::new("milp", "the paper's MILP", solve_model::<Self, milp::Appendix<false>>)
+            .numerical(),
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine::new("critical-path", "the longest path", quick::critical_path),
+        Routine::new("energy", "the work on the resource", quick::energy),
+        Routine::new("workload", "the work of the vehicles", quick::workload),
+        Routine::new(
+            "transfer",
+            "the project with transfer times, and no vehicles",
+            transfer::bound,
+        ),
+        Routine::new("visits", "the visits that the vehicles must make", visits::bound),
+        Routine::new(
+            "lp",
+            "the LP relaxation of the paper's MILP",
+            relax_model::<Self, milp::Appendix<false>>,
+        ),
+    ];
+}
+
+impl Formulated for Rcpspr {
+    const MODELS: &'static [NamedModel<Self>] = &[
+        NamedModel::of::<milp::Appendix<false>>("milp"),
+        NamedModel::of::<milp::Appendix<true>>("milp-strong"),
+    ];
+}

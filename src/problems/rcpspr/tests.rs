@@ -1,0 +1,328 @@
+//! Every method, bound and pruning rule against naive enumeration.
+
+use crate::backends::milp::solve_unprepared;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::json;
+
+use super::bounds::{transfer, visits};
+use super::exact::labeling::rules::Rules;
+use super::exact::labeling::{self, passes};
+use super::exact::milp;
+use super::heuristics::{activity_list, anneal, flows};
+use super::instance::{Rcpspr, Time, Transfer};
+use crate::base::error::Result;
+use crate::base::hash::Set;
+use crate::base::random::Random;
+use crate::input::json;
+use crate::search::testing::units::{self, Change, map_fields};
+use crate::search::testing::{
+    assert_all_agree, assert_brackets, assert_proves, cases, reach, reach_with, rough_matrix,
+    routine,
+};
+use crate::search::{Options, Problem, Search};
+
+/// With zero durations, demands and times, unequal vehicles, rough matrices, and every other time a
+/// flow.
+fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr {
+    let count = inner + 2;
+    let resource = random.random_range(1..=most_units);
+    let activity = |number: usize| {
+        let successors: Vec<usize> =
+            (number + 1..count).filter(|_| random.random_bool(0.25)).collect();
+        let is_inner = (1..=inner).contains(&number);
+        let duration = if is_inner || (number == 0 && random.random_bool(0.1)) {
+            random.random_range(-2..9).max(0)
+        } else {
+            0
+        };
+        json!({"duration": duration, "demand": if is_inner { random.random_range(0..=resource) } else { 0 }, "successors": successors})
+    };
+    let activities: Vec<_> = (0..count).map(activity).collect();
+    let longest = *[1, 4, 12].choose(random).unwrap();
+    let mut travel = rough_matrix(random, count, longest);
+    travel[0][count - 1] *= u32::from(random.random_bool(0.3));
+    let vehicles: Vec<i32> =
+        (0..*[1, 2, 2, 2, 3].choose(random).unwrap()).map(|_| random.random_range(1..=3)).collect();
+    let empty = random.random_bool(0.3).then(|| rough_matrix(random, count, longest));
+    let data = json!({"problem": "rcpspr", "name": "random", "resource": resource, "vehicles": vehicles,
+        "activities": activities, "travel": travel, "empty_travel": empty});
+    let instance = Rcpspr::new(json::typed(&data).unwrap()).unwrap();
+    if random.random_bool(0.6) {
+        return instance;
+    }
+    let list = activity_list::by_levels(&instance, random);
+    instance
+        .with_flow(&flows::along(&instance, &list, resource, |_, _| random.random_range(0..9)))
+        .unwrap()
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Naive {
+    received: Vec<i32>,
+    sent: Vec<i32>,
+    last_arrival: Vec<Time>,
+    vehicles: Vec<(usize, Time)>,
+    flow_left: Option<Vec<Transfer>>,
+}
+
+impl Naive {
+    fn finish(&self, instance: &Rcpspr, activity: usize) -> Option<Time> {
+        let mut start = self.last_arrival[activity];
+        for &before in &instance.predecessors[activity] {
+            start = start.max(self.finish(instance, before)?);
+        }
+        let is_supplied = !instance.inner().contains(&activity)
+            || self.received[activity] == instance.demand[activity];
+        is_supplied.then_some(start + instance.duration[activity])
+    }
+
+    /// Tries every next trip with every load. Only states that are the same in all respects are
+    /// merged.
+    fn explore(self, instance: &Rcpspr, seen: &mut Set<Self>, best: &mut Time) {
+        if self.last_arrival.iter().any(|time| time >= best) || !seen.insert(self.clone()) {
+            return;
+        }
+        let end = instance.end();
+        let is_empty = |a: usize| {
+            self.sent[a] == instance.demand[a] || (a == 0 && instance.loaded[(0, end)] == 0)
+        };
+        if let Some(makespan) = self.finish(instance, end).filter(|_| (0..end).all(is_empty)) {
+            *best = makespan.min(*best);
+        }
+        for (from, to, vehicle) in itertools::iproduct!(0..end, 1..=end, 0..self.vehicles.len()) {
+            let Some(ready) = self.finish(instance, from) else { continue };
+            let room = (instance.demand[from] - self.sent[from])
+                .min(instance.demand[to] - self.received[to]);
+            for units in 1..=room.min(instance.capacity[vehicle]) {
+                let mut next = self.clone();
+                if let Some(flow) = &mut next.flow_left {
+                    let Some(left) =
+                        flow.iter_mut().find(|t| (t.from, t.to) == (from, to) && t.units >= units)
+                    else {
+                        break;
+                    };
+                    left.units -= units;
+                }
+                let (place, free) = self.vehicles[vehicle];
+                let arrival =
+                    ready.max(free + instance.empty[(place, from)]) + instance.loaded[(from, to)];
+                next.vehicles[vehicle] = (to, arrival);
+                next.last_arrival[to] = next.last_arrival[to].max(arrival);
+                next.sent[from] += units;
+                next.received[to] += units;
+                next.explore(instance, seen, best);
+            }
+        }
+    }
+}
+
+fn tiny(count: u64, most_inner: usize, most_units: i32) -> impl Iterator<Item = (Rcpspr, f64)> {
+    cases(count).map(move |mut random| {
+        let inner = random.random_range(0..=most_inner + 2).min(most_inner);
+        with_optimum(random_instance(&mut random, inner, most_units))
+    })
+}
+
+fn with_optimum(instance: Rcpspr) -> (Rcpspr, f64) {
+    let zeros = vec![0; instance.count()];
+    let vehicles = vec![(0, 0); instance.capacity.len()];
+    let root = Naive {
+        received: zeros.clone(),
+        sent: zeros.clone(),
+        last_arrival: zeros,
+        vehicles,
+        flow_left: instance.flow.clone(),
+    };
+    let mut best = Time::MAX;
+    root.explore(&instance, &mut Set::default(), &mut best);
+    (instance, f64::from(best))
+}
+
+/// One exact pass, with no heuristic to hide a lost optimum.
+fn bare(rules: Rules) -> impl Fn(&Search<Rcpspr>) -> Result<()> {
+    move |search| {
+        passes::single_pass(search, rules, usize::MAX);
+        Ok(())
+    }
+}
+
+const SWITCHES: [fn(&mut Rules) -> &mut bool; 9] = [
+    |rules| &mut rules.dominance,
+    |rules| &mut rules.relocation,
+    |rules| &mut rules.symmetry,
+    |rules| &mut rules.chronology,
+    |rules| &mut rules.full_loads,
+    |rules| &mut rules.deadlock,
+    |rules| &mut rules.paths,
+    |rules| &mut rules.chain,
+    |rules| &mut rules.workload,
+];
+
+fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
+    let mut rules = Rules::ALL;
+    *switch(&mut rules) = false;
+    rules
+}
+
+#[test]
+fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
+    for (instance, optimum) in tiny(300, 3, 3) {
+        assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
+        for method in
+            ["auto", "dp", "lcg"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling"))
+        {
+            assert_proves(&instance, optimum, method, routine(method));
+        }
+        for name in ["critical-path", "energy", "workload", "transfer", "grasp", "sequential"] {
+            assert_brackets(&instance, optimum, name, routine(name));
+        }
+        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits::raise);
+    }
+}
+
+#[test]
+fn the_optimum_stays_without_each_rule() {
+    for (instance, optimum) in tiny(100, 3, 2) {
+        for (number, switch) in SWITCHES.into_iter().enumerate() {
+            assert_proves(
+                &instance,
+                optimum,
+                &format!("without rule {number}"),
+                bare(without(switch)),
+            );
+        }
+    }
+}
+
+/// Too large to enumerate, but dominance alone, which the tests above cover, can say what is
+/// optimal.
+#[test]
+fn rules_and_bounds_keep_the_optimum_of_larger_instances() {
+    let plain = SWITCHES[1..].iter().fold(Rules::ALL, |mut rules, switch| {
+        *switch(&mut rules) = false;
+        rules
+    });
+    for mut random in cases(60) {
+        let instance = random_instance(&mut random, 4, 4);
+        let known = |search: &Search<Rcpspr>| {
+            anneal::first_solution(search);
+            bare(plain)(search)
+        };
+        let (_, optimum) = reach(&instance, known).unwrap();
+        assert_proves(&instance, optimum, "one pass", bare(Rules::ALL));
+        assert_brackets(&instance, optimum, "transfer", transfer::bound);
+        assert_brackets(&instance, optimum, "visits", visits::raise);
+    }
+}
+
+/// With a vehicle per unit that returns at once, each relaxation is the problem itself.
+#[test]
+fn the_relaxations_are_exact_with_vehicles_in_plenty() {
+    for mut random in cases(60) {
+        let mut data = random_instance(&mut random, 4, 4).data;
+        let points: Vec<_> = (0..6)
+            .map(|place| [(); 2].map(|()| random.random_range(0..9) * (place % 5).min(1)))
+            .collect();
+        data.travel = json::typed(&json!({"coordinates": points, "rounding": "up"})).unwrap();
+        data.empty_travel = json::typed(&json!(vec![vec![0; 6]; 6])).unwrap();
+        data.flow = None;
+        data.vehicles = vec![1; data.resource as usize];
+        data.activities[0].duration = 0;
+        data.activities[1..5].iter_mut().for_each(|activity| activity.duration += 1);
+        let instance = Rcpspr::new(data).unwrap();
+        let (_, optimum) = reach(&instance, routine("dp")).unwrap();
+        for relaxation in [transfer::bound, visits::raise] {
+            assert_eq!(reach(&instance, relaxation).unwrap().0, optimum, "{}", instance.to_json());
+        }
+    }
+}
+
+/// Units are in plenty, but the one vehicle must be at two far places, each before and after its
+/// activity.
+#[test]
+fn the_visits_bound_counts_the_vehicles() {
+    let activities = [(0, 0), (1, 1), (1, 1), (0, 0)].map(
+        |(duration, demand)| json!({"duration": duration, "demand": demand, "successors": []}),
+    );
+    let data = json!({"problem": "rcpspr", "name": "far", "resource": 2, "vehicles": [2],
+        "activities": activities, "travel": [[0, 5, 5, 0], [5, 0, 10, 5], [5, 10, 0, 5], [0, 5, 5, 0]]});
+    let instance = Rcpspr::new(json::typed(&data).unwrap()).unwrap();
+    assert_eq!(
+        [transfer::bound, visits::raise].map(|bound| reach(&instance, bound).unwrap().0),
+        [11.0, 22.0]
+    );
+}
+
+#[test]
+fn differential_on_every_back_end() {
+    assert_all_agree(tiny(40, 2, 2), &["grasp", "sequential"]);
+}
+
+#[test]
+fn the_strong_milp_equals_enumeration_without_a_first_solution() {
+    for (instance, optimum) in tiny(40, 2, 2) {
+        assert_proves(
+            &instance,
+            optimum,
+            "unaided",
+            solve_unprepared::<Rcpspr, milp::Appendix<true>>,
+        );
+    }
+}
+
+#[test]
+fn a_label_limit_never_gives_a_false_bound() {
+    let options = Options { threads: 1, label_limit: Some(1), ..Options::default() };
+    let mut unproven = 0;
+    for (instance, optimum) in tiny(150, 3, 3) {
+        let (lower, upper) = reach_with(&instance, &options, labeling::over_any_flow).unwrap();
+        assert!(
+            lower <= optimum && optimum <= upper,
+            "[{lower}, {upper}] on {}",
+            instance.to_json()
+        );
+        unproven += usize::from(lower < upper);
+    }
+    assert!(unproven > 0);
+}
+
+#[test]
+fn lcg_survives_propagations_that_belong_to_an_earlier_level() {
+    let activities = [(0, 0), (3, 2), (0, 2), (0, 0)].map(
+        |(duration, demand)| json!({"duration": duration, "demand": demand, "successors": []}),
+    );
+    let data = json!({"problem": "rcpspr", "name": "levels", "resource": 2, "vehicles": [3, 2],
+        "activities": activities, "travel": [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]});
+    let instance = Rcpspr::new(json::typed(&data).unwrap()).unwrap();
+    let options = Options { threads: 1, ..Options::default() };
+    assert_eq!(reach_with(&instance, &options, routine("lcg")), Some((5.0, 5.0)));
+}
+
+#[test]
+fn differential_over_units() {
+    units::assert_units_do_not_matter(
+        tiny(5, 2, 2),
+        &["grasp", "sequential"],
+        |base, optimum, change, random| {
+            let mut data = base.to_json();
+            let read = |data: &_| Rcpspr::new(json::typed(data).unwrap()).unwrap();
+            let times = ["duration", "travel", "empty_travel"];
+            match change {
+                Change::Times(factor) => {
+                    map_fields(&mut data, &times, |time| time * factor);
+                    map_fields(&mut data, &["resource", "vehicles", "demand", "units"], |units| {
+                        units * factor
+                    });
+                    Some((read(&data), optimum * factor))
+                }
+                Change::RoughTimes(factor) => {
+                    map_fields(&mut data, &times, |time| time * factor);
+                    units::roughen(&mut data, &times, random);
+                    Some(with_optimum(read(&data)))
+                }
+                Change::Costs(_) | Change::OpenWindows | Change::Shift => None,
+            }
+        },
+    );
+}

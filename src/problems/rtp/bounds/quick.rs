@@ -1,0 +1,120 @@
+//! The bounds that need no branching.
+
+use crate::base::error::Result;
+use crate::problems::rtp::exact::consistency::objective;
+use crate::problems::rtp::exact::consistency::propagator::{Propagator, TestParameters, Tests};
+use crate::problems::rtp::exact::domains::Domains;
+use crate::problems::rtp::instance::Rtp;
+use crate::problems::rtp::model::Model;
+use crate::search::{ConsistencyTest, ParameterSet, Search};
+
+/// The windows after the lag test alone, or a proof that there are none.
+fn along_lags(search: &Search<Rtp>, model: &Model) -> Option<Domains> {
+    let tests = Tests::new(model, Some(&[ConsistencyTest::Lags]), &search.limit);
+    let narrowed = Domains::new(model).and_then(|mut domains| {
+        Propagator::new(&tests, &search.limit)
+            .shave(&mut domains, f64::MAX, &search.limit)
+            .map(|()| domains)
+    });
+    search.prove(
+        narrowed.as_ref().map_or(f64::INFINITY, |domains| objective::lower_bound(model, domains)),
+    );
+    narrowed.ok()
+}
+
+/// The objective with each event at the end of its longest chain of lags.
+pub(crate) fn critical_path(search: &Search<Rtp>) -> Result<()> {
+    Model::new(search.instance, &[], &search.limit).map(|model| along_lags(search, &model));
+    Ok(())
+}
+
+/// The time for which events hold a resource's units, shared among those units.
+pub(crate) fn energy(search: &Search<Rtp>) -> Result<()> {
+    Model::new(search.instance, &[], &search.limit).inspect(|model| search.prove(by_energy(model)));
+    Ok(())
+}
+
+pub(crate) fn by_energy(model: &Model) -> f64 {
+    let instance = model.instance;
+    let tails = model.tails();
+    let events = model.instance.events();
+    let mut makespan = 0.0_f64;
+    for (k, resource) in
+        model.renewables.iter().enumerate().filter(|(_, resource)| resource.capacity > 0)
+    {
+        let user_of = |choice: usize| {
+            model.choices[choice]
+                .uses
+                .iter()
+                .find(|(used, _)| *used == k)
+                .map(|&(_, user)| &resource.users[user])
+        };
+        let energy_of = |choice: usize| {
+            user_of(choice).map_or(0, |user| i128::from(user.demand) * i128::from(user.hold))
+        };
+        let energy: i128 = model
+            .choices_of
+            .iter()
+            .filter_map(|choices| choices.clone().map(energy_of).min())
+            .sum();
+        // A unit's last event holds it beyond the makespan, unless lags lead on from there.
+        let overhang =
+            resource.users.iter().map(|user| user.hold - tails[user.choice]).max().unwrap_or(0);
+        let first = resource
+            .users
+            .iter()
+            .map(|user| model.choices[user.choice].window.0)
+            .min()
+            .unwrap_or(0);
+        if energy > 0 {
+            makespan = makespan.max(
+                (first + (energy as u128).div_ceil(resource.capacity as u128) as i64 - overhang)
+                    as f64,
+            );
+        }
+    }
+    let cheapest = |event: usize| {
+        events[event].modes.iter().map(|mode| mode.cost).fold(f64::INFINITY, f64::min)
+    };
+    let shares = model
+        .events()
+        .map(|event| cheapest(event) + events[event].weight * instance.window(event).0 as f64);
+    instance.data.makespan_weight * makespan + shares.sum::<f64>()
+}
+
+/// The least target that the consistency tests, shaving included, cannot refute.
+pub(crate) fn destructive(search: &Search<Rtp>) -> Result<()> {
+    let parameters = TestParameters::of(search.options)?;
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    if let Some(domains) = along_lags(search, &model) {
+        let tests = Tests::new(&model, parameters.tests.0.as_deref(), &search.limit);
+        let mut propagator = Propagator::new(&tests, &search.limit);
+        refute_targets(search, &mut propagator, &domains);
+    }
+    Ok(())
+}
+
+/// Raises the search's bound in steps that double while targets are refuted, and then halve.
+pub(crate) fn refute_targets(search: &Search<Rtp>, propagator: &mut Propagator, domains: &Domains) {
+    let lattice = search.lattice();
+    let mut domains = domains.clone();
+    let no_shaving = search.limit.or_after(Some(std::time::Duration::ZERO));
+    for limit in [&no_shaving, &search.limit] {
+        if propagator.shave(&mut domains, search.cutoff(), &no_shaving).is_err() {
+            return search.prove_unpruned(f64::INFINITY);
+        }
+        let mut step = lattice.spacing();
+        let mut is_growing = true;
+        while step >= lattice.spacing() && !search.stopped() {
+            let target = search.lower() + step - lattice.spacing() / 2.0;
+            let mark = domains.mark();
+            let is_refuted = propagator.shave(&mut domains, target, limit).is_err();
+            domains.undo(mark);
+            if is_refuted {
+                search.prove_unpruned(if target > 1e30 { f64::INFINITY } else { target });
+            }
+            is_growing &= is_refuted;
+            step *= if is_growing { 2.0 } else { 0.5 };
+        }
+    }
+}

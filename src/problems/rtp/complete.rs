@@ -1,0 +1,97 @@
+//! Fills in what a schedule leaves open: units, modes, and the times of implied events.
+
+use std::time::Duration;
+
+use super::exact::bnb;
+use super::instance::Rtp;
+use super::solution::{Draft, Schedule};
+use super::units::UnitAssignment;
+use crate::base::error::{Error, Result};
+use crate::search::{Limit, Options, Search};
+
+/// Finding units is a colouring problem, which an unlucky schedule can make hard.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// The best schedule that agrees with the drafts. If none is feasible, one that shows why.
+pub(super) fn complete(instance: &Rtp, mut drafts: Vec<Draft>) -> Result<Schedule> {
+    let limit = Limit::default().or_after(Some(PATIENCE));
+    for (draft, _) in
+        drafts.iter_mut().zip(instance.events()).filter(|(_, event)| event.modes.len() == 1)
+    {
+        draft.mode = Some(0);
+    }
+    let names_units = drafts.iter().any(|draft| draft.units.is_some());
+    if let Some(open) = drafts.iter().position(|draft| draft.time.is_none() || draft.mode.is_none())
+    {
+        if names_units {
+            let cause = format!(
+                "a solution that names units needs a time and a mode for {}",
+                instance.event_name(open)
+            );
+            return Err(Error::at("events", cause));
+        }
+        let options = Options { threads: 1, ..Options::default() };
+        let search = Search::new(instance, &options, &limit);
+        bnb::pinned(&search, &drafts);
+        if let Some(schedule) = search.incumbent() {
+            return Ok(schedule);
+        }
+    }
+    let timing = guess(instance, &drafts);
+    let mut schedule = Schedule::without_units(instance, &timing);
+    for resource in 0..instance.data.renewable.len() {
+        let holdings = if names_units {
+            let named = drafts
+                .iter()
+                .map(|draft| draft.units.as_ref().and_then(|units| units.get(resource)));
+            named.map(|units| units.into_iter().flatten().copied().collect()).enumerate().collect()
+        } else {
+            let claims = UnitAssignment::new(instance, &timing, resource);
+            claims.assign(&limit).unwrap_or_else(|| {
+                schedule.overloaded.push(resource);
+                claims.best_effort()
+            })
+        };
+        schedule.hand_out(resource, holdings);
+    }
+    if limit.reached() {
+        let seconds = PATIENCE.as_secs();
+        return Err(Error::input(format!(
+            "{seconds} s did not settle whether modes and units fit these times; give them in full"
+        )));
+    }
+    Ok(schedule)
+}
+
+/// An open mode is the one that keeps the storage nearest to its limits, and an open time follows
+/// all others.
+fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<(i64, usize)> {
+    let last = drafts.iter().filter_map(|draft| draft.time).max().unwrap_or(0) + instance.horizon;
+    let mut timing: Vec<_> =
+        drafts.iter().map(|draft| (draft.time.unwrap_or(last), draft.mode.unwrap_or(0))).collect();
+    let mut order: Vec<usize> = (0..drafts.len()).collect();
+    order.sort_by_key(|&event| timing[event].0);
+    for open in (0..drafts.len()).filter(|&event| drafts[event].mode.is_none()) {
+        let excess = |&mode: &usize| {
+            let of_storage = |storage: usize| {
+                let change = |&event: &usize| {
+                    instance.change(
+                        event,
+                        if event == open { mode } else { timing[event].1 },
+                        storage,
+                    )
+                };
+                let capacity = instance.data.storage[storage].capacity as i64;
+                order.iter().map(change).fold((0, 0), |(level, excess), change| {
+                    (
+                        level + change,
+                        excess + (-level - change).max(level + change - capacity).max(0),
+                    )
+                })
+            };
+            (0..instance.data.storage.len()).map(|storage| of_storage(storage).1).sum::<i64>()
+        };
+        timing[open].1 = (0..instance.events()[open].modes.len()).min_by_key(excess).unwrap_or(0);
+    }
+    timing
+}

@@ -1,0 +1,33 @@
+//! RTP: the resource transfer problem. `models/rtp.md` has the mathematics.
+
+mod auto;
+mod bounds;
+mod builder;
+mod by_modes;
+mod check;
+mod complete;
+mod data;
+mod exact;
+pub(crate) mod generate;
+mod heuristics;
+mod instance;
+mod model;
+mod picture;
+mod problem;
+mod reduction;
+mod shift;
+mod solution;
+#[cfg(test)]
+mod tests;
+mod unit_set;
+mod units;
+
+pub use crate::search::ConsistencyTest;
+pub use builder::{Budget, Mode, Resource, RtpBuilder, Task};
+pub use by_modes::ByModes;
+pub use data::{
+    Capacity, Data, Event, Inclusion, Incompatibility, Lag, Mode as EventMode, Transfer,
+};
+pub use instance::Rtp;
+pub use solution::{Occurrence, Schedule};
+pub use unit_set::UnitSet;

@@ -1,0 +1,383 @@
+//! An instance as the searches see it: events in their modes, and each resource's structure.
+
+use std::ops::Range;
+
+use itertools::{Itertools, iproduct};
+
+use super::instance::{NEVER, Rtp, Time};
+use super::solution::Draft;
+use crate::base::graph;
+use crate::base::matrix::Matrix;
+use crate::search::Limit;
+
+const MAX_GAP_EVENTS: usize = 400;
+
+/// An event in one of its modes.
+pub(super) struct Choice {
+    pub event: usize,
+    pub mode: usize,
+    pub window: (Time, Time),
+    pub cost: f64,
+    /// Each resource that it needs, with its position among that resource's users.
+    pub uses: Vec<(usize, usize)>,
+    /// Each storage that it changes, and by how much.
+    pub changes: Vec<(usize, i64)>,
+}
+
+/// What it takes to know that units can be found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A transfer time is a positive duration of the first event alone: the load must never exceed
+    /// the capacity.
+    Cumulative,
+    /// One unit: every two users are apart.
+    Single,
+    /// Only an assignment of units tells.
+    General,
+}
+
+pub(super) struct User {
+    pub choice: usize,
+    pub demand: i64,
+    /// Its least transfer time to any other user, for which its units are surely taken.
+    pub hold: Time,
+}
+
+pub(super) struct Renewable {
+    pub capacity: i64,
+    pub kind: Kind,
+    /// Whether inclusions or incompatibilities bear on it.
+    pub has_rules: bool,
+    pub users: Vec<User>,
+    /// Between users.
+    pub transfer: Matrix<Time>,
+}
+
+pub(super) struct Storage {
+    pub capacity: i64,
+    /// Nothing ever leaves it, so only the total matters.
+    pub is_budget: bool,
+    /// An event at time 0 whose modes differ in nothing but the stock that they put here, by steps
+    /// of 1. Its one choice has the least, and this is the most that it may add.
+    pub opening: Option<(usize, i64)>,
+    /// The events that may change it.
+    pub events: Vec<usize>,
+}
+
+/// A lag between two events, by their choices.
+pub(super) struct Lag {
+    pub from: usize,
+    pub to: usize,
+    /// Row by row.
+    pub min: Vec<Time>,
+}
+
+pub(super) struct Model<'a> {
+    pub instance: &'a Rtp,
+    /// No choice is later.
+    pub horizon: Time,
+    pub choices: Vec<Choice>,
+    /// By event; empty if no mode is possible.
+    pub choices_of: Vec<Range<usize>>,
+    pub renewables: Vec<Renewable>,
+    pub storages: Vec<Storage>,
+    /// In the topological order of `from`, if there is one.
+    pub lags: Vec<Lag>,
+    /// Whether events have no weights and modes no costs.
+    pub is_makespan_only: bool,
+    /// Whether no lag is negative.
+    pub is_forward: bool,
+    /// The events in topological order, if the lags form no cycle.
+    pub order: Option<Vec<usize>>,
+}
+
+impl<'a> Model<'a> {
+    /// `pins` is empty, or fixes some events' times and modes. Returns `None` if the limit is
+    /// reached.
+    pub fn new(instance: &'a Rtp, pins: &[Draft], limit: &Limit) -> Option<Self> {
+        let storage = |l: usize| {
+            let changes = |event: usize| {
+                (0..instance.events()[event].modes.len())
+                    .map(move |mode| instance.change(event, mode, l))
+            };
+            let events: Vec<usize> = (0..instance.events().len())
+                .filter(|&event| changes(event).any(|change| change != 0))
+                .collect();
+            let is_budget = events.iter().all(|&event| changes(event).all(|change| change >= 0));
+            Storage {
+                capacity: instance.data.storage[l].capacity as i64,
+                is_budget,
+                opening: None,
+                events,
+            }
+        };
+        let mut model = Self {
+            instance,
+            // Pinned times may lie beyond the instance's own horizon.
+            horizon: instance.horizon + pins.iter().filter_map(|pin| pin.time).fold(0, Time::max),
+            choices: Vec::new(),
+            choices_of: Vec::new(),
+            renewables: Vec::new(),
+            storages: (0..instance.data.storage.len()).map(storage).collect(),
+            lags: Vec::new(),
+            is_makespan_only: instance
+                .events()
+                .iter()
+                .all(|e| e.weight == 0.0 && e.modes.iter().all(|mode| mode.cost == 0.0)),
+            is_forward: true,
+            order: None,
+        };
+        (0..instance.events().len()).for_each(|event| model.add_choices(event, pins.get(event)));
+        for resource in 0..instance.data.renewable.len() {
+            model.add_renewable(resource, limit)?;
+        }
+        model.add_lags();
+        Some(model)
+    }
+
+    pub fn events(&self) -> Range<usize> {
+        0..self.choices_of.len()
+    }
+
+    fn add_choices(&mut self, event: usize, pin: Option<&Draft>) {
+        let instance = self.instance;
+        let first = self.choices.len();
+        let last =
+            instance.events()[event].window.map_or(NEVER, |[_, last]| last).min(self.horizon);
+        let mut window = (instance.window(event).0, last);
+        if let Some(time) = pin.and_then(|pin| pin.time) {
+            window = (window.0.max(time), window.1.min(time));
+        }
+        let own_lags = instance
+            .data
+            .lags
+            .iter()
+            .filter(|lag| lag.from == event && lag.to == event)
+            .collect_vec();
+        let is_possible = |&mode: &usize| {
+            pin.and_then(|pin| pin.mode).is_none_or(|pinned| pinned == mode)
+                && own_lags.iter().all(|lag| lag.min.at(mode, mode) <= 0)
+                && (0..instance.data.renewable.len())
+                    .all(|k| instance.demand(event, mode, k) <= instance.capacity(k))
+        };
+        let mut modes: Vec<usize> =
+            (0..instance.events()[event].modes.len()).filter(is_possible).collect();
+        let opening = (window == (0, 0) && modes.len() == instance.events()[event].modes.len())
+            .then(|| self.opening_stock(event, &modes))
+            .flatten();
+        if let Some(storage) = opening {
+            self.storages[storage].opening = Some((event, modes.len() as i64 - 1));
+            modes = modes
+                .iter()
+                .copied()
+                .min_by_key(|&mode| instance.change(event, mode, storage))
+                .into_iter()
+                .collect();
+        }
+        for mode in modes {
+            let changes = (0..self.storages.len()).map(|l| (l, instance.change(event, mode, l)));
+            let changes =
+                changes.filter(|&(l, change)| change != 0 || opening == Some(l)).collect();
+            let cost = instance.events()[event].modes[mode].cost;
+            self.choices.push(Choice { event, mode, window, cost, uses: Vec::new(), changes });
+        }
+        self.choices_of.push(first..self.choices.len());
+    }
+
+    /// The storage whose first stock is all that the modes differ in.
+    fn opening_stock(&self, event: usize, modes: &[usize]) -> Option<usize> {
+        let (instance, data, &[first, second, ..]) = (self.instance, &self.instance.data, modes)
+        else {
+            return None;
+        };
+        let storage = (0..self.storages.len())
+            .find(|&l| instance.change(event, first, l) != instance.change(event, second, l))?;
+        let stocks = modes.iter().map(|&mode| instance.change(event, mode, storage)).sorted();
+        let is_alike = |&mode: &usize| {
+            data.events[event].modes[mode].cost == data.events[event].modes[first].cost
+                && (0..data.renewable.len())
+                    .all(|k| instance.demand(event, mode, k) == instance.demand(event, first, k))
+                && (0..data.storage.len()).all(|l| {
+                    l == storage
+                        || instance.change(event, mode, l) == instance.change(event, first, l)
+                })
+        };
+        let lags = data.lags.iter().map(|lag| (lag.from, lag.to, &lag.min));
+        let mut times = lags.chain(
+            data.transfers.iter().map(|transfer| (transfer.from, transfer.to, &transfer.time)),
+        );
+        let others = |other: usize| 0..data.events[other].modes.len();
+        let fits = self.storages[storage].opening.is_none()
+            && stocks.tuple_windows().all(|(less, more)| more == less + 1)
+            && modes.iter().all(is_alike)
+            && times.all(|(from, to, time)| {
+                (from != event
+                    || iproduct!(modes, others(to))
+                        .all(|(&mode, other)| time.at(mode, other) == time.at(first, other)))
+                    && (to != event
+                        || iproduct!(modes, others(from))
+                            .all(|(&mode, other)| time.at(other, mode) == time.at(other, first)))
+            });
+        fits.then_some(storage)
+    }
+
+    fn add_renewable(&mut self, resource: usize, limit: &Limit) -> Option<()> {
+        let instance = self.instance;
+        let choices = &self.choices;
+        let demand =
+            |choice: usize| instance.demand(choices[choice].event, choices[choice].mode, resource);
+        let members: Vec<usize> = (0..choices.len()).filter(|&choice| demand(choice) > 0).collect();
+        let mut is_cut_short = false;
+        let transfer = Matrix::from_fn(members.len(), |a, b| {
+            let from = &choices[members[a]];
+            let to = &choices[members[b]];
+            is_cut_short |= b == 0 && limit.reached();
+            if is_cut_short {
+                0
+            } else {
+                instance.transfer(from.event, to.event, resource).at(from.mode, to.mode)
+            }
+        });
+        let onward = |a: usize| {
+            let others = members
+                .iter()
+                .zip(transfer.row(a))
+                .filter(|&(&other, _)| choices[other].event != choices[members[a]].event);
+            others.map(|(_, &time)| time).minmax().into_option().unwrap_or((1, 1))
+        };
+        let spans: Vec<(Time, Time)> = (0..members.len()).map(onward).collect();
+        let has_rules = instance
+            .inclusions(resource)
+            .chain(instance.incompatibilities(resource))
+            .next()
+            .is_some();
+        let kind = match instance.capacity(resource) {
+            _ if has_rules => Kind::General,
+            _ if spans.iter().all(|&(least, most)| least == most && least > 0) => Kind::Cumulative,
+            1 => Kind::Single,
+            _ => Kind::General,
+        };
+        let users = members
+            .iter()
+            .zip(spans)
+            .map(|(&choice, (hold, _))| User { choice, demand: demand(choice), hold })
+            .collect();
+        members
+            .iter()
+            .enumerate()
+            .for_each(|(user, &choice)| self.choices[choice].uses.push((resource, user)));
+        self.renewables.push(Renewable {
+            capacity: instance.capacity(resource),
+            kind,
+            has_rules,
+            users,
+            transfer,
+        });
+        (!is_cut_short).then_some(())
+    }
+
+    fn add_lags(&mut self) {
+        let mut successors = vec![Vec::new(); self.choices_of.len()];
+        for lag in self.instance.data.lags.iter().filter(|lag| lag.from != lag.to) {
+            let pairs =
+                iproduct!(self.choices_of[lag.from].clone(), self.choices_of[lag.to].clone());
+            let min: Vec<Time> = pairs
+                .map(|(a, b)| lag.min.at(self.choices[a].mode, self.choices[b].mode))
+                .collect();
+            self.is_forward &= min.iter().all(|&time| time >= 0);
+            successors[lag.from].push(lag.to);
+            self.lags.push(Lag { from: lag.from, to: lag.to, min });
+        }
+        self.order = graph::topological_order(&successors).ok();
+        if let Some(order) = &self.order {
+            let mut position = vec![0; order.len()];
+            order.iter().enumerate().for_each(|(at, &event)| position[event] = at);
+            self.lags.sort_by_key(|lag| position[lag.from]);
+        }
+    }
+
+    /// Each pair of choices of a lag, with its time.
+    pub fn arcs<'b>(&self, lag: &'b Lag) -> impl Iterator<Item = (usize, usize, Time)> + use<'b> {
+        let pairs = iproduct!(self.choices_of[lag.from].clone(), self.choices_of[lag.to].clone());
+        pairs.zip(&lag.min).map(|((from, to), &time)| (from, to, time))
+    }
+
+    /// Each pair of a resource's users that belong to different events, both ways round.
+    pub fn user_pairs<'b>(
+        &'b self,
+        resource: &'b Renewable,
+    ) -> impl Iterator<Item = (usize, usize)> + 'b {
+        let event = |user: usize| self.choices[resource.users[user].choice].event;
+        iproduct!(0..resource.users.len(), 0..resource.users.len())
+            .filter(move |&(a, b)| event(a) != event(b))
+    }
+
+    /// For each choice, the longest chain of lags from it, or 0 where the lags form cycles.
+    pub fn tails(&self) -> Vec<Time> {
+        let mut tails = vec![0; self.choices.len()];
+        for lag in self.lags.iter().rev().filter(|_| self.order.is_some()) {
+            let onward = self.choices_of[lag.to].clone();
+            let width = self.choices_of[lag.to].len().max(1);
+            for (from, times) in self.choices_of[lag.from].clone().zip(lag.min.chunks(width)) {
+                let least =
+                    onward.clone().zip(times).map(|(to, time)| time + tails[to]).min().unwrap_or(0);
+                tails[from] = least.clamp(tails[from], NEVER);
+            }
+        }
+        tails
+    }
+
+    /// The longest path over the least value of each lag, between each two events, unless they are
+    /// too many.
+    pub fn least_gaps(&self) -> Option<Matrix<Time>> {
+        let count = Some(self.choices_of.len()).filter(|&count| count <= MAX_GAP_EVENTS)?;
+        let mut gaps = Matrix::from_fn(count, |_, _| -NEVER);
+        for lag in &self.lags {
+            gaps[(lag.from, lag.to)] =
+                lag.min.iter().copied().min().unwrap_or(-NEVER).max(gaps[(lag.from, lag.to)]);
+        }
+        for (via, from) in iproduct!(0..count, 0..count) {
+            let first = gaps[(from, via)];
+            for to in (0..count).filter(|_| first > -NEVER) {
+                if gaps[(via, to)] > -NEVER {
+                    gaps[(from, to)] = gaps[(from, to)].max((first + gaps[(via, to)]).min(NEVER));
+                }
+            }
+        }
+        Some(gaps)
+    }
+
+    /// The times and modes of a schedule, given each event's choice and time. Picks the opening
+    /// stocks, and returns `None` if no storage level can stay within its limits.
+    pub fn timing(&self, placed: impl Fn(usize) -> (usize, Time)) -> Option<Vec<(i64, usize)>> {
+        let mut timing: Vec<(i64, usize)> = self
+            .events()
+            .map(placed)
+            .map(|(choice, time)| (time, self.choices[choice].mode))
+            .collect();
+        for (l, storage) in self.storages.iter().enumerate() {
+            let changes = storage
+                .events
+                .iter()
+                .map(|&event| (timing[event].0, self.instance.change(event, timing[event].1, l)));
+            let changes = changes.sorted_unstable().collect_vec();
+            let mut level = 0;
+            let mut least = 0;
+            let mut most = storage.opening.map_or(0, |(_, spare)| spare);
+            for together in changes.chunk_by(|a, b| a.0 == b.0) {
+                level += together.iter().map(|(_, change)| change).sum::<i64>();
+                least = least.max(-level);
+                most = most.min(storage.capacity - level);
+            }
+            if least > most {
+                return None;
+            }
+            if let Some((event, _)) = storage.opening {
+                let stock = self.instance.change(event, timing[event].1, l) + least;
+                let is_alike = |&mode: &usize| self.instance.change(event, mode, l) == stock;
+                timing[event].1 = (0..self.instance.events()[event].modes.len()).find(is_alike)?;
+            }
+        }
+        Some(timing)
+    }
+}

@@ -1,0 +1,103 @@
+//! What the shared search needs to know of the problem, and the list of its methods and bounds.
+
+use serde_json::Value;
+
+use super::bounds::quick;
+use super::exact::consistency::propagator::TestParameters;
+use super::exact::{bnb, lcg, milp};
+use super::instance::Rtp;
+use super::solution::{self, Schedule};
+use super::{auto, check, complete, reduction};
+use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
+use crate::base::error::Result;
+use crate::input::json;
+use crate::plot::Picture;
+use crate::search::{Check, Lattice, Problem, Reduction, Routine, Solvable, Table};
+
+impl Problem for Rtp {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "rtp";
+
+    fn name(&self) -> &str {
+        &self.data.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.data)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        complete::complete(self, solution::read(self, json)?)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn lattice(&self) -> Lattice {
+        let costs = self
+            .events()
+            .iter()
+            .flat_map(|event| event.modes.iter().map(|mode| mode.cost).chain([event.weight]));
+        let gains = self
+            .events()
+            .iter()
+            .map(|event| event.modes.iter().map(|mode| mode.cost).fold(0.0, f64::min));
+        Lattice::spanning(costs.chain([self.data.makespan_weight]), 4 * self.events().len())
+            .with_negative_terms(gains.sum())
+    }
+
+    fn reduction(&self) -> Option<Reduction<Self, Schedule>> {
+        reduction::reduce(self)
+    }
+
+    fn refusal(&self) -> Option<String> {
+        self.oversized_solutions()
+    }
+
+    fn picture(&self, schedule: &Schedule) -> Picture {
+        self.draw(schedule)
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.obstacle()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+}
+
+impl Solvable for Rtp {
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine::new("auto", "bnb and lcg side by side", auto::solve)
+            .with::<auto::AutoParameters>(),
+        Routine::new("lcg", "lazy clause generation", lcg::solve),
+        Routine::new("bnb", "the paper's branch and bound", bnb::solve).with::<TestParameters>(),
+        Routine::new("milp", "the paper's MILP", solve_model::<Self, milp::PaperModel>).numerical(),
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine::new("critical-path", "the longest path", quick::critical_path),
+        Routine::new("energy", "the work on each resource", quick::energy),
+        Routine::new(
+            "destructive",
+            "the targets that the consistency tests refute",
+            quick::destructive,
+        )
+        .with::<TestParameters>(),
+        Routine::new(
+            "lp",
+            "the LP relaxation of the paper's MILP",
+            relax_model::<Self, milp::PaperModel>,
+        ),
+    ];
+}
+
+impl Formulated for Rtp {
+    const MODELS: &'static [NamedModel<Self>] = &[NamedModel::of::<milp::PaperModel>("milp")];
+}

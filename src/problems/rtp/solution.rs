@@ -1,0 +1,154 @@
+//! An RTP solution, and the forms in which users give one.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::instance::Rtp;
+use super::unit_set::UnitSet;
+use crate::base::error::{Error, Result};
+use crate::input::{json, limits};
+use crate::search::Table;
+
+/// A solution.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// When and how each event occurs.
+    pub events: Vec<Occurrence>,
+    /// The resources for which the author named no units, and no choice of units works.
+    #[serde(skip)]
+    pub(crate) overloaded: Vec<usize>,
+}
+
+/// When and how an event occurs.
+#[derive(Debug, Clone, Serialize)]
+pub struct Occurrence {
+    /// Its time.
+    pub time: i64,
+    /// Its mode.
+    pub mode: usize,
+    /// The units that it takes, by renewable resource. If the list is empty, units are searched
+    /// for.
+    pub units: Vec<UnitSet>,
+}
+
+/// An event of which the author may have left some things open.
+#[derive(Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Draft {
+    pub time: Option<i64>,
+    pub mode: Option<usize>,
+    pub units: Option<Vec<Vec<usize>>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Given {
+    events: Option<Vec<Draft>>,
+    starts: Option<Vec<i64>>,
+    modes: Option<Vec<usize>>,
+}
+
+/// One draft per event.
+pub(super) fn read(instance: &Rtp, json: &Value) -> Result<Vec<Draft>> {
+    let given = match json.is_array() {
+        true => Given { events: None, starts: Some(json::typed(json)?), modes: None },
+        false => json::typed(json)?,
+    };
+    let (list, mut drafts) = match given {
+        Given { events: Some(events), starts: None, modes: None } => ("events", events),
+        Given { events: None, starts: Some(starts), modes } => {
+            if let Some(modes) = modes.as_ref().filter(|modes| modes.len() != starts.len()) {
+                return Err(Error::at(
+                    "modes",
+                    format!("has {} entries, but `starts` has {}", modes.len(), starts.len()),
+                ));
+            }
+            let draft = |(event, time)| Draft {
+                time: Some(time),
+                mode: modes.as_ref().map(|modes| modes[event]),
+                units: None,
+            };
+            ("starts", starts.into_iter().enumerate().map(draft).collect())
+        }
+        _ => return Err(Error::input("give either `events`, or `starts` with optional `modes`")),
+    };
+    let events = instance.events();
+    let own = events.iter().rposition(|event| !event.implied).map_or(0, |last| last + 1);
+    if !(own..=events.len()).contains(&drafts.len()) {
+        return Err(Error::at(
+            list,
+            format!("has {} entries, but the instance has {own} events", drafts.len()),
+        ));
+    }
+    for (event, draft) in drafts.iter().enumerate() {
+        let place = format!("{list}[{event}]");
+        limits::moment(
+            &place,
+            draft.time.ok_or_else(|| Error::at(&place, "missing field `time`"))? as f64,
+        )?;
+        let mode = draft.mode.unwrap_or(0);
+        let modes = events[event].modes.len();
+        if mode >= modes {
+            return Err(Error::at(
+                place,
+                format!(
+                    "{} has no mode {mode}: it has {modes}, numbered from 0",
+                    instance.event_name(event)
+                ),
+            ));
+        }
+        let units = draft.units.as_deref().unwrap_or_default();
+        let resources = instance.data.renewable.len();
+        if !units.is_empty() && units.len() != resources {
+            return Err(Error::at(
+                place,
+                format!("has units of {} resources, but the instance has {resources}", units.len()),
+            ));
+        }
+        for (resource, &unit) in
+            units.iter().enumerate().filter_map(|(k, units)| Some((k, units.iter().max()?)))
+        {
+            limits::index(
+                format_args!("{place}.units[{resource}]"),
+                unit,
+                instance.capacity(resource) as usize,
+                "unit",
+            )?;
+        }
+    }
+    drafts.resize(events.len(), Draft::default());
+    Ok(drafts)
+}
+
+pub(super) fn tabulate(instance: &Rtp, schedule: &Schedule) -> Table {
+    let row = |(event, occurrence): (usize, &Occurrence)| {
+        let held = occurrence.units.iter().enumerate().filter(|(_, units)| !units.is_empty());
+        let holding = held.map(|(k, units)| match instance.capacity(k) {
+            1 => instance.resource_name(k),
+            _ => format!("{} of {}", units.len(), instance.resource_name(k)),
+        });
+        vec![
+            occurrence.time.to_string(),
+            instance.event_name(event),
+            occurrence.mode.to_string(),
+            holding.format(", ").to_string(),
+        ]
+    };
+    let rows = schedule
+        .events
+        .iter()
+        .enumerate()
+        .sorted_by_key(|(_, occurrence)| occurrence.time)
+        .map(row)
+        .collect();
+    Table { header: vec!["time", "what", "mode", "holds"], rows }
+}
+
+impl Schedule {
+    /// A schedule of these events.
+    pub fn new(events: Vec<Occurrence>) -> Self {
+        Self { events, overloaded: Vec::new() }
+    }
+}

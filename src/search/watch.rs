@@ -1,0 +1,90 @@
+//! Runs a routine on its own threads, while the calling thread reports progress and watches the
+//! memory.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use super::context::Search;
+use super::limit::Stop;
+use super::options::Progress;
+use super::outcome::gap;
+use super::problem::Problem;
+use super::reduction::Rescaling;
+use crate::base::error::{Error, Result};
+use crate::base::number::{tidy_bound, tidy_objective};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(10);
+/// Depth-first searches recurse once per decision.
+pub(crate) const STACK_BYTES: usize = 256 << 20;
+
+/// A method or a bound, ours or a user's.
+pub(crate) struct Work<'a, P: Problem> {
+    pub name: &'static str,
+    pub run: &'a (dyn Fn(&Search<P>) -> Result<()> + Sync),
+}
+
+/// Returns the limit that cut the work short, if one did.
+pub(super) fn watch<P: Problem>(
+    search: &Search<P>,
+    work: Work<P>,
+    rescaling: Rescaling,
+) -> Result<Option<String>> {
+    if let Some(cause) = search.instance.refusal() {
+        return Err(Error::Refused(cause));
+    }
+    let began = Instant::now();
+    let options = search.options;
+    let pool = thread_pool(options.thread_count())?;
+    let out_of_memory = Stop::default();
+    let search =
+        &search.within(search.limit.with_steps(options.work_limit).or_stop(&out_of_memory));
+    let (sender, receiver) = channel();
+    pool.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send((work.run)(search))));
+        loop {
+            match receiver.recv_timeout(WATCH_INTERVAL) {
+                Ok(result) => return result,
+                // The routine panicked, and the scope passes that on.
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            // The rest is for what the threads take before they notice.
+            if options.memory_limit.is_some_and(|bytes| resident_bytes() >= bytes - bytes / 10) {
+                out_of_memory.request();
+            }
+            if let Some(observer) = &options.observer {
+                let objective = Some(rescaling.value(search.upper()))
+                    .filter(|value| value.is_finite())
+                    .map(tidy_objective);
+                let lower_bound = reported_bound(rescaling.bound(search.lower()));
+                let gap = gap(objective, lower_bound);
+                let elapsed = began.elapsed();
+                observer(Progress { routine: work.name, objective, lower_bound, gap, elapsed });
+            }
+        }
+    })?;
+    let cause = if out_of_memory.is_requested() {
+        "stopped at the memory limit"
+    } else if options.stop.is_requested() {
+        "interrupted"
+    } else if search.limit.is_cut_short() {
+        "stopped at the time limit"
+    } else {
+        "stopped at the work limit"
+    };
+    Ok(((search.limit.is_cut_short() || search.limit.is_out_of_steps()) && !search.closed())
+        .then(|| cause.to_owned()))
+}
+
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| Error::Solver(format!("cannot start the threads: {error}")))
+}
+
+fn resident_bytes() -> u64 {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}
+
+pub(super) fn reported_bound(bound: f64) -> Option<f64> {
+    bound.is_finite().then(|| tidy_bound(bound))
+}

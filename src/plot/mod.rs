@@ -79,4 +79,5 @@ fn chart(canvas: &mut Canvas, picture: &Picture) {
     }
     timeline.scale(canvas);
 }
+pub(crate) use picture::LevelStep;
 pub(crate) use picture::{Caption, Mark};

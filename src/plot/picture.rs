@@ -2,6 +2,14 @@
 
 use crate::base::subject::Subject;
 
+/// A level from some time on, and what caused it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct LevelStep {
+    pub time: f64,
+    pub level: f64,
+    pub subject: Option<Subject>,
+}
+
 #[derive(Default)]
 pub(crate) struct Picture {
     /// Groups of lanes, such as the plant and then the vehicles.
@@ -70,7 +78,7 @@ pub(crate) struct Level {
     pub name: String,
     pub capacity: f64,
     /// The level from each time on; it is 0 before the first.
-    pub steps: Vec<(f64, f64, Option<Subject>)>,
+    pub steps: Vec<LevelStep>,
 }
 
 pub(crate) struct RouteMap {

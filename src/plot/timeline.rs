@@ -20,7 +20,7 @@ impl Timeline {
         let lanes = picture.groups.iter().flatten();
         let bars = lanes.clone().flat_map(|lane| &lane.bars).flat_map(|bar| [bar.from, bar.until]);
         let times =
-            bars.chain(picture.levels.iter().flat_map(|level| &level.steps).map(|step| step.0));
+            bars.chain(picture.levels.iter().flat_map(|level| &level.steps).map(|step| step.time));
         let first = times.clone().fold(0.0, f64::min);
         let last = times.clone().fold(0.0, f64::max);
         let names =

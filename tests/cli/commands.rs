@@ -104,3 +104,30 @@ fn a_failed_run_leaves_the_earlier_output_whole() {
         &["missing/result.json", "cannot write"],
     );
 }
+
+#[test]
+fn parameters_are_listed_set_and_recorded() {
+    let listed = json(0, &["solve", FIGURE, "--list-methods"]);
+    assert_eq!(listed, json(0, &["solve", "--list-methods", "ptspm"]));
+    assert_eq!(listed["methods"][3]["parameters"][3]["name"], "children");
+    let all = run(&["solve", "--list-methods"]).out;
+    assert!(all.contains("children=15") && all.contains("destructive"), "{all}");
+    let result = json(0, &["solve", FIGURE, "--method", "grasp", "--set", "children=4"]);
+    assert_eq!(result["parameters"]["children"], 4);
+    refuses(&["solve", FIGURE, "--set", "children=4"], &["children", "auto"]);
+    refuses(&["solve", FIGURE, "--set", "children"], &["NAME=VALUE"]);
+}
+
+#[test]
+fn a_campaign_gives_each_method_its_own_parameters() {
+    let folder = Folder::new();
+    let out = folder.path("out");
+    let bench = |setting| {
+        ["bench", FIGURE, "--out", &out, "--methods", "dp,grasp,bounds", "--set", setting]
+    };
+    let report = json(0, &bench("children=4"));
+    assert_eq!(report["settings"]["set children"], "4");
+    assert_eq!(report["failures"], serde_json::json!([]));
+    refuses(&bench("children=5"), &["--set children 4, not 5"]);
+    refuses(&bench("childs=5"), &["children"]);
+}

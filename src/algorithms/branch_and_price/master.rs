@@ -79,9 +79,7 @@ pub(super) struct Seed<D: Decomposition> {
 impl<D: Decomposition> Seed<D> {
     pub fn grow(self) -> Master<D> {
         let mut master = Master::new(self.decomposition, self.settings, self.rows);
-        for cut in self.cuts {
-            master.add_row(cut);
-        }
+        master.add_rows(self.cuts);
         master.add_columns(self.columns);
         master
     }
@@ -119,11 +117,17 @@ impl<D: Decomposition> Master<D> {
         Seed { decomposition, settings: self.settings, rows, cuts, columns }
     }
 
-    /// Returns false if the LP has the row already.
-    fn add_row(&mut self, row: D::Row) -> bool {
-        let is_new = self.rows.iter().all(|known| known.row != row);
-        self.append_rows(is_new.then_some(row));
-        is_new
+    /// Adds the rows that the LP does not have yet, and returns their number.
+    fn add_rows(&mut self, rows: impl IntoIterator<Item = D::Row>) -> u64 {
+        let mut new = Vec::new();
+        for row in rows {
+            if !new.contains(&row) && self.rows.iter().all(|known| known.row != row) {
+                new.push(row);
+            }
+        }
+        let count = new.len() as u64;
+        self.append_rows(new);
+        count
     }
 
     fn append_rows(&mut self, rows: impl IntoIterator<Item = D::Row>) {
@@ -231,7 +235,7 @@ impl<D: Decomposition> Master<D> {
                 return (relaxation, cuts);
             }
             let violated = self.decomposition.separate(&relaxation, &history, limit);
-            let added: u64 = violated.into_iter().map(|cut| u64::from(self.add_row(cut))).sum();
+            let added = self.add_rows(violated);
             if added == 0 {
                 return (relaxation, cuts);
             }
@@ -312,9 +316,7 @@ impl<D: Decomposition> Master<D> {
 
     /// Gives the LP a node's ranges and columns. Returns false if some range is empty.
     fn restrict(&mut self, restrictions: &[Restriction<D::Row>]) -> bool {
-        for restriction in restrictions {
-            self.add_row(restriction.row.clone());
-        }
+        self.add_rows(restrictions.iter().map(|restriction| restriction.row.clone()));
         let mut has_changed = false;
         for row in &mut self.rows {
             let own = restrictions.iter().filter(|restriction| restriction.row == row.row);

@@ -11,12 +11,20 @@ type Vertices = u128;
 
 pub(crate) const MAX_VERTICES: usize = Vertices::BITS as usize;
 
+/// Two vertices that are joined if a literal holds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct CliqueEdge {
+    pub first: usize,
+    pub second: usize,
+    pub literal: Lit,
+}
+
 /// Fails on a clique of true edges that is too heavy, with those edges as the reason.
 #[derive(Debug, Clone)]
 pub(super) struct Cliques {
     weights: Vec<i64>,
     capacity: i64,
-    edges: Vec<(usize, usize, Lit)>,
+    edges: Vec<CliqueEdge>,
     /// By vertex: the other end and the literal of each of its edges.
     incident: Vec<Vec<(usize, Lit)>>,
     /// The edges that may have become true since the last check.
@@ -32,9 +40,9 @@ fn members(set: Vertices) -> impl Iterator<Item = usize> + Clone {
 }
 
 impl Cliques {
-    pub fn new(weights: Vec<i64>, edges: Vec<(usize, usize, Lit)>, capacity: i64) -> Self {
+    pub fn new(weights: Vec<i64>, edges: Vec<CliqueEdge>, capacity: i64) -> Self {
         let mut incident = vec![Vec::new(); weights.len()];
-        for &(a, b, lit) in &edges {
+        for &CliqueEdge { first: a, second: b, literal: lit } in &edges {
             incident[a].push((b, lit));
             incident[b].push((a, lit));
         }
@@ -87,7 +95,7 @@ impl Cliques {
         self.known = 0;
         // An edge stays fresh through a failure, which may have had another cause than it.
         while let Some(&edge) = self.fresh.last() {
-            let (a, b, lit) = self.edges[edge];
+            let CliqueEdge { first: a, second: b, literal: lit } = self.edges[edge];
             if is_true(lit) {
                 let common = self.neighbours(a, is_true) & self.neighbours(b, is_true);
                 if let Some(rest) =
@@ -114,10 +122,9 @@ where
     Lit: BoolSolverActions<E>,
 {
     fn initialize(&mut self, context: &mut E::InitializationContext<'_>) {
-        self.edges
-            .iter()
-            .zip(0..)
-            .for_each(|(&(.., lit), edge)| lit.advise_when_fixed(context, edge));
+        self.edges.iter().zip(0..).for_each(|(&CliqueEdge { literal: lit, .. }, edge)| {
+            lit.advise_when_fixed(context, edge)
+        });
         context.enqueue_now(true);
     }
 
@@ -126,7 +133,7 @@ where
         context: &mut E::NotificationContext<'_>,
         edge: u64,
     ) -> bool {
-        let is_true = self.edges[edge as usize].2.val(context) != Some(false);
+        let is_true = self.edges[edge as usize].literal.val(context) != Some(false);
         self.fresh.extend(is_true.then_some(edge as usize));
         is_true
     }

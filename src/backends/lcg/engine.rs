@@ -10,7 +10,7 @@ use huub::constraints::int_linear::IntLinearLessEqImpBounds;
 use huub::solver::branchers::{BoolBrancher, DecisionSelection, DomainSelection, IntBrancher};
 use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
 
-use super::cliques::Cliques;
+use super::cliques::{CliqueEdge, Cliques};
 use super::differences::Differences;
 use super::interrupter::Interrupter;
 use super::timetable::{Span, Timetable};
@@ -29,9 +29,9 @@ pub(crate) struct Engine {
     pub(super) solver: Solver,
     /// Some clause could not hold.
     pub(super) is_refuted: bool,
-    /// Once this is cut short, a refutation may be the alarm's.
+    /// Once this is cut short, a refutation may be the interrupter's.
     pub(super) limit: Limit,
-    /// The variables with long ranges that no alarm watches yet.
+    /// The variables with long ranges that no interrupter watches yet.
     unwatched: Vec<Int>,
     clauses_left: i64,
     /// The precedences that are not written as clauses, until the search begins.
@@ -76,12 +76,12 @@ impl Engine {
             );
         }
         if !self.unwatched.is_empty() {
-            let alarm = Interrupter {
+            let interrupter = Interrupter {
                 watched: std::mem::take(&mut self.unwatched),
                 limit: self.limit.clone(),
                 runs: 0,
             };
-            PostingActions::add_propagator(&mut self.solver, Box::new(alarm));
+            PostingActions::add_propagator(&mut self.solver, Box::new(interrupter));
         }
     }
 
@@ -226,12 +226,7 @@ impl Engine {
     }
 
     /// No vertices that are all joined by true `edges` weigh more than `capacity`.
-    pub fn limit_cliques(
-        &mut self,
-        weights: Vec<i64>,
-        edges: Vec<(usize, usize, Lit)>,
-        capacity: i64,
-    ) {
+    pub fn limit_cliques(&mut self, weights: Vec<i64>, edges: Vec<CliqueEdge>, capacity: i64) {
         PostingActions::add_propagator(
             &mut self.solver,
             Box::new(Cliques::new(weights, edges, capacity)),

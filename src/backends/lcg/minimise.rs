@@ -57,7 +57,6 @@ impl Engine {
         // What an exhausted search proves. Rounded weights can hide solutions from it.
         let mut beyond = f64::INFINITY;
         self.prepare();
-        let conflicts = self.solver.solver_statistics().conflicts;
         while !search.stopped() {
             let cutoff = search.cutoff();
             let limit = search.limit.clone();
@@ -79,15 +78,13 @@ impl Engine {
             }));
             let target =
                 if direction == Direction::Up { lower + (upper - lower).max(0) / 8 } else { upper };
-            let assumption = self.at_most(variable, target);
             let mut found = None;
             let keep = |solution: Solution| {
                 found = Some((decode(&Values(solution)), Values(solution).get(variable)))
             };
-            match (self.solver.solve_assuming([assumption], keep, |_| {}), found) {
-                (Status::Unsatisfiable, _) if self.limit.is_cut_short() => break,
-                (Status::Unsatisfiable, _) if target >= upper => self.is_refuted = true,
-                (Status::Unsatisfiable, _) => {
+            match (self.refutes(search, variable, target, keep), found) {
+                (true, _) if target >= upper => self.is_refuted = true,
+                (true, _) => {
                     search.prove_unpruned((target + 1) as f64 / scale);
                     refuted = target + 1;
                 }
@@ -104,7 +101,6 @@ impl Engine {
                 _ => {}
             }
         }
-        search.count("conflicts", self.solver.solver_statistics().conflicts - conflicts);
     }
 
     /// Raises the search's bound to the least `objective` of the model, which must be a relaxation
@@ -118,10 +114,7 @@ impl Engine {
         let mut step = (most / TARGETS).max(1);
         while step > 0 && !search.stopped() {
             let target = ((search.lower().ceil() as i64).max(least) + step - 1).min(most);
-            let assumption = self.at_most(objective, target);
-            let is_refuted = self.is_refuted
-                || self.solver.solve_assuming([assumption], |_: Solution| {}, |_| {})
-                    == Status::Unsatisfiable;
+            let is_refuted = self.is_refuted || self.refutes(search, objective, target, |_| {});
             if self.limit.is_cut_short() {
                 break;
             } else if !is_refuted {
@@ -132,6 +125,22 @@ impl Engine {
                 search.prove_unpruned((target + 1) as f64);
             }
         }
+    }
+
+    /// Whether the solver proves that `variable` cannot be at most `target`. Once the limit is cut
+    /// short, a conflict may be the interrupter's, and proves nothing.
+    fn refutes<P: Problem>(
+        &mut self,
+        search: &Search<P>,
+        variable: Int,
+        target: i64,
+        keep: impl FnMut(Solution),
+    ) -> bool {
+        let assumption = self.at_most(variable, target);
+        let conflicts = self.solver.solver_statistics().conflicts;
+        let status = self.solver.solve_assuming([assumption], keep, |_| {});
+        search.count("conflicts", self.solver.solver_statistics().conflicts - conflicts);
+        status == Status::Unsatisfiable && !self.limit.is_cut_short()
     }
 
     fn prepare(&mut self) {

@@ -7,6 +7,7 @@ mod interrupter;
 mod minimise;
 mod timetable;
 
+pub(crate) use cliques::CliqueEdge;
 pub(crate) use cliques::MAX_VERTICES;
 pub(crate) use engine::{Engine, Int, Lit};
 pub(crate) use minimise::{Direction, Objective, Values};

@@ -25,9 +25,10 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
         "lp" => ModelFormat::Lp,
         "mps" => ModelFormat::Mps,
         _ => {
-            return Err(
-                format!("{file}: the name must end in .lp or .mps, which picks the format").into()
-            );
+            return Err(format!(
+                "{file}: the name must end in .lp or .mps, which picks the format"
+            )
+            .into());
         }
     };
     let destination =

@@ -15,6 +15,14 @@ const COLOURS: [&str; 7] =
     ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#c2410c", "#2aa5c9", "#52606d"];
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 
+/// A mark, with the text that it shows under the pointer.
+#[derive(Clone)]
+struct Point {
+    x: f64,
+    y: f64,
+    hint: String,
+}
+
 struct Axis {
     title: &'static str,
     low: f64,
@@ -38,12 +46,12 @@ struct Series<'a> {
     /// Its position among all columns, which gives it the same look in each plot.
     position: usize,
     name: &'a str,
-    points: Vec<(f64, f64, String)>,
+    points: Vec<Point>,
 }
 
 fn series<'a>(
     report: &'a Report,
-    points: impl Fn(Vec<(usize, &Cell)>) -> Vec<(f64, f64, String)>,
+    points: impl Fn(Vec<(usize, &Cell)>) -> Vec<Point>,
 ) -> Vec<Series<'a>> {
     let of = |(position, name): (usize, &'a str)| {
         let cells =
@@ -55,13 +63,16 @@ fn series<'a>(
 }
 
 /// The percentage of `total` that is at or below each value.
-fn cumulative(values: impl Iterator<Item = f64>, total: usize) -> Vec<(f64, f64, String)> {
-    let share =
-        |(value, count): (f64, usize)| (value, 100.0 * count as f64 / total as f64, String::new());
+fn cumulative(values: impl Iterator<Item = f64>, total: usize) -> Vec<Point> {
+    let share = |(value, count): (f64, usize)| Point {
+        x: value,
+        y: 100.0 * count as f64 / total as f64,
+        hint: String::new(),
+    };
     values.sorted_by(f64::total_cmp).zip(1..).map(share).collect()
 }
 
-fn extent(all: &[Series], coordinate: fn(&(f64, f64, String)) -> f64) -> (f64, f64) {
+fn extent(all: &[Series], coordinate: fn(&Point) -> f64) -> (f64, f64) {
     all.iter()
         .flat_map(|series| &series.points)
         .map(coordinate)
@@ -78,7 +89,7 @@ pub(super) fn proofs(report: &Report) -> Markup {
             .map(|seconds| seconds.max(1e-3).log10());
         cumulative(times, cells.iter().map(|(_, cell)| cell.runs).sum())
     });
-    let (first, last) = extent(&all, |point| point.0);
+    let (first, last) = extent(&all, |point| point.x);
     let low = first.floor();
     let high = last.floor() + 1.0;
     let ticks = (low as i32..=high as i32)
@@ -91,7 +102,7 @@ pub(super) fn gap_shares(report: &Report) -> Markup {
     let all = series(report, |cells| {
         cumulative(cells.iter().filter_map(|(_, cell)| Some(cell.gap?.max(0.0))), cells.len())
     });
-    let gap = Axis::up_to("gap, %", extent(&all, |point| point.0).1, false);
+    let gap = Axis::up_to("gap, %", extent(&all, |point| point.x).1, false);
     figure("Instances within a gap", &gap, &Axis::up_to("instances, %", 100.0, true), &all)
 }
 
@@ -99,11 +110,11 @@ pub(super) fn gaps(report: &Report) -> Markup {
     let point = |(at, cell): (usize, &Cell)| {
         let gap = cell.gap?;
         let name = &report.instances[at].instance;
-        Some((
-            at as f64 + 1.0,
-            gap.max(0.0),
-            one_line(&format!("{name}, {}: {gap:.2}%", cell.method)),
-        ))
+        Some(Point {
+            x: at as f64 + 1.0,
+            y: gap.max(0.0),
+            hint: one_line(&format!("{name}, {}: {gap:.2}%", cell.method)),
+        })
     };
     let all = series(report, |cells| cells.into_iter().filter_map(point).collect());
     let instances =
@@ -111,7 +122,7 @@ pub(super) fn gaps(report: &Report) -> Markup {
     figure(
         "Gap by instance",
         &instances,
-        &Axis::up_to("gap, %", extent(&all, |point| point.1).1, false),
+        &Axis::up_to("gap, %", extent(&all, |point| point.y).1, false),
         &all,
     )
 }
@@ -124,11 +135,11 @@ fn figure(title: &str, across: &Axis, up: &Axis, all: &[Series]) -> Markup {
     let dashes = |series: &Series| DASHES[series.position % DASHES.len()];
     // Rings of different sizes all show where they coincide.
     let radius = |series: &Series| 2.0 + (series.position % 4) as f64;
-    let is_steps = all.iter().all(|series| series.points[0].2.is_empty());
+    let is_steps = all.iter().all(|series| series.points[0].hint.is_empty());
     let steps = |series: &Series| {
         let corners =
-            series.points.iter().map(|point| format!("H{}V{}", x(point.0), y(point.1))).join("");
-        format!("M{},{}{corners}H{RIGHT}", x(series.points[0].0), y(0.0))
+            series.points.iter().map(|point| format!("H{}V{}", x(point.x), y(point.y))).join("");
+        format!("M{},{}{corners}H{RIGHT}", x(series.points[0].x), y(0.0))
     };
     html! { figure {
         h2 { (title) }
@@ -146,7 +157,7 @@ fn figure(title: &str, across: &Axis, up: &Axis, all: &[Series]) -> Markup {
                 text transform={ "translate(13," ((TOP + BOTTOM) / 2.0) ") rotate(-90)" } text-anchor="middle" { (up.title) }
                 @for series in all { g.series stroke=(colour(series)) fill="none" {
                     @if is_steps { path d=(steps(series)) stroke-width="2.2" stroke-dasharray=(dashes(series)) {} }
-                    @else { @for (at, value, hint) in &series.points {
+                    @else { @for Point { x: at, y: value, hint } in &series.points {
                         circle cx=(x(*at)) cy=(y(*value)) r=(radius(series)) stroke-width="1.3" pointer-events="all" { title { (hint) } }
                     } }
                 } }

@@ -10,8 +10,17 @@ use crate::base::subject::Subject;
 use crate::base::subject::Subject::WayHome;
 use crate::search::{Check, Findings};
 
-/// For each resource, the begin and end of each service, with its request and side.
-type Bookings = BTreeMap<u64, Vec<(f64, f64, usize, &'static str)>>;
+/// The services at each loader.
+type Bookings = BTreeMap<u64, Vec<Booking>>;
+
+/// A service at a loader.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Booking {
+    begin: f64,
+    end: f64,
+    request: usize,
+    side: &'static str,
+}
 
 pub(super) fn check(instance: &Ftpdprs, schedule: &Schedule) -> Check {
     let data = &instance.data;
@@ -39,15 +48,17 @@ pub(super) fn check(instance: &Ftpdprs, schedule: &Schedule) -> Check {
         });
     }
     for (resource, services) in &mut bookings {
-        services.sort_by(|a, b| a.0.total_cmp(&b.0));
+        services.sort_by(|a, b| a.begin.total_cmp(&b.begin));
         for (position, first) in services.iter().enumerate() {
-            for second in services[position + 1..].iter().take_while(|second| second.0 < first.1) {
+            for second in
+                services[position + 1..].iter().take_while(|second| second.begin < first.end)
+            {
                 let both = [first, second]
-                    .map(|&(_, _, request, side)| Subject::Service { request, side });
-                findings.about(both).overrun("resource", (first.1 - second.0).min(second.1 - first.0), |by| {
+                    .map(|&Booking { request, side, .. }| Subject::Service { request, side });
+                findings.about(both).overrun("resource", (first.end - second.begin).min(second.end - first.begin), |by| {
                     format!(
                         "the {} of request {} and the {} of request {} overlap by {by} on resource {resource}",
-                        first.3, first.2, second.3, second.2
+                        first.side, first.request, second.side, second.request
                     )
                 });
             }
@@ -106,7 +117,12 @@ fn drive(
             site = stop.site;
             free = begin + stop.service;
             if let Some(resource) = stop.resource {
-                bookings.entry(resource).or_default().push((begin, free, r, side));
+                bookings.entry(resource).or_default().push(Booking {
+                    begin,
+                    end: free,
+                    request: r,
+                    side,
+                });
             }
         }
     }

@@ -11,6 +11,13 @@ use crate::base::matrix::{Direction, Matrix};
 use crate::base::number::show;
 use crate::base::safe::solver_unit;
 
+/// A group's earliest pickup and latest delivery, in any route.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Reach {
+    pub earliest: f64,
+    pub latest: f64,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stop {
     pub site: usize,
@@ -50,8 +57,8 @@ pub(super) struct Truck {
     /// By group: the loaded drive and the paid service. Infinite if no route of this type can serve
     /// it.
     pub load_cost: Vec<f64>,
-    /// By group: the earliest pickup and the latest delivery in any route.
-    pub reach: Vec<(f64, f64)>,
+    /// By group.
+    pub reach: Vec<Reach>,
 }
 
 /// A truck's type and the groups that it serves, in order.
@@ -182,7 +189,7 @@ impl Ftpdprs {
         let loading = arrival.max(pickup.opens);
         let unloading = (loading + pickup.service + truck.travel[(pickup.site, delivery.site)])
             .max(delivery.opens);
-        (loading <= pickup.closes && unloading <= truck.reach[to].1)
+        (loading <= pickup.closes && unloading <= truck.reach[to].latest)
             .then_some(unloading + delivery.service)
     }
 
@@ -192,7 +199,9 @@ impl Ftpdprs {
         let free = self.groups.get(from).map_or(
             truck.opens,
             |Group { stops: [pickup, delivery], .. }| {
-                (truck.reach[from].0 + pickup.service + truck.travel[(pickup.site, delivery.site)])
+                (truck.reach[from].earliest
+                    + pickup.service
+                    + truck.travel[(pickup.site, delivery.site)])
                     .max(delivery.opens)
                     + delivery.service
             },
@@ -329,7 +338,7 @@ impl Truck {
             let cost = driving_cost[(pickup.site, delivery.site)] + given.cost_per_time * paid;
             (
                 if fits && data.requests[requests[0]].allows(k) { cost } else { f64::INFINITY },
-                (first, last),
+                Reach { earliest: first, latest: last },
             )
         };
         let (load_cost, reach): (Vec<f64>, _) = groups.iter().map(per_group).unzip();

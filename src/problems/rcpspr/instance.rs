@@ -61,6 +61,11 @@ pub struct Rcpspr {
 }
 
 impl Rcpspr {
+    /// The key that sorts activities by falling demand, and then by falling duration.
+    pub(crate) fn largest_first(&self, activity: usize) -> (Units, Time) {
+        (-self.demand[activity], -self.duration[activity])
+    }
+
     /// The data that it was built from.
     pub fn data(&self) -> &Data {
         &self.data

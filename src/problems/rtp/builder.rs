@@ -9,6 +9,21 @@ use crate::base::error::{Error, Result};
 use crate::base::hash::Map;
 use crate::input::limits;
 
+/// The renewable resource and the storage that stand for one vehicle.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Vehicle {
+    resource: usize,
+    storage: usize,
+}
+
+/// A lag between two tasks. It is from start to start, or without one from the end of the first.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Precedence {
+    from: usize,
+    to: usize,
+    lag: Option<i32>,
+}
+
 /// An activity or a visit of an [`RtpBuilder`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Task(usize);
@@ -102,11 +117,9 @@ pub struct RtpBuilder {
     renewable: Vec<Capacity>,
     storage: Vec<Capacity>,
     jobs: Vec<Job>,
-    /// From, to, and the lag from start to start; `None` for one from the end.
-    lags: Vec<(usize, usize, Option<i32>)>,
+    lags: Vec<Precedence>,
     setups: Map<(usize, usize, usize), u32>,
-    /// Each vehicle's resource and storage.
-    vehicles: Vec<(usize, usize)>,
+    vehicles: Vec<Vehicle>,
     travel: Vec<Vec<u32>>,
     depot_service: u32,
     has_own_end: bool,
@@ -155,7 +168,7 @@ impl RtpBuilder {
         let name = name.into();
         let load = self.budget(format!("the load of {name}"), capacity);
         let vehicle = self.resource(name, 1);
-        self.vehicles.push((vehicle.0, load.0));
+        self.vehicles.push(Vehicle { resource: vehicle.0, storage: load.0 });
         self.depot_service = self.depot_service.max(service);
     }
 
@@ -178,13 +191,13 @@ impl RtpBuilder {
 
     /// `second` starts no earlier than `first` ends.
     pub fn precede(&mut self, first: Task, second: Task) {
-        self.lags.push((first.0, second.0, None));
+        self.lags.push(Precedence { from: first.0, to: second.0, lag: None });
     }
 
     /// `second` starts at least `time` after `first` starts. A negative time is a maximum lag the
     /// other way.
     pub fn lag(&mut self, first: Task, second: Task, time: i32) {
-        self.lags.push((first.0, second.0, Some(time)));
+        self.lags.push(Precedence { from: first.0, to: second.0, lag: Some(time) });
     }
 
     /// The task starts within these times.
@@ -208,8 +221,9 @@ impl RtpBuilder {
         self.check()?;
         let offset = self.vehicles.len();
         let own = self.jobs.len();
-        let is_followed =
-            |job: usize| self.lags.iter().any(|&(from, _, lag)| from == job && lag.is_none());
+        let is_followed = |job: usize| {
+            self.lags.iter().any(|&Precedence { from, lag, .. }| from == job && lag.is_none())
+        };
         let last_ones = (0..own)
             .filter(|&job| self.jobs[job].stop.is_some() || !is_followed(job))
             .collect_vec();
@@ -218,11 +232,14 @@ impl RtpBuilder {
         let mut jobs = self.routed_jobs();
         let holds = jobs.iter().flat_map(|job| &job.modes).flat_map(|mode| &mode.holds);
         data::check_pairs(holds.filter(|(_, units)| *units > 0).map(|&(resource, _)| resource))?;
-        let shift =
-            |(from, to, lag): &(usize, usize, Option<i32>)| (from + offset, to + offset, *lag);
+        let shift = |Precedence { from, to, lag }: &Precedence| (from + offset, to + offset, *lag);
         let mut lags = self.lags.iter().map(shift).collect_vec();
         if needs_end {
-            let holds = self.vehicles.iter().map(|&(vehicle, _)| (vehicle, 1)).collect();
+            let holds = self
+                .vehicles
+                .iter()
+                .map(|&Vehicle { resource: vehicle, .. }| (vehicle, 1))
+                .collect();
             // Its one unit of time keeps a visit from coinciding with it, and is not counted.
             let modes = vec![Mode { holds, ..Mode::lasting(1) }];
             jobs.push(Job {
@@ -277,7 +294,7 @@ impl RtpBuilder {
         {
             return Err(Error::at("travel", "vehicles need a square matrix of travel times"));
         }
-        for &(_, load) in &self.vehicles {
+        for &Vehicle { storage: load, .. } in &self.vehicles {
             limits::at_most(
                 "a vehicle's capacity",
                 self.storage[load].capacity,
@@ -300,7 +317,7 @@ impl RtpBuilder {
             }
             .map_err(|cause| Error::at(&job.name, cause))?;
         }
-        match self.lags.iter().all(|&(from, to, _)| from.max(to) < self.jobs.len()) {
+        match self.lags.iter().all(|&Precedence { from, to, .. }| from.max(to) < self.jobs.len()) {
             true => Ok(()),
             false => Err(Error::input("a lag joins a task of another builder")),
         }
@@ -309,7 +326,7 @@ impl RtpBuilder {
     /// The vehicles' starts with a mode per load, and then the tasks, where a visit has a mode per
     /// vehicle.
     fn routed_jobs(&self) -> Vec<Job> {
-        let on = |&(vehicle, load): &(usize, usize), duration, change| Mode {
+        let on = |&Vehicle { resource: vehicle, storage: load }: &Vehicle, duration, change| Mode {
             duration,
             cost: 0.0,
             holds: vec![(vehicle, 1)],
@@ -318,9 +335,9 @@ impl RtpBuilder {
         let starts = self.vehicles.iter().map(|vehicle| Job {
             name: format!(
                 "the start of {}",
-                self.renewable[vehicle.0].name.as_deref().unwrap_or_default()
+                self.renewable[vehicle.resource].name.as_deref().unwrap_or_default()
             ),
-            modes: (0..=self.storage[vehicle.1].capacity as i64)
+            modes: (0..=self.storage[vehicle.storage].capacity as i64)
                 .map(|load| on(vehicle, self.depot_service, load))
                 .collect(),
             window: Some([0, 0]),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::exact::bnb;
 use super::instance::Rtp;
 use super::solution::{Draft, Schedule};
-use super::units::UnitAssignment;
+use super::units::{Timed, UnitAssignment};
 use crate::base::error::{Error, Result};
 use crate::search::{Limit, Options, Search};
 
@@ -65,19 +65,21 @@ pub(super) fn complete(instance: &Rtp, mut drafts: Vec<Draft>) -> Result<Schedul
 
 /// An open mode is the one that keeps the storage nearest to its limits, and an open time follows
 /// all others.
-fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<(i64, usize)> {
+fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<Timed> {
     let last = drafts.iter().filter_map(|draft| draft.time).max().unwrap_or(0) + instance.horizon;
-    let mut timing: Vec<_> =
-        drafts.iter().map(|draft| (draft.time.unwrap_or(last), draft.mode.unwrap_or(0))).collect();
+    let mut timing: Vec<_> = drafts
+        .iter()
+        .map(|draft| Timed { time: draft.time.unwrap_or(last), mode: draft.mode.unwrap_or(0) })
+        .collect();
     let mut order: Vec<usize> = (0..drafts.len()).collect();
-    order.sort_by_key(|&event| timing[event].0);
+    order.sort_by_key(|&event| timing[event].time);
     for open in (0..drafts.len()).filter(|&event| drafts[event].mode.is_none()) {
         let excess = |&mode: &usize| {
             let of_storage = |storage: usize| {
                 let change = |&event: &usize| {
                     instance.change(
                         event,
-                        if event == open { mode } else { timing[event].1 },
+                        if event == open { mode } else { timing[event].mode },
                         storage,
                     )
                 };
@@ -91,7 +93,8 @@ fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<(i64, usize)> {
             };
             (0..instance.data.storage.len()).map(|storage| of_storage(storage).1).sum::<i64>()
         };
-        timing[open].1 = (0..instance.events()[open].modes.len()).min_by_key(excess).unwrap_or(0);
+        timing[open].mode =
+            (0..instance.events()[open].modes.len()).min_by_key(excess).unwrap_or(0);
     }
     timing
 }

@@ -75,7 +75,7 @@ impl RtpRecipe {
             let change = random.random_range(0..=capacity) - *load;
             *time = *time + 1 + travel[*here][next];
             *here = next;
-            *load = *load + change;
+            *load += change;
             visits.push((next, time.saturating_sub(random.random_range(0..=self.window)), change));
         }
         visits.sort_unstable();

@@ -6,22 +6,56 @@ use itertools::{Itertools, iproduct};
 
 use super::instance::{NEVER, Rtp, Time};
 use super::solution::Draft;
+use super::units::Timed;
 use crate::base::graph;
 use crate::base::matrix::Matrix;
 use crate::search::Limit;
 
 const MAX_GAP_EVENTS: usize = 400;
 
+/// The least and the most that a storage may hold, given that its first level is open.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct LevelRange {
+    pub least: i64,
+    pub most: i64,
+}
+
+/// A choice at a time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Placing {
+    pub choice: usize,
+    pub time: Time,
+}
+
+/// What a choice adds to a storage.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Change {
+    pub storage: usize,
+    pub amount: i64,
+}
+
+/// A resource that a choice needs, and the choice's position among that resource's users.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Use {
+    pub resource: usize,
+    pub user: usize,
+}
+
+/// The times that an event may have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Window {
+    pub earliest: Time,
+    pub latest: Time,
+}
+
 /// An event in one of its modes.
 pub(super) struct Choice {
     pub event: usize,
     pub mode: usize,
-    pub window: (Time, Time),
+    pub window: Window,
     pub cost: f64,
-    /// Each resource that it needs, with its position among that resource's users.
-    pub uses: Vec<(usize, usize)>,
-    /// Each storage that it changes, and by how much.
-    pub changes: Vec<(usize, i64)>,
+    pub uses: Vec<Use>,
+    pub changes: Vec<Change>,
 }
 
 /// What it takes to know that units can be found.
@@ -175,10 +209,13 @@ impl<'a> Model<'a> {
                 .collect();
         }
         for mode in modes {
-            let changes = (0..self.storages.len()).map(|l| (l, instance.change(event, mode, l)));
-            let changes =
-                changes.filter(|&(l, change)| change != 0 || opening == Some(l)).collect();
+            let changes = (0..self.storages.len())
+                .map(|storage| Change { storage, amount: instance.change(event, mode, storage) });
+            let changes = changes
+                .filter(|change| change.amount != 0 || opening == Some(change.storage))
+                .collect();
             let cost = instance.events()[event].modes[mode].cost;
+            let window = Window { earliest: window.0, latest: window.1 };
             self.choices.push(Choice { event, mode, window, cost, uses: Vec::new(), changes });
         }
         self.choices_of.push(first..self.choices.len());
@@ -265,7 +302,7 @@ impl<'a> Model<'a> {
         members
             .iter()
             .enumerate()
-            .for_each(|(user, &choice)| self.choices[choice].uses.push((resource, user)));
+            .for_each(|(user, &choice)| self.choices[choice].uses.push(Use { resource, user }));
         self.renewables.push(Renewable {
             capacity: instance.capacity(resource),
             kind,
@@ -349,17 +386,16 @@ impl<'a> Model<'a> {
 
     /// The times and modes of a schedule, given each event's choice and time. Picks the opening
     /// stocks, and returns `None` if no storage level can stay within its limits.
-    pub fn timing(&self, placed: impl Fn(usize) -> (usize, Time)) -> Option<Vec<(i64, usize)>> {
-        let mut timing: Vec<(i64, usize)> = self
+    pub fn timing(&self, placed: impl Fn(usize) -> Placing) -> Option<Vec<Timed>> {
+        let mut timing: Vec<Timed> = self
             .events()
             .map(placed)
-            .map(|(choice, time)| (time, self.choices[choice].mode))
+            .map(|Placing { choice, time }| Timed { time, mode: self.choices[choice].mode })
             .collect();
         for (l, storage) in self.storages.iter().enumerate() {
-            let changes = storage
-                .events
-                .iter()
-                .map(|&event| (timing[event].0, self.instance.change(event, timing[event].1, l)));
+            let changes = storage.events.iter().map(|&event| {
+                (timing[event].time, self.instance.change(event, timing[event].mode, l))
+            });
             let changes = changes.sorted_unstable().collect_vec();
             let mut level = 0;
             let mut least = 0;
@@ -373,11 +409,38 @@ impl<'a> Model<'a> {
                 return None;
             }
             if let Some((event, _)) = storage.opening {
-                let stock = self.instance.change(event, timing[event].1, l) + least;
+                let stock = self.instance.change(event, timing[event].mode, l) + least;
                 let is_alike = |&mode: &usize| self.instance.change(event, mode, l) == stock;
-                timing[event].1 = (0..self.instance.events()[event].modes.len()).find(is_alike)?;
+                timing[event].mode =
+                    (0..self.instance.events()[event].modes.len()).find(is_alike)?;
             }
         }
         Some(timing)
+    }
+}
+
+impl Storage {
+    pub fn first_levels(&self) -> LevelRange {
+        LevelRange { least: 0, most: self.opening.map_or(0, |(_, spare)| spare) }
+    }
+}
+
+impl LevelRange {
+    /// By how much the best first level lacks the stock or the room for a change.
+    pub fn shortfall(self, amount: i64, capacity: i64) -> i64 {
+        (-self.most - amount).max(self.least + amount - capacity).max(0)
+    }
+
+    /// The levels after a change, of those first levels that admit it.
+    pub fn after(self, amount: i64, capacity: i64) -> Self {
+        Self { least: (self.least + amount).max(0), most: (self.most + amount).min(capacity) }
+    }
+}
+
+impl Model<'_> {
+    /// The least time from the choice `from` to the choice `to`, which are of the lag's two events.
+    pub fn lag_between(&self, lag: &Lag, from: usize, to: usize) -> Time {
+        let columns = &self.choices_of[lag.to];
+        lag.min[(from - self.choices_of[lag.from].start) * columns.len() + to - columns.start]
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::instance::Rtp;
 use super::solution::{Occurrence, Schedule};
 use crate::base::subject::Subject;
-use crate::plot::{Kind, Lane, Leg, Level, Picture, RouteMap};
+use crate::plot::{Kind, Lane, Leg, Level, LevelStep, Picture, RouteMap};
 
 /// A resource with more units is drawn as a level.
 const MAX_UNIT_LANES: i64 = 4;
@@ -156,8 +156,11 @@ impl<'a> Sketch<'a> {
             .iter()
             .enumerate()
             .map(|(event, at)| (at.time, self.change(event, storage)));
-        let steps = running_sum(changes)
-            .map(|(time, sum)| (time as f64, sum, Some(Subject::Level { storage, time })));
+        let steps = running_sum(changes).map(|(time, sum)| LevelStep {
+            time: time as f64,
+            level: sum,
+            subject: Some(Subject::Level { storage, time }),
+        });
         let capacity = self.instance.data.storage[storage].capacity as f64;
         Level { name: self.instance.storage_name(storage), capacity, steps: steps.collect() }
     }
@@ -167,7 +170,9 @@ impl<'a> Sketch<'a> {
             let units = at.units[resource].len() as i64;
             [(at.time, units), (at.time + length, -units)]
         });
-        let steps = running_sum(changes).map(|(time, sum)| (time as f64, sum, None)).collect();
+        let steps = running_sum(changes)
+            .map(|(time, sum)| LevelStep { time: time as f64, level: sum, subject: None })
+            .collect();
         let name = format!("{} in use", self.instance.resource_name(resource));
         Level { name, capacity: self.instance.capacity(resource) as f64, steps }
     }

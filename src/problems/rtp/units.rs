@@ -9,7 +9,14 @@ use crate::base::matrix::Matrix;
 use crate::search::Limit;
 
 /// The time and the mode of each event.
-pub(super) type Timing = [(i64, usize)];
+pub(super) type Timing = [Timed];
+
+/// When, and in which mode, an event occurs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Timed {
+    pub time: i64,
+    pub mode: usize,
+}
 
 /// The events that need the resource, in the order of their times.
 pub(super) struct UnitAssignment {
@@ -29,15 +36,16 @@ type Holdings = Vec<UnitSet>;
 
 impl UnitAssignment {
     pub fn new(instance: &Rtp, timing: &Timing, resource: usize) -> Self {
-        let need = |event: usize| instance.demand(event, timing[event].1, resource) as usize;
+        let need = |event: usize| instance.demand(event, timing[event].mode, resource) as usize;
         let events: Vec<usize> = (0..timing.len())
             .filter(|&event| need(event) > 0)
-            .sorted_by_key(|&event| timing[event].0)
+            .sorted_by_key(|&event| timing[event].time)
             .collect();
         let in_time = |from: usize, to: usize| {
-            let gap = timing[to].0 - timing[from].0;
+            let gap = timing[to].time - timing[from].time;
             gap >= 0
-                && gap >= instance.transfer(from, to, resource).at(timing[from].1, timing[to].1)
+                && gap
+                    >= instance.transfer(from, to, resource).at(timing[from].mode, timing[to].mode)
         };
         let mut may_share = Matrix::from_fn(events.len(), |a, b| {
             in_time(events[a], events[b]) || in_time(events[b], events[a])
@@ -252,7 +260,7 @@ fn each_split(
 
 impl Schedule {
     pub(crate) fn without_units(instance: &Rtp, timing: &Timing) -> Self {
-        let occurrence = |&(time, mode)| Occurrence {
+        let occurrence = |&Timed { time, mode }| Occurrence {
             time,
             mode,
             units: vec![UnitSet::default(); instance.data.renewable.len()],

@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use crate::backends::milp::{Formulation, Model, Moment, Values};
 use crate::base::error::Result;
 use crate::base::hash::Map;
-use crate::problems::ftpdprs::instance::{Ftpdprs, Route, Stop};
+use crate::problems::ftpdprs::instance::{Ftpdprs, Reach, Route, Stop};
 use crate::problems::ftpdprs::loaders::{self, Leeway};
 use crate::problems::ftpdprs::solution::Schedule;
 use crate::problems::ftpdprs::timing;
@@ -44,7 +44,7 @@ impl<const STRONG: bool> ArcModel<STRONG> {
         let able = instance.trucks.iter().filter(|truck| truck.load_cost[group].is_finite()).map(
             |truck| {
                 let haul = pickup.service + truck.travel[(pickup.site, delivery.site)];
-                let (first, last) = truck.reach[group];
+                let Reach { earliest: first, latest: last } = truck.reach[group];
                 if service.is_multiple_of(2) { (first, last - haul) } else { (first + haul, last) }
             },
         );

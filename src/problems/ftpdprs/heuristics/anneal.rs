@@ -41,7 +41,7 @@ fn appraise(instance: &Ftpdprs, route: &Route) -> RouteValue {
                 time = stop.closes;
             }
             site = stop.site;
-            time = time + stop.service;
+            time += stop.service;
         }
     }
     if !route.groups.is_empty() {

@@ -3,14 +3,20 @@
 use crate::problems::ftpdprs::instance::{Ftpdprs, Route};
 use crate::problems::ftpdprs::loaders::{self, Leeway, Service};
 
+/// A truck's next service, and when it can begin.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Turn {
+    service: usize,
+    ready: f64,
+}
+
 /// Runs all routes together, first come, first served unless that makes another truck late.
 #[derive(Default)]
 pub(super) struct Dispatcher {
     services: Vec<Service>,
     /// The latest start of each service that leaves the rest of its route in time.
     deadlines: Vec<f64>,
-    /// Each truck's next service, and when it can begin.
-    next: Vec<(usize, f64)>,
+    next: Vec<Turn>,
     loader_free: Vec<f64>,
     pub times: Vec<f64>,
 }
@@ -24,7 +30,7 @@ impl Dispatcher {
         for route in routes.iter().filter(|route| !route.groups.is_empty()) {
             let first = services.len();
             loaders::list_services(instance, route, Leeway::widened(instance), services);
-            next.push((first, services[first].earliest));
+            next.push(Turn { service: first, ready: services[first].earliest });
         }
         times.resize(services.len(), 0.0);
         deadlines.resize(services.len(), 0.0);
@@ -37,36 +43,40 @@ impl Dispatcher {
         loader_free.resize(instance.loaders, 0.0);
         let mut lateness = 0.0;
         while !next.is_empty() && lateness <= enough {
-            let mut turn = (1..next.len())
-                .fold(0, |best, other| if next[other].1 < next[best].1 { other } else { best });
-            let loader = services[next[turn].0].loader;
+            let mut turn = (1..next.len()).fold(0, |best, other| {
+                if next[other].ready < next[best].ready { other } else { best }
+            });
+            let loader = services[next[turn].service].loader;
             let free = loader.map_or(0.0, |loader| loader_free[loader]);
             for rival in (0..next.len())
-                .filter(|&rival| loader.is_some() && services[next[rival].0].loader == loader)
+                .filter(|&rival| loader.is_some() && services[next[rival].service].loader == loader)
             {
-                let overrun = |(first, ready): (usize, f64), second: usize| {
+                let overrun = |Turn { service: first, ready }: Turn, second: usize| {
                     ready.max(free) + services[first].duration - deadlines[second]
                 };
-                let is_waiting =
-                    next[rival].1 < next[turn].1.max(free) + services[next[turn].0].duration;
-                let ours = overrun(next[turn], next[rival].0);
-                let theirs = overrun(next[rival], next[turn].0);
+                let is_waiting = next[rival].ready
+                    < next[turn].ready.max(free) + services[next[turn].service].duration;
+                let ours = overrun(next[turn], next[rival].service);
+                let theirs = overrun(next[rival], next[turn].service);
                 if is_waiting
                     && theirs < ours
-                    && (ours > 0.0 || next[rival].1 <= next[turn].1.max(free))
+                    && (ours > 0.0 || next[rival].ready <= next[turn].ready.max(free))
                 {
                     turn = rival;
                 }
             }
-            let at = next[turn].0;
-            let service = &services[next[turn].0];
-            let begin = next[turn].1.max(free);
+            let at = next[turn].service;
+            let service = &services[next[turn].service];
+            let begin = next[turn].ready.max(free);
             lateness += (begin - service.latest).max(0.0);
             times[at] = begin.min(service.latest);
             loader.inspect(|&loader| loader_free[loader] = times[at] + service.duration);
             match service.onward {
                 Some(onward) => {
-                    next[turn] = (at + 1, services[at + 1].earliest.max(times[at] + onward))
+                    next[turn] = Turn {
+                        service: at + 1,
+                        ready: services[at + 1].earliest.max(times[at] + onward),
+                    }
                 }
                 None => drop(next.swap_remove(turn)),
             }

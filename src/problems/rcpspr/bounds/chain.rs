@@ -22,7 +22,7 @@ impl Chain {
     /// Takes the largest demands, and then whatever else excludes all members so far.
     pub fn new(instance: &Rcpspr, tails: &[Time]) -> Self {
         let mut members: Vec<usize> = Vec::new();
-        for a in instance.inner().sorted_by_key(|&a| (-instance.demand[a], -instance.duration[a])) {
+        for a in instance.inner().sorted_by_key(|&a| instance.largest_first(a)) {
             let shares = |&b: &usize| instance.demand[a] + instance.demand[b] > instance.resource;
             if members.len() < MAX_MEMBERS && members.iter().all(shares) {
                 members.push(a);

@@ -2,6 +2,7 @@
 
 pub(super) mod chain;
 pub(super) mod paths;
+pub(super) mod project_model;
 pub(super) mod quick;
 pub(super) mod transfer;
 pub(super) mod visits;

@@ -36,7 +36,7 @@ pub(crate) fn raise(search: &Search<Rcpspr>) {
     let others = instance
         .inner()
         .filter(|a| !chain.members.contains(a))
-        .sorted_by_key(|&a| (-instance.demand[a], -instance.duration[a]));
+        .sorted_by_key(|&a| instance.largest_first(a));
     let mut chosen = chain.members.clone();
     for activity in others.take(Chosen::BITS as usize - chosen.len()) {
         chosen.push(activity);

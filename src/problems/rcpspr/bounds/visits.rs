@@ -4,11 +4,12 @@
 
 use itertools::Itertools;
 
-use super::{paths, quick};
-use crate::backends::lcg::{Engine, Int, MAX_VERTICES};
+use super::project_model::ProjectModel;
+use super::quick;
+use crate::backends::lcg::{CliqueEdge, Engine, Int, MAX_VERTICES};
 use crate::base::error::Result;
 use crate::problems::rcpspr::heuristics::anneal;
-use crate::problems::rcpspr::instance::{Rcpspr, START, Time};
+use crate::problems::rcpspr::instance::{Rcpspr, START};
 use crate::search::Search;
 
 /// All of an activity's units are there from its last delivery to its first pickup.
@@ -41,20 +42,7 @@ pub(crate) fn raise(search: &Search<Rcpspr>) -> Result<()> {
 
 fn refute(search: &Search<Rcpspr>, fleet: Fleet) -> Result<()> {
     let instance = search.instance;
-    let horizon = search.instance.horizon.min(search.cutoff() as Time);
-    let mut engine = Engine::new(&search.limit)?;
-    let heads = paths::heads(instance);
-    let tails = paths::tails(instance);
-    let starts = heads
-        .iter()
-        .zip(&tails)
-        .map(|(&head, tail)| engine.int(head.into(), (horizon - tail).into()))
-        .collect_vec();
-    for (i, nexts) in instance.successors.iter().enumerate().take_while(|_| !search.stopped()) {
-        nexts.iter().for_each(|&j| {
-            engine.precede(true.into(), starts[i], instance.duration[i].into(), starts[j])
-        });
-    }
+    let ProjectModel { mut engine, horizon, heads, tails, starts } = ProjectModel::new(search)?;
     let makespan = starts[instance.end()];
     let stay = |activity: usize| {
         let start = starts[activity];
@@ -77,9 +65,7 @@ fn refute(search: &Search<Rcpspr>, fleet: Fleet) -> Result<()> {
     };
     // Leaving activities out only relaxes.
     let users = instance.inner().filter(|&a| instance.demand[a] > 0);
-    let largest = users
-        .sorted_by_key(|&a| (-instance.demand[a], -instance.duration[a]))
-        .take(MAX_VERTICES / 2);
+    let largest = users.sorted_by_key(|&a| instance.largest_first(a)).take(MAX_VERTICES / 2);
     let stays = largest.map(stay).collect_vec();
     share_units(&mut engine, instance, &stays);
     if fleet == Fleet::AsGiven {
@@ -107,7 +93,11 @@ fn share_units(engine: &mut Engine, instance: &Rcpspr, stays: &[Stay]) {
         if instance.demand[a.activity] + instance.demand[b.activity] > instance.resource {
             engine.clause(links);
         } else if !links.contains(&true.into()) {
-            clashes.push((i, j, engine.and(!links[0], !links[1])));
+            clashes.push(CliqueEdge {
+                first: i,
+                second: j,
+                literal: engine.and(!links[0], !links[1]),
+            });
         }
     }
     let demands = stays.iter().map(|stay| instance.demand[stay.activity].into()).collect();
@@ -128,10 +118,11 @@ fn share_vehicles(engine: &mut Engine, search: &Search<Rcpspr>, stays: &[Stay]) 
             let orders = [(a, b), (b, a)].map(|((from, first), (to, second))| {
                 engine.may_precede(first, instance.empty[(from, to)].into(), second)
             });
-            clashes.extend(
-                (!orders.contains(&true.into()))
-                    .then(|| (i, j, engine.and(!orders[0], !orders[1]))),
-            );
+            clashes.extend((!orders.contains(&true.into())).then(|| CliqueEdge {
+                first: i,
+                second: j,
+                literal: engine.and(!orders[0], !orders[1]),
+            }));
         }
     }
     engine.limit_cliques(vec![1; 2 * stays.len()], clashes, instance.carriers().count() as i64);

@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use crate::backends::lcg::{Direction, Engine, Int, Lit, Objective, Span, Values};
 use crate::base::error::{Error, Result};
-use crate::problems::rcpspr::bounds::{paths, quick};
+use crate::problems::rcpspr::bounds::project_model::ProjectModel;
+use crate::problems::rcpspr::bounds::quick;
 use crate::problems::rcpspr::heuristics::anneal;
-use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
+use crate::problems::rcpspr::instance::{Rcpspr, START, Transfer, Units};
 use crate::problems::rcpspr::solution::Schedule;
 use crate::problems::rcpspr::timeline::UntimedTrip;
 use crate::search::Search;
@@ -90,15 +91,7 @@ impl<'a> ConstraintModel<'a> {
     /// (2) and (3), and the cumulative constraint.
     fn new(search: &Search<'a, Rcpspr>, channels: &[Transfer]) -> Result<Self> {
         let instance = search.instance;
-        let horizon = search.instance.horizon.min(search.cutoff() as Time);
-        let mut engine = Engine::new(&search.limit)?;
-        let heads = paths::heads(instance);
-        let tails = paths::tails(instance);
-        let starts = heads
-            .iter()
-            .zip(tails)
-            .map(|(&head, tail)| engine.int(head.into(), (horizon - tail).into()))
-            .collect_vec();
+        let ProjectModel { mut engine, starts, .. } = ProjectModel::new(search)?;
         let ranks = instance
             .rank_count(channels)
             .map(|count| starts.iter().map(|_| engine.int(0, count.into())).collect_vec());
@@ -108,7 +101,6 @@ impl<'a> ConstraintModel<'a> {
             .enumerate()
             .flat_map(|(i, nexts)| nexts.iter().map(move |j| (i, j)))
         {
-            engine.precede(true.into(), starts[i], instance.duration[i].into(), starts[j]);
             ranks.iter().for_each(|ranks| engine.precede(true.into(), ranks[i], 1, ranks[j]));
         }
         let span = |a: usize| Span {

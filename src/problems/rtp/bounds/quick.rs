@@ -5,7 +5,7 @@ use crate::problems::rtp::exact::consistency::objective;
 use crate::problems::rtp::exact::consistency::propagator::{Propagator, TestParameters, Tests};
 use crate::problems::rtp::exact::domains::Domains;
 use crate::problems::rtp::instance::Rtp;
-use crate::problems::rtp::model::Model;
+use crate::problems::rtp::model::{Model, Use};
 use crate::search::{ConsistencyTest, ParameterSet, Search};
 
 /// The windows after the lag test alone, or a proof that there are none.
@@ -46,8 +46,8 @@ pub(crate) fn by_energy(model: &Model) -> f64 {
             model.choices[choice]
                 .uses
                 .iter()
-                .find(|(used, _)| *used == k)
-                .map(|&(_, user)| &resource.users[user])
+                .find(|Use { resource: used, .. }| *used == k)
+                .map(|&Use { user, .. }| &resource.users[user])
         };
         let energy_of = |choice: usize| {
             user_of(choice).map_or(0, |user| i128::from(user.demand) * i128::from(user.hold))
@@ -63,7 +63,7 @@ pub(crate) fn by_energy(model: &Model) -> f64 {
         let first = resource
             .users
             .iter()
-            .map(|user| model.choices[user.choice].window.0)
+            .map(|user| model.choices[user.choice].window.earliest)
             .min()
             .unwrap_or(0);
         if energy > 0 {

@@ -1,7 +1,7 @@
 //! The times that each choice can still take, restored from a trail.
 
 use crate::problems::rtp::instance::{NEVER, Time};
-use crate::problems::rtp::model::Model;
+use crate::problems::rtp::model::{Model, Window};
 
 /// Some event has no time left.
 #[derive(Debug)]
@@ -13,17 +13,17 @@ pub(crate) type Narrowed = Result<(), Wipeout>;
 /// every minimum and maximum.
 #[derive(Clone)]
 pub(crate) struct Domains {
-    windows: Vec<(Time, Time)>,
+    windows: Vec<Window>,
     /// By event, the choices that are left.
     alive: Vec<u32>,
     event_of: Vec<u32>,
-    trail: Vec<(u32, (Time, Time))>,
+    trail: Vec<(u32, Window)>,
 }
 
 impl Domains {
     pub fn new(model: &Model) -> Result<Self, Wipeout> {
         let mut domains = Self {
-            windows: vec![(0, NEVER); model.choices.len()],
+            windows: vec![Window { earliest: 0, latest: NEVER }; model.choices.len()],
             alive: model.choices_of.iter().map(|choices| choices.len() as u32).collect(),
             event_of: model.choices.iter().map(|choice| choice.event as u32).collect(),
             trail: Vec::new(),
@@ -32,21 +32,21 @@ impl Domains {
             return Err(Wipeout);
         }
         for (number, choice) in model.choices.iter().enumerate() {
-            domains.narrow(number, choice.window.0, choice.window.1)?;
+            domains.narrow(number, choice.window.earliest, choice.window.latest)?;
         }
         Ok(domains)
     }
 
     pub fn earliest(&self, choice: usize) -> Time {
-        self.windows[choice].0
+        self.windows[choice].earliest
     }
 
     pub fn latest(&self, choice: usize) -> Time {
-        self.windows[choice].1
+        self.windows[choice].latest
     }
 
     pub fn is_alive(&self, choice: usize) -> bool {
-        self.windows[choice].0 < NEVER
+        self.windows[choice].earliest < NEVER
     }
 
     /// Whether it is its event's only choice.
@@ -55,34 +55,33 @@ impl Domains {
     }
 
     /// The earliest and the latest time of an event, in any mode.
-    pub fn span(&self, model: &Model, event: usize) -> (Time, Time) {
-        self.windows[model.choices_of[event].clone()]
-            .iter()
-            .fold((NEVER, -NEVER), |span, window| (span.0.min(window.0), span.1.max(window.1)))
+    pub fn span(&self, model: &Model, event: usize) -> Window {
+        self.windows[model.choices_of[event].clone()].iter().fold(
+            Window { earliest: NEVER, latest: -NEVER },
+            |span, window| Window {
+                earliest: span.earliest.min(window.earliest),
+                latest: span.latest.max(window.latest),
+            },
+        )
     }
 
     #[inline(always)]
     pub fn narrow(&mut self, choice: usize, earliest: Time, latest: Time) -> Narrowed {
         let old = self.windows[choice];
-        if (earliest <= old.0) & (latest >= old.1) || old.0 >= NEVER {
+        if (earliest <= old.earliest) & (latest >= old.latest) || old.earliest >= NEVER {
             return Ok(());
         }
         self.change(choice, old, earliest, latest)
     }
 
-    fn change(
-        &mut self,
-        choice: usize,
-        old: (Time, Time),
-        earliest: Time,
-        latest: Time,
-    ) -> Narrowed {
+    fn change(&mut self, choice: usize, old: Window, earliest: Time, latest: Time) -> Narrowed {
         self.trail.push((choice as u32, old));
-        self.windows[choice] = (old.0.max(earliest), old.1.min(latest));
-        if self.windows[choice].0 <= self.windows[choice].1 && earliest < NEVER {
+        self.windows[choice] =
+            Window { earliest: old.earliest.max(earliest), latest: old.latest.min(latest) };
+        if self.windows[choice].earliest <= self.windows[choice].latest && earliest < NEVER {
             return Ok(());
         }
-        self.windows[choice] = (NEVER, -NEVER);
+        self.windows[choice] = Window { earliest: NEVER, latest: -NEVER };
         let alive = &mut self.alive[self.event_of[choice] as usize];
         *alive -= 1;
         if *alive == 0 { Err(Wipeout) } else { Ok(()) }
@@ -115,7 +114,8 @@ impl Domains {
 
     pub fn undo(&mut self, mark: usize) {
         for (choice, old) in self.trail.drain(mark..).rev() {
-            let was_removed = std::mem::replace(&mut self.windows[choice as usize], old).0 >= NEVER;
+            let was_removed =
+                std::mem::replace(&mut self.windows[choice as usize], old).earliest >= NEVER;
             self.alive[self.event_of[choice as usize] as usize] += u32::from(was_removed);
         }
     }

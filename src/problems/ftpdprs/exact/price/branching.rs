@@ -1,13 +1,12 @@
 //! How a node splits: on a fractional feature, or else around its whole flows.
 
-use crate::algorithms::branch_and_price::Visit;
 use std::sync::{MutexGuard, PoisonError};
 
 use super::feature::{self, Feature};
-use super::leaf::Leaf;
+use super::leaf::{ArcFlow, Leaf};
 use super::master::{RouteLp, Row};
 use crate::algorithms::branch_and_price::{
-    Branches, Branching, Master, PseudoCosts, Relaxation, Restriction, Side,
+    Branches, Branching, Master, PseudoCosts, Relaxation, Restriction, Side, Visit,
 };
 use crate::base::random;
 use crate::problems::ftpdprs::heuristics::anneal::{self, Heating};
@@ -133,7 +132,9 @@ fn dive(
         let choice =
             feature::choose(routes.network, &flows, &routes.known(), relaxation.bound / 50.0);
         let Some((feature, value)) = choice else {
-            return routes.polish(&Leaf::rounding(&flows), f64::INFINITY, 10_000);
+            // A small tree may close before a long polish would end, so the effort grows with it.
+            let moves_per_request = (100 * routes.node).min(10_000) as usize;
+            return routes.polish(&Leaf::rounding(&flows), f64::INFINITY, moves_per_request);
         };
         let tries = sides(feature, value).map(|side| {
             let restrictions = [&restrictions[..], &[side]].concat();
@@ -176,15 +177,19 @@ impl RouteLp<'_> {
     /// theirs.
     fn around(&self, leaf: Leaf, mut restrictions: Vec<Restriction<Row>>) -> Branches<Self> {
         let instance = self.network.instance;
-        let serving =
-            leaf.0.iter().filter(|&&(arc, _)| self.network.arcs[arc].to != instance.depot());
+        let serving = leaf
+            .0
+            .iter()
+            .filter(|&&ArcFlow { arc, .. }| self.network.arcs[arc].to != instance.depot());
         // An artificial column serves the rest, which would cost more than the ceiling if the LP
         // were right.
-        if serving.map(|&(_, flow)| flow as usize).sum::<usize>() != instance.group_of.len() {
+        if serving.map(|&ArcFlow { flow, .. }| flow as usize).sum::<usize>()
+            != instance.group_of.len()
+        {
             return Branches::GivenUp;
         }
         let mut others = Vec::new();
-        for &(arc, flow) in &leaf.0 {
+        for &ArcFlow { arc, flow } in &leaf.0 {
             let [less, no_less] = sides(Feature::Arc(arc), f64::from(flow) - 0.5);
             others.push(Node { restrictions: [&restrictions[..], &[less]].concat(), origin: None });
             restrictions.push(no_less);

@@ -13,9 +13,16 @@ use crate::problems::ftpdprs::loaders::{self, Sharing};
 use crate::problems::ftpdprs::timing;
 use crate::search::Search;
 
+/// How many trucks drive an arc.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct ArcFlow {
+    pub arc: usize,
+    pub flow: u32,
+}
+
 /// The arcs in use, in the network's order, each with its flow.
 #[derive(Clone)]
-pub(super) struct Leaf(pub Vec<(usize, u32)>);
+pub(super) struct Leaf(pub Vec<ArcFlow>);
 
 impl Leaf {
     pub fn rounding(flows: &[f64]) -> Self {
@@ -25,12 +32,13 @@ impl Leaf {
                 .map(|flow| flow.round() as u32)
                 .enumerate()
                 .filter(|(_, flow)| *flow > 0)
+                .map(|(arc, flow)| ArcFlow { arc, flow })
                 .collect(),
         )
     }
 
     pub fn cost(&self, network: &Network) -> f64 {
-        self.0.iter().map(|&(arc, flow)| network.arcs[arc].cost * f64::from(flow)).sum()
+        self.0.iter().map(|&ArcFlow { arc, flow }| network.arcs[arc].cost * f64::from(flow)).sum()
     }
 
     /// Offers a solution with these flows if there is one. Returns false if `max_nodes` did not
@@ -71,11 +79,11 @@ impl Leaf {
                 let here = nodes.last().copied().unwrap_or(start);
                 let open = left
                     .iter()
-                    .positions(|&(arc, flow)| {
+                    .positions(|&ArcFlow { arc, flow }| {
                         flow > 0 && network.leaving(truck, here).contains(&arc)
                     })
                     .collect_vec();
-                let (arc, flow) = &mut left[*open.choose(random)?];
+                let ArcFlow { arc, flow } = &mut left[*open.choose(random)?];
                 *flow -= 1;
                 nodes.push(network.arcs[*arc].to);
             }
@@ -97,14 +105,14 @@ impl Leaf {
                 }
             }
         }
-        left.iter().all(|&(_, flow)| flow == 0).then_some(routes)
+        left.iter().all(|&ArcFlow { flow, .. }| flow == 0).then_some(routes)
     }
 }
 
 /// Builds the routes one after another, in every way.
 struct Arrangement<'a> {
     network: &'a Network<'a>,
-    left: Vec<(usize, u32)>,
+    left: Vec<ArcFlow>,
     routes: Vec<Route>,
     /// Flows that were left between two routes, and that no routes can use up even with loaders in
     /// plenty.
@@ -117,18 +125,20 @@ impl Arrangement<'_> {
     fn next_route(&mut self) -> Sharing {
         let network = self.network;
         let instance = self.network.instance;
-        let Some(&(first, _)) = self.left.iter().find(|(_, flow)| *flow > 0) else {
+        let Some(&ArcFlow { arc: first, .. }) =
+            self.left.iter().find(|ArcFlow { flow, .. }| *flow > 0)
+        else {
             let sharing = loaders::share(instance, &self.routes, self.spend);
             self.loader_failures += 1;
             return sharing;
         };
         let k = network.arcs[first].truck;
-        let key = self.left.iter().map(|&(_, flow)| flow).collect_vec();
+        let key = self.left.iter().map(|&ArcFlow { flow, .. }| flow).collect_vec();
         let of_type = self
             .left
             .iter()
-            .filter(|&&(arc, flow)| flow > 0 && network.arcs[arc].truck == k)
-            .map(|&(arc, flow)| (network.arcs[arc], f64::from(flow)));
+            .filter(|&&ArcFlow { arc, flow }| flow > 0 && network.arcs[arc].truck == k)
+            .map(|&ArcFlow { arc, flow }| (network.arcs[arc], f64::from(flow)));
         let truck = &instance.trucks[k];
         let depot = instance.depot();
         let trucks: f64 =
@@ -176,16 +186,16 @@ impl Arrangement<'_> {
         if !(self.spend)() {
             return Sharing::Undecided;
         }
-        let slots = self.left.partition_point(|&(arc, _)| arc < leaving.start)
-            ..self.left.partition_point(|&(arc, _)| arc < leaving.end);
+        let slots = self.left.partition_point(|&ArcFlow { arc, .. }| arc < leaving.start)
+            ..self.left.partition_point(|&ArcFlow { arc, .. }| arc < leaving.end);
         // Some route begins with the first arc that is left, and the order of the routes does not
         // matter.
         let open = slots
-            .filter(|&slot| self.left[slot].1 > 0)
+            .filter(|&slot| self.left[slot].flow > 0)
             .take(if here == depot { 1 } else { usize::MAX })
             .collect_vec();
         for slot in open {
-            let to = network.arcs[self.left[slot].0].to;
+            let to = network.arcs[self.left[slot].arc].to;
             let Some(next_free) = instance.advance(truck, here, free, to) else { continue };
             let slack = slack
                 - (if to == depot { truck.closes } else { next_free }
@@ -194,14 +204,14 @@ impl Arrangement<'_> {
             if slack < 0.0 {
                 continue;
             }
-            self.left[slot].1 -= 1;
+            self.left[slot].flow -= 1;
             self.routes[last].groups.extend((to != depot).then_some(to));
             match if to == depot { self.next_route() } else { self.extend(to, next_free, slack) } {
                 Sharing::Impossible => {}
                 settled => return settled,
             }
             self.routes[last].groups.pop_if(|_| to != depot);
-            self.left[slot].1 += 1;
+            self.left[slot].flow += 1;
         }
         Sharing::Impossible
     }

@@ -39,8 +39,8 @@ fn path_scanning(instance: &Ptspm, random: &mut Random) -> Vec<usize> {
         match scores.min_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((slot, _)) => {
                 let next = left.swap_remove(slot);
-                load = load + instance.demand[next];
-                delivery = delivery + travel[(here, next)];
+                load += instance.demand[next];
+                delivery += travel[(here, next)];
                 here = next;
                 tour.push(next);
             }

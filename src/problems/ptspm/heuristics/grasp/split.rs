@@ -37,8 +37,8 @@ pub(super) fn split(instance: &Ptspm, tour: &[usize], labels_per_node: usize) ->
         let mut load = 0.0;
         let mut delivery = 0.0;
         for (end, labels) in (begin..tour.len()).zip(ahead) {
-            load = load + instance.demand[tour[end]];
-            delivery = delivery + instance.travel[(here, tour[end])];
+            load += instance.demand[tour[end]];
+            delivery += instance.travel[(here, tour[end])];
             here = tour[end];
             let Some(times) = JobTimes::ending_at(instance, here, load, delivery) else { break };
             for (number, label) in done[begin].iter().enumerate() {

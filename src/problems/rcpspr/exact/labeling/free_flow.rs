@@ -15,6 +15,14 @@ use crate::problems::rcpspr::instance::{NEVER, Rcpspr, START, Time, Transfer, Un
 /// With units in more places than this, the wait for them is not bounded.
 const MAX_HOLDERS: usize = 8;
 
+/// Units at a place, and the time from its entry in a label until they can leave.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Holder {
+    place: usize,
+    units: Units,
+    wait: Time,
+}
+
 pub(super) struct FreeFlow<'a> {
     instance: &'a Rcpspr,
     rules: Rules,
@@ -29,9 +37,8 @@ pub(super) struct FreeFlow<'a> {
 
 #[derive(Default)]
 pub(super) struct BoundInputs {
-    /// Where units are now: the place, how many, and the time from its entry in a label until they
-    /// can leave.
-    holders: Vec<(usize, Units, Time)>,
+    /// Where units are now.
+    holders: Vec<Holder>,
     chain: Members,
     work: Time,
 }
@@ -78,16 +85,10 @@ impl<'a> FreeFlow<'a> {
     }
 
     /// When `need` units can first have come to `to`, from where they are now.
-    fn supply_time(
-        &self,
-        holders: &[(usize, Units, Time)],
-        label: &Label,
-        to: usize,
-        need: Units,
-    ) -> Time {
+    fn supply_time(&self, holders: &[Holder], label: &Label, to: usize, need: Units) -> Time {
         let mut arrivals = [NEVER; MAX_HOLDERS];
         let mut loads = [0; MAX_HOLDERS];
-        for (slot, &(place, units, wait)) in holders.iter().enumerate().take(MAX_HOLDERS) {
+        for (slot, &Holder { place, units, wait }) in holders.iter().enumerate().take(MAX_HOLDERS) {
             arrivals[slot] = label.times[place] + wait + self.instance.quickest[(place, to)];
             loads[slot] = if place == to { 0 } else { units };
         }
@@ -131,7 +132,7 @@ impl<'a> FreeFlow<'a> {
             {
                 counted += 1;
                 if counted <= trips {
-                    cost = cost + time;
+                    cost += time;
                     last = time;
                 } else {
                     one_more = cost + time;
@@ -190,13 +191,17 @@ impl Space for FreeFlow<'_> {
         if self.rules.deadlock && !self.is_live(stage) {
             return false;
         }
-        let held =
-            |&(place, wait): &(usize, Time)| (place, stage.stock[place] - stage.need[place], wait);
+        let held = |&(place, wait): &(usize, Time)| Holder {
+            place,
+            units: stage.stock[place] - stage.need[place],
+            wait,
+        };
         inputs.holders.clear();
-        inputs.holders.extend(stage.pickups.iter().map(held).filter(|&(_, units, _)| units > 0));
+        inputs.holders.extend(stage.pickups.iter().map(held).filter(|holder| holder.units > 0));
         inputs.chain = self.chain.subset(|activity| !stage.done[activity]);
         let spare = if instance.spare_stays() { stage.stock[START] } else { 0 };
-        let out: Units = inputs.holders.iter().map(|&(_, units, _)| units).sum::<Units>() - spare;
+        let out: Units =
+            inputs.holders.iter().map(|&Holder { units, .. }| units).sum::<Units>() - spare;
         let returning =
             stage.pending.iter().map(|&activity| instance.demand[activity]).fold(out, Units::max);
         let needs = stage

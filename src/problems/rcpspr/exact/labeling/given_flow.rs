@@ -9,6 +9,14 @@ use super::stage::Stage;
 use crate::problems::rcpspr::bounds::paths;
 use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time, Transfer, Units};
 
+/// The least time from one entry of a label to another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Arc {
+    from: usize,
+    to: usize,
+    time: Time,
+}
+
 pub(super) struct GivenFlow<'a> {
     instance: &'a Rcpspr,
     rules: Rules,
@@ -23,9 +31,8 @@ pub(super) struct GivenFlow<'a> {
 
 #[derive(Default)]
 pub(super) struct BoundInputs {
-    /// The transfers and precedences that are left, in topological order: two entries of a label,
-    /// and the least time from the first to the second.
-    arcs: Vec<(usize, usize, Time)>,
+    /// The transfers and precedences that are left, in topological order.
+    arcs: Vec<Arc>,
     /// For each entry of a label, the longest way along those arcs to the makespan.
     reach: Vec<Time>,
     work: Time,
@@ -137,14 +144,14 @@ impl Space for GivenFlow<'_> {
                         (units + largest - 1) / largest,
                     ),
                 };
-                arcs.push((from, transfer.to, wait + span));
+                arcs.push(Arc { from, to: transfer.to, time: wait + span });
                 work += trips * (drive + turnaround);
                 longest_turnaround = longest_turnaround.max(turnaround);
             }
             if !stage.done[from] {
                 let inner =
                     instance.successors[from].iter().filter(|&&next| next != instance.end());
-                arcs.extend(inner.map(|&next| (from, next, wait)));
+                arcs.extend(inner.map(|&to| Arc { from, to, time: wait }));
             }
         }
         reach.clear();
@@ -153,7 +160,7 @@ impl Space for GivenFlow<'_> {
         );
         arcs.iter()
             .rev()
-            .for_each(|&(from, to, time)| reach[from] = reach[from].max(time + reach[to]));
+            .for_each(|&Arc { from, to, time }| reach[from] = reach[from].max(time + reach[to]));
         // A vehicle's last trip has no turnaround.
         inputs.work = (work
             - longest_turnaround.saturating_mul(instance.capacity.len() as Time).min(NEVER))
@@ -181,7 +188,7 @@ impl Space for GivenFlow<'_> {
             inputs
                 .arcs
                 .iter()
-                .for_each(|&(from, to, time)| label.raise(to, label.times[from] + time));
+                .for_each(|&Arc { from, to, time }| label.raise(to, label.times[from] + time));
         }
         if self.rules.workload {
             label.raise_makespan(label.share_work(instance, stage, inputs.work));

@@ -5,10 +5,14 @@ use itertools::{Itertools, iproduct};
 
 use crate::problems::rtp::exact::consistency::disjunctive::Conflicts;
 use crate::problems::rtp::instance::{NEVER, Time};
-use crate::problems::rtp::model::{Kind, Model};
+use crate::problems::rtp::model::{Change, Kind, Model};
 
 /// A choice, and a time from or to it.
-pub(super) type Link = (u32, Time);
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Link {
+    pub choice: u32,
+    pub time: Time,
+}
 
 pub(super) struct Anchors {
     /// By choice: those that can hang on it, exactly that much later.
@@ -43,8 +47,8 @@ impl Anchors {
         for lag in &model.lags {
             predecessors[lag.to].push(lag.from);
             for (from, to, time) in model.arcs(lag) {
-                lags_out[from].push((to as u32, time));
-                lags_in[to].push((from as u32, time));
+                lags_out[from].push(Link { choice: to as u32, time });
+                lags_in[to].push(Link { choice: from as u32, time });
             }
         }
         let mut anchored = lags_out.clone();
@@ -56,8 +60,10 @@ impl Anchors {
                 let choice = resource.users[a].choice;
                 let time = resource.transfer[(a, b)];
                 let back = resource.transfer[(b, a)];
-                anchored[choice]
-                    .extend((time + back > 0).then_some((resource.users[b].choice as u32, time)));
+                anchored[choice].extend(
+                    (time + back > 0)
+                        .then_some(Link { choice: resource.users[b].choice as u32, time }),
+                );
                 has_ties |= time == 0 && back > 0;
                 reach[choice] = reach[choice].max(time);
             }
@@ -70,7 +76,12 @@ impl Anchors {
             model.storages.iter().enumerate().filter(|(_, storage)| !storage.is_budget)
         {
             let movers = (0..count)
-                .filter(|&choice| model.choices[choice].changes.iter().any(|(l, _)| *l == storage))
+                .filter(|&choice| {
+                    model.choices[choice]
+                        .changes
+                        .iter()
+                        .any(|Change { storage: l, .. }| *l == storage)
+                })
                 .collect_vec();
             movers.iter().for_each(|&choice| reach[choice] = NEVER);
             for (&a, &b) in iproduct!(&movers, &movers)
@@ -81,7 +92,7 @@ impl Anchors {
                     .iter()
                     .take_while(|conflict| conflict.other as usize == b);
                 if !between.any(|conflict| conflict.after > 0 && conflict.before > 0) {
-                    anchored[a].push((b as u32, 0));
+                    anchored[a].push(Link { choice: b as u32, time: 0 });
                     has_ties = true;
                 }
             }
@@ -93,7 +104,7 @@ impl Anchors {
             && model.renewables.iter().all(|resource| resource.kind != Kind::General);
         let longest_link = anchored
             .iter()
-            .map(|links| links.iter().map(|&(_, time)| time).max().unwrap_or(0))
+            .map(|links| links.iter().map(|&Link { time, .. }| time).max().unwrap_or(0))
             .collect();
         Self {
             anchored,

@@ -1,12 +1,14 @@
 //! One thread's depth-first search: an event takes the earliest time at which it can hang, or it
 //! does not.
 
+use super::anchors::Link;
 use super::dominance::{DominanceState, DominanceTable};
 use super::partial::{Context, Partial};
 use crate::problems::rtp::exact::consistency::objective;
 use crate::problems::rtp::exact::consistency::propagator::Propagator;
 use crate::problems::rtp::exact::domains::{Narrowed, Wipeout};
 use crate::problems::rtp::instance::{NEVER, Rtp, Time};
+use crate::problems::rtp::model::Placing;
 use crate::problems::rtp::solution::Schedule;
 use crate::search::Search;
 
@@ -64,7 +66,7 @@ impl Brancher<'_> {
             };
             partial.undo(model, &mark);
             finished?;
-            partial.refuted.push((choice, time));
+            partial.refuted.push(Placing { choice, time });
             let is_first = model.is_forward || time == partial.domains.earliest(choice);
             if is_first && partial.domains.raise(choice, time + 1).is_err() {
                 break;
@@ -107,9 +109,9 @@ impl Brancher<'_> {
     fn drop_shiftable(&self, partial: &mut Partial) -> Narrowed {
         let Context { model, anchors, .. } = self.context;
         let now = partial.now(model);
-        let before = partial.placed.iter().rev().nth(1).map_or(-1, |&(_, time)| time);
+        let before = partial.placed.iter().rev().nth(1).map_or(-1, |&Placing { time, .. }| time);
         for slot in 0..partial.refuted.len() {
-            let (choice, time) = partial.refuted[slot];
+            let Placing { choice, time } = partial.refuted[slot];
             if (before + 1..=now).contains(&(time + anchors.reach[choice].max(1)))
                 && !partial.is_placed[model.choices[choice].event]
                 && partial.has_units_for(self.context, choice, time)
@@ -137,7 +139,8 @@ impl Brancher<'_> {
 
     fn is_offer(&self, partial: &Partial, choice: usize, time: Time) -> bool {
         (partial.domains.earliest(choice)..=partial.domains.latest(choice)).contains(&time)
-            && (self.context.model.is_forward || !partial.refuted.contains(&(choice, time)))
+            && (self.context.model.is_forward
+                || !partial.refuted.contains(&Placing { choice, time }))
     }
 
     /// Whether the choice may be the next to be placed.
@@ -152,16 +155,17 @@ impl Brancher<'_> {
 
     fn next_offer(&self, partial: &Partial, choice: usize) -> Option<Time> {
         let Context { model, anchors, .. } = self.context;
-        let hangs = partial.placed.iter().flat_map(|&(anchor, at)| {
+        let hangs = partial.placed.iter().flat_map(|&Placing { choice: anchor, time: at }| {
             let links = &anchors.anchored[anchor];
-            let from = links.partition_point(|&(other, _)| (other as usize) < choice);
+            let from =
+                links.partition_point(|&Link { choice: other, .. }| (other as usize) < choice);
             links[from..]
                 .iter()
-                .take_while(move |&&(other, _)| other as usize == choice)
-                .map(move |&(_, delay)| at + delay)
+                .take_while(move |&&Link { choice: other, .. }| other as usize == choice)
+                .map(move |&Link { time: delay, .. }| at + delay)
         });
         hangs
-            .chain([model.choices[choice].window.0])
+            .chain([model.choices[choice].window.earliest])
             .filter(|&time| self.is_offer(partial, choice, time))
             .min()
     }
@@ -173,15 +177,19 @@ impl Brancher<'_> {
         offers.clear();
         let openings = model.choices.iter().enumerate();
         offers.extend(openings.map(|(c, choice)| {
-            if self.is_offer(partial, c, choice.window.0) { choice.window.0 } else { NEVER }
+            if self.is_offer(partial, c, choice.window.earliest) {
+                choice.window.earliest
+            } else {
+                NEVER
+            }
         }));
         let now = partial.now(model);
-        for &(anchor, at) in partial
-            .placed
-            .iter()
-            .filter(|&&(anchor, at)| !model.is_forward || at + anchors.longest_link[anchor] >= now)
+        for &Placing { choice: anchor, time: at } in
+            partial.placed.iter().filter(|&&Placing { choice: anchor, time: at }| {
+                !model.is_forward || at + anchors.longest_link[anchor] >= now
+            })
         {
-            for &(choice, delay) in &anchors.anchored[anchor] {
+            for &Link { choice, time: delay } in &anchors.anchored[anchor] {
                 let choice = choice as usize;
                 let time = at + delay;
                 if time < offers[choice] && self.is_offer(partial, choice, time) {
@@ -234,7 +242,7 @@ impl Brancher<'_> {
                 .filter(|&slot| reached[queue[slot]] < NEVER)
         {
             let anchor = queue.swap_remove(slot);
-            for &(choice, delay) in &anchors.anchored[anchor] {
+            for &Link { choice, time: delay } in &anchors.anchored[anchor] {
                 let earliest = domains.earliest(choice as usize);
                 let choice = choice as usize;
                 // Going straight to the earliest time keeps a cycle of negative lags from creeping

@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::partial::{Context, Partial};
 use crate::base::hash::{Hasher, Map};
+use crate::problems::rtp::model::{LevelRange, Placing};
 use crate::search::Options;
 
 const SHARDS: usize = 256;
@@ -39,7 +40,9 @@ impl DominanceState {
         self.placed = smallvec![0; model.choices_of.len().div_ceil(64)];
         numbers.clear();
         numbers.extend([now as i32, task as i32]);
-        for (storage, &(least, most)) in model.storages.iter().zip(partial.levels(model)) {
+        for (storage, &LevelRange { least, most }) in
+            model.storages.iter().zip(partial.levels(model))
+        {
             numbers.extend(
                 [least as i32].into_iter().chain((!storage.is_budget).then_some(-most as i32)),
             );
@@ -64,7 +67,7 @@ impl DominanceState {
             let cost: f64 = partial
                 .placed
                 .iter()
-                .map(|&(c, time)| model.choices[c].cost + weight(c) * time as f64)
+                .map(|&Placing { choice: c, time }| model.choices[c].cost + weight(c) * time as f64)
                 .sum();
             // In the order of the values. Comparing the halves one by one would be too strict,
             // never too lax.

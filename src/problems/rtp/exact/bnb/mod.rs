@@ -148,7 +148,8 @@ impl<'a> Tree<'a> {
         if self.with_brancher(&memory, shave).is_err() {
             return true;
         }
-        let width = |event: usize| domains.span(model, event).1 - domains.span(model, event).0;
+        let width =
+            |event: usize| domains.span(model, event).latest - domains.span(model, event).earliest;
         let alive = |event: usize| {
             model.choices_of[event].clone().filter(|&choice| domains.is_alive(choice))
         };

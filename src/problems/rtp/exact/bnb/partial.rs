@@ -2,12 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::anchors::Anchors;
+use super::anchors::{Anchors, Link};
 use crate::problems::rtp::exact::consistency::disjunctive::Conflicts;
 use crate::problems::rtp::exact::consistency::past::Past;
 use crate::problems::rtp::exact::domains::{Domains, Narrowed, Wipeout};
 use crate::problems::rtp::instance::Time;
-use crate::problems::rtp::model::{Kind, Model, Renewable};
+use crate::problems::rtp::model::{
+    Change, Kind, LevelRange, Model, Placing, Renewable, Storage, Use,
+};
 
 /// More simultaneous users than this are left to the assignment of units.
 const MAX_CLIQUE_SEARCH: usize = 14;
@@ -24,9 +26,9 @@ pub(super) struct Context<'a> {
 pub(super) struct Partial {
     pub domains: Domains,
     /// Choices with their times, in the order of placing.
-    pub placed: Vec<(usize, Time)>,
+    pub placed: Vec<Placing>,
     /// Choices with times that an earlier branch has covered.
-    pub refuted: Vec<(usize, Time)>,
+    pub refuted: Vec<Placing>,
     pub is_placed: Vec<bool>,
     /// By choice; negative unless it is placed.
     times: Vec<Time>,
@@ -36,7 +38,7 @@ pub(super) struct Partial {
     /// allow.
     releases: Vec<Time>,
     /// For each depth in turn, by storage: the least and the most that it may hold.
-    levels: Vec<(i64, i64)>,
+    levels: Vec<LevelRange>,
 }
 
 pub(super) struct Mark {
@@ -55,12 +57,8 @@ impl Partial {
             is_placed: unplaced.clone(),
             is_settled: unplaced,
             times: vec![-1; model.choices.len()],
-            releases: model.choices.iter().map(|choice| choice.window.0).collect(),
-            levels: model
-                .storages
-                .iter()
-                .map(|storage| (0, storage.opening.map_or(0, |(_, spare)| spare)))
-                .collect(),
+            releases: model.choices.iter().map(|choice| choice.window.earliest).collect(),
+            levels: model.storages.iter().map(Storage::first_levels).collect(),
         }
     }
 
@@ -72,7 +70,7 @@ impl Partial {
         &self.releases[self.releases.len() - model.choices.len()..]
     }
 
-    pub fn levels(&self, model: &Model) -> &[(i64, i64)] {
+    pub fn levels(&self, model: &Model) -> &[LevelRange] {
         &self.levels[self.levels.len() - model.storages.len()..]
     }
 
@@ -81,7 +79,7 @@ impl Partial {
     }
 
     pub fn now(&self, model: &Model) -> Time {
-        self.placed.last().filter(|_| model.is_forward).map_or(0, |&(_, time)| time)
+        self.placed.last().filter(|_| model.is_forward).map_or(0, |&Placing { time, .. }| time)
     }
 
     /// The domains, and what the tests may skip.
@@ -101,7 +99,7 @@ impl Partial {
     pub fn undo(&mut self, model: &Model, mark: &Mark) {
         self.domains.undo(mark.domains);
         self.refuted.truncate(mark.refuted);
-        for (choice, _) in self.placed.drain(mark.placed..) {
+        for Placing { choice, .. } in self.placed.drain(mark.placed..) {
             let event = model.choices[choice].event;
             self.is_placed[event] = false;
             self.is_settled[event] = false;
@@ -113,12 +111,13 @@ impl Partial {
 
     /// Whether the storage has the stock or the room for this choice to come next.
     pub fn has_stock_for(&self, context: Context, choice: usize) -> bool {
-        context.model.choices[choice].changes.iter().all(|&(l, change)| {
-            let storage = &context.model.storages[l];
-            let (least, most) = self.levels(context.model)[l];
-            !(context.anchors.is_orderly || storage.is_budget)
-                || (most + change >= 0 && least + change <= storage.capacity)
-        })
+        context.model.choices[choice].changes.iter().all(
+            |&Change { storage: l, amount: change }| {
+                let storage = &context.model.storages[l];
+                !(context.anchors.is_orderly || storage.is_budget)
+                    || self.levels(context.model)[l].shortfall(change, storage.capacity) == 0
+            },
+        )
     }
 
     /// Adds an event that `has_stock_for` and `has_units_for` accept, without touching the domains.
@@ -129,7 +128,7 @@ impl Partial {
         time: Time,
     ) {
         let event = model.choices[choice].event;
-        self.placed.push((choice, time));
+        self.placed.push(Placing { choice, time });
         self.times[choice] = time;
         self.is_placed[event] = true;
         self.is_settled[event] = anchors.is_orderly;
@@ -141,20 +140,21 @@ impl Partial {
         let mut delay = |other: u32, by: Time| {
             releases[other as usize] = releases[other as usize].max(time + by)
         };
-        anchors.lags_out[choice].iter().for_each(|&(other, lag)| delay(other, lag));
+        anchors.lags_out[choice]
+            .iter()
+            .for_each(|&Link { choice: other, time: lag }| delay(other, lag));
         if anchors.is_orderly {
             conflicts.0[choice].iter().for_each(|conflict| delay(conflict.other, conflict.after));
         }
-        for &(storage, change) in &model.choices[choice].changes {
-            let (least, most) = &mut self.levels[first_level + storage];
-            *least = (*least + change).max(0);
-            *most = (*most + change).min(model.storages[storage].capacity);
+        for &Change { storage, amount: change } in &model.choices[choice].changes {
+            let levels = &mut self.levels[first_level + storage];
+            *levels = levels.after(change, model.storages[storage].capacity);
         }
     }
 
     /// Narrows the domains to what the event placed last allows.
     pub fn restrict(&mut self, Context { model, anchors, .. }: Context) -> Narrowed {
-        let Some(&(choice, time)) = self.placed.last() else { return Ok(()) };
+        let Some(&Placing { choice, time }) = self.placed.last() else { return Ok(()) };
         self.domains.select(model, choice)?;
         self.domains.narrow(choice, time, time)?;
         let now = self.now(model);
@@ -166,9 +166,9 @@ impl Partial {
         {
             self.domains.raise(other, release.max(now))?;
         }
-        anchors.lags_in[choice]
-            .iter()
-            .try_for_each(|&(other, lag)| self.domains.lower(other as usize, time - lag))?;
+        anchors.lags_in[choice].iter().try_for_each(|&Link { choice: other, time: lag }| {
+            self.domains.lower(other as usize, time - lag)
+        })?;
         if self.domains.is_alive(choice) { Ok(()) } else { Err(Wipeout) }
     }
 
@@ -180,43 +180,54 @@ impl Partial {
         let is_released =
             anchors.is_orderly && time >= self.now(model).max(self.releases(model)[choice]);
         let mut uses = model.choices[choice].uses.iter();
-        uses.all(|&(k, user)| {
+        uses.all(|&Use { resource: k, user }| {
             (is_released && model.renewables[k].kind == Kind::Single)
-                || fits_among(context, &self.placed, (k, user), time)
+                || fits_among(context, &self.placed, Use { resource: k, user }, time)
         })
     }
+}
+
+/// A user of one resource, at a time.
+#[derive(Clone, Copy)]
+struct Rival {
+    user: usize,
+    time: Time,
 }
 
 /// Whether the `placed` choices leave a user of resource `k` enough units at `time`.
 pub(super) fn fits_among(
     Context { model, anchors, .. }: Context,
-    placed: &[(usize, Time)],
-    (k, user): (usize, usize),
+    placed: &[Placing],
+    Use { resource: k, user }: Use,
     time: Time,
 ) -> bool {
     let resource = &model.renewables[k];
-    let mut rivals: SmallVec<[(usize, Time); 16]> = SmallVec::new();
-    for &(other, at) in
-        placed.iter().filter(|&&(other, at)| at + anchors.reach[other] > time || at >= time)
+    let mut rivals: SmallVec<[Rival; 16]> = SmallVec::new();
+    for &Placing { choice: other, time: at } in
+        placed.iter().filter(|&&Placing { choice: other, time: at }| {
+            at + anchors.reach[other] > time || at >= time
+        })
     {
-        let theirs = model.choices[other].uses.iter().find(|(used, _)| *used == k);
+        let theirs = model.choices[other].uses.iter().find(|Use { resource: used, .. }| *used == k);
         rivals.extend(
             theirs
-                .map(|&(_, theirs)| (theirs, at))
-                .filter(|&rival| clash(resource, rival, (user, time))),
+                .map(|&Use { user: theirs, .. }| Rival { user: theirs, time: at })
+                .filter(|&rival| clash(resource, rival, Rival { user, time })),
         );
     }
     let room = resource.capacity - resource.users[user].demand;
-    let demand = |&(rival, _): &(usize, Time)| resource.users[rival].demand;
+    let demand = |&Rival { user: rival, .. }: &Rival| resource.users[rival].demand;
     match resource.kind {
         _ if rivals.iter().map(demand).sum::<i64>() <= room => true,
         Kind::Single => false,
-        Kind::Cumulative => rivals.iter().map(|&(_, at)| at.max(time)).all(|moment| {
-            let running = rivals
-                .iter()
-                .filter(|&&(rival, at)| at <= moment && moment < at + resource.users[rival].hold);
-            running.map(demand).sum::<i64>() <= room
-        }),
+        Kind::Cumulative => {
+            rivals.iter().map(|&Rival { time: at, .. }| at.max(time)).all(|moment| {
+                let running = rivals.iter().filter(|&&Rival { user: rival, time: at }| {
+                    at <= moment && moment < at + resource.users[rival].hold
+                });
+                running.map(demand).sum::<i64>() <= room
+            })
+        }
         Kind::General => {
             !outweighs(resource, &rivals[rivals.len().saturating_sub(MAX_CLIQUE_SEARCH)..], room)
         }
@@ -224,18 +235,22 @@ pub(super) fn fits_among(
 }
 
 /// Whether two users are too close in time to share a unit.
-fn clash(resource: &Renewable, (a, at_a): (usize, Time), (b, at_b): (usize, Time)) -> bool {
+fn clash(
+    resource: &Renewable,
+    Rival { user: a, time: at_a }: Rival,
+    Rival { user: b, time: at_b }: Rival,
+) -> bool {
     at_b - at_a < resource.transfer[(a, b)] && at_a - at_b < resource.transfer[(b, a)]
 }
 
 /// Whether some users that all clash with each other need more than `room` together.
-fn outweighs(resource: &Renewable, users: &[(usize, Time)], room: i64) -> bool {
+fn outweighs(resource: &Renewable, users: &[Rival], room: i64) -> bool {
     let Some((&first, rest)) = users.split_first() else { return room < 0 };
-    if users.iter().map(|&(user, _)| resource.users[user].demand).sum::<i64>() <= room {
+    if users.iter().map(|&Rival { user, .. }| resource.users[user].demand).sum::<i64>() <= room {
         return false;
     }
-    let clashing: SmallVec<[(usize, Time); 16]> =
+    let clashing: SmallVec<[Rival; 16]> =
         rest.iter().copied().filter(|&other| clash(resource, first, other)).collect();
-    outweighs(resource, &clashing, room - resource.users[first.0].demand)
+    outweighs(resource, &clashing, room - resource.users[first.user].demand)
         || outweighs(resource, rest, room)
 }

@@ -2,9 +2,11 @@
 
 use rand::RngExt;
 
+use super::anchors::Link;
 use super::partial::{Context, fits_among};
 use crate::base::random::{self, Random};
 use crate::problems::rtp::instance::{Rtp, Time};
+use crate::problems::rtp::model::{Placing, Use};
 use crate::problems::rtp::solution::Schedule;
 use crate::search::Search;
 
@@ -28,7 +30,7 @@ pub(super) fn generate(search: &Search<Rtp>, context: Context) {
         schedule(search, context, &list(context, order, &tails, number.min(4), &mut random), &tails)
     });
     if let Some(mut placed) =
-        schedules.min_by_key(|placed| placed.iter().map(|&(_, time)| time).max())
+        schedules.min_by_key(|placed| placed.iter().map(|&Placing { time, .. }| time).max())
     {
         placed.sort_unstable();
         let timing = model.timing(|event| placed[event]);
@@ -72,7 +74,7 @@ fn schedule(
     context: Context,
     list: &[usize],
     tails: &[Time],
-) -> Option<Vec<(usize, Time)>> {
+) -> Option<Vec<Placing>> {
     let Context { model, anchors, .. } = context;
     let spends = |choice: usize, l: usize| {
         model.instance.change(model.choices[choice].event, model.choices[choice].mode, l)
@@ -84,7 +86,8 @@ fn schedule(
     let mut spare: Vec<i64> = (0..model.storages.len())
         .map(|l| model.storages[l].capacity - model.events().map(|e| least(e, l)).sum::<i64>())
         .collect();
-    let mut releases: Vec<Time> = model.choices.iter().map(|choice| choice.window.0).collect();
+    let mut releases: Vec<Time> =
+        model.choices.iter().map(|choice| choice.window.earliest).collect();
     let mut hangs = vec![Vec::new(); model.choices.len()];
     let mut placed = Vec::new();
     for &event in list.iter().take_while(|_| !search.stopped()) {
@@ -98,29 +101,28 @@ fn schedule(
             times.sort_unstable();
             times.dedup();
             let fits = |&time: &Time| {
-                model.choices[choice]
-                    .uses
-                    .iter()
-                    .all(|&(k, user)| fits_among(context, &placed, (k, user), time))
+                model.choices[choice].uses.iter().all(|&Use { resource: k, user }| {
+                    fits_among(context, &placed, Use { resource: k, user }, time)
+                })
             };
             Some((
                 choice,
                 times
                     .into_iter()
                     .find(fits)
-                    .filter(|&time| time <= model.choices[choice].window.1)?,
+                    .filter(|&time| time <= model.choices[choice].window.latest)?,
             ))
         };
         let (choice, time) =
             affordable.filter_map(earliest).min_by_key(|&(choice, time)| time + tails[choice])?;
         (0..spare.len()).for_each(|l| spare[l] -= spends(choice, l) - least(event, l));
-        anchors.lags_out[choice].iter().for_each(|&(next, lag)| {
+        anchors.lags_out[choice].iter().for_each(|&Link { choice: next, time: lag }| {
             releases[next as usize] = releases[next as usize].max(time + lag)
         });
-        anchors.anchored[choice]
-            .iter()
-            .for_each(|&(next, delay)| hangs[next as usize].push(time + delay));
-        placed.push((choice, time));
+        anchors.anchored[choice].iter().for_each(|&Link { choice: next, time: delay }| {
+            hangs[next as usize].push(time + delay)
+        });
+        placed.push(Placing { choice, time });
     }
     (placed.len() == list.len()).then_some(placed)
 }

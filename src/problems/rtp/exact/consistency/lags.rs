@@ -18,10 +18,10 @@ fn push(model: &Model, domains: &mut Domains, lag: &Lag) -> Narrowed {
     if let [time] = lag.min[..] {
         return domains.raise(seconds.start, domains.earliest(firsts.start) + time);
     }
-    for (column, second) in seconds.clone().enumerate() {
-        let alive = firsts.clone().enumerate().filter(|&(_, first)| domains.is_alive(first));
+    for second in seconds.clone() {
+        let alive = firsts.clone().filter(|&first| domains.is_alive(first));
         let earliest = alive
-            .map(|(row, first)| domains.earliest(first) + lag.min[row * seconds.len() + column])
+            .map(|first| domains.earliest(first) + model.lag_between(lag, first, second))
             .min();
         domains.raise(second, earliest.unwrap_or(NEVER))?;
     }
@@ -34,10 +34,10 @@ fn pull(model: &Model, domains: &mut Domains, lag: &Lag) -> Narrowed {
     if let [time] = lag.min[..] {
         return domains.lower(firsts.start, domains.latest(seconds.start) - time);
     }
-    for (row, first) in firsts.clone().enumerate() {
-        let alive = seconds.clone().enumerate().filter(|&(_, second)| domains.is_alive(second));
+    for first in firsts.clone() {
+        let alive = seconds.clone().filter(|&second| domains.is_alive(second));
         let latest = alive
-            .map(|(column, second)| domains.latest(second) - lag.min[row * seconds.len() + column])
+            .map(|second| domains.latest(second) - model.lag_between(lag, first, second))
             .max();
         domains.lower(first, latest.unwrap_or(-NEVER))?;
     }

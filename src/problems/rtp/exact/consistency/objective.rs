@@ -15,7 +15,8 @@ fn share(model: &Model, domains: &Domains, event: usize) -> f64 {
 
 /// The least makespan, and the least that the events add.
 fn parts(model: &Model, domains: &Domains) -> (Time, f64) {
-    let makespan = model.events().map(|event| domains.span(model, event).0).max().unwrap_or(0);
+    let makespan =
+        model.events().map(|event| domains.span(model, event).earliest).max().unwrap_or(0);
     (
         makespan,
         if model.is_makespan_only {

@@ -151,13 +151,13 @@ impl<'a> Propagator<'a> {
             }
             if self.is_thrifty && slot >= 3 && record.credit <= -CREDIT.1 {
                 record.skipped += 1;
-                if record.skipped % RETRY_EVERY != 0 {
+                if !record.skipped.is_multiple_of(RETRY_EVERY) {
                     continue;
                 }
             }
             runs += 1;
             // Windows can creep up a long horizon. Stopping early only leaves them wider.
-            if runs % 64 == 0 && self.limit.reached() {
+            if runs.is_multiple_of(64) && self.limit.reached() {
                 break;
             }
             let outcome = match test {

@@ -5,7 +5,7 @@
 
 use crate::problems::rtp::exact::domains::{Domains, Narrowed, Wipeout};
 use crate::problems::rtp::instance::{NEVER, Time};
-use crate::problems::rtp::model::Model;
+use crate::problems::rtp::model::{Change, Model, Window};
 
 /// An event as one side sees it.
 struct Entry {
@@ -32,7 +32,7 @@ impl<'a> Side<'a> {
             if sign > 0 { store.opening.map_or(0, |(_, spare)| spare) } else { store.capacity };
         let mut side = Self { model, storage, sign, base, entries: Vec::new() };
         let entry = |&event: &usize| {
-            let (earliest, latest) = domains.span(model, event);
+            let Window { earliest, latest } = domains.span(model, event);
             let alive = model.choices_of[event].clone().filter(|&choice| domains.is_alive(choice));
             Entry {
                 event,
@@ -55,8 +55,8 @@ impl<'a> Side<'a> {
         self.sign
             * changes
                 .iter()
-                .find(|(storage, _)| *storage == self.storage)
-                .map_or(0, |(_, change)| *change)
+                .find(|Change { storage, .. }| *storage == self.storage)
+                .map_or(0, |Change { amount: change, .. }| *change)
     }
 
     /// The highest level from each time on: gains come as early as they can, and losses as late.

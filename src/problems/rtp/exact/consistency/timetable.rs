@@ -5,11 +5,18 @@ use crate::problems::rtp::exact::domains::{Domains, Narrowed, Wipeout};
 use crate::problems::rtp::instance::Time;
 use crate::problems::rtp::model::{Model, Renewable};
 
+/// Units that are surely taken for a while.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Stretch {
+    from: Time,
+    until: Time,
+    units: i64,
+}
+
 #[derive(Default)]
 pub(super) struct Profile {
     steps: Vec<(Time, i64)>,
-    /// From, until, and the units that are surely taken.
-    stretches: Vec<(Time, Time, i64)>,
+    stretches: Vec<Stretch>,
 }
 
 pub(super) fn apply(
@@ -33,15 +40,15 @@ pub(super) fn apply(
                 continue;
             }
             let own = if is_certain { latest..earliest + user.hold } else { 0..0 };
-            let is_full = |&&(from, _, load): &&(Time, Time, i64)| {
+            let is_full = |&&Stretch { from, units: load, .. }: &&Stretch| {
                 load + user.demand > resource.capacity && !own.contains(&from)
             };
-            for &(from, until, _) in profile.stretches.iter().filter(is_full) {
+            for &Stretch { from, until, .. } in profile.stretches.iter().filter(is_full) {
                 if from < earliest + user.hold && until > earliest {
                     earliest = until;
                 }
             }
-            for &(from, until, _) in profile.stretches.iter().rev().filter(is_full) {
+            for &Stretch { from, until, .. } in profile.stretches.iter().rev().filter(is_full) {
                 if from < latest + user.hold && until > latest {
                     latest = from - user.hold;
                 }
@@ -75,7 +82,7 @@ impl Profile {
         for pair in self.steps.windows(2) {
             load += pair[0].1;
             if pair[0].0 < pair[1].0 && load > 0 {
-                self.stretches.push((pair[0].0, pair[1].0, load));
+                self.stretches.push(Stretch { from: pair[0].0, until: pair[1].0, units: load });
                 peak = peak.max(load);
             }
         }

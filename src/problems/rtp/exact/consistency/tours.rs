@@ -10,12 +10,20 @@ use crate::base::matrix::Matrix;
 use crate::base::safe::rounding_error;
 use crate::problems::rtp::exact::domains::{Domains, Narrowed, Wipeout};
 use crate::problems::rtp::instance::Time;
-use crate::problems::rtp::model::{Kind, Model};
+use crate::problems::rtp::model::{Kind, Model, Use};
 use crate::search::Limit;
 
 const TUNING_ROUNDS: usize = 200;
 /// Longer than any transfer time.
 const NO_LEG: f64 = 2e9;
+
+/// A vertex outside the tree, with its cheapest leg into the tree.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Outsider {
+    vertex: usize,
+    cost: f64,
+    nearest: usize,
+}
 
 /// Resources of one unit that stand in for each other, and the events that need exactly one of
 /// them.
@@ -35,15 +43,18 @@ pub(super) struct Fleet {
 /// Buffers for Prim's algorithm.
 #[derive(Default)]
 pub(super) struct Tree {
-    /// A vertex, its cheapest leg into the tree, and that leg's other end.
-    outside: Vec<(usize, f64, usize)>,
+    outside: Vec<Outsider>,
     degrees: Vec<i32>,
 }
 
 pub(super) fn fleets(model: &Model, limit: &Limit) -> Vec<Fleet> {
     let is_vehicle = |k: usize| model.renewables[k].kind == Kind::Single;
     let vehicles_of = |choice: usize| {
-        model.choices[choice].uses.iter().map(|&(k, _)| k).filter(|&k| is_vehicle(k))
+        model.choices[choice]
+            .uses
+            .iter()
+            .map(|&Use { resource: k, .. }| k)
+            .filter(|&k| is_vehicle(k))
     };
     let mut fleet_of: Vec<usize> = (0..model.renewables.len()).collect();
     for choices in &model.choices_of {
@@ -67,7 +78,11 @@ pub(super) fn fleets(model: &Model, limit: &Limit) -> Vec<Fleet> {
 impl Fleet {
     fn new(model: &Model, resources: &[usize], limit: &Limit) -> Self {
         let held = |choice: usize| {
-            model.choices[choice].uses.iter().filter(|(k, _)| resources.contains(k)).count()
+            model.choices[choice]
+                .uses
+                .iter()
+                .filter(|Use { resource: k, .. }| resources.contains(k))
+                .count()
         };
         let needs = |event: usize, count: usize| {
             model.choices_of[event].clone().all(|choice| held(choice) == count)
@@ -105,10 +120,10 @@ impl Fleet {
                     let users = model.choices_of[event]
                         .clone()
                         .flat_map(|there| &model.choices[there].uses)
-                        .filter(|(used, _)| *used == k);
+                        .filter(|Use { resource: used, .. }| *used == k);
                     // A transfer of 0 the other way would let the two coincide.
                     users
-                        .map(|&(_, other)| {
+                        .map(|&Use { user: other, .. }| {
                             if resource.transfer[(other, user)] > 0 {
                                 resource.transfer[(user, other)]
                             } else {
@@ -133,7 +148,7 @@ impl Fleet {
         let is_start: Vec<bool> = model
             .choices_of
             .iter()
-            .map(|choices| choices.clone().all(|c| model.choices[c].window.1 == 0))
+            .map(|choices| choices.clone().all(|c| model.choices[c].window.latest == 0))
             .collect();
         let starts: Vec<usize> =
             (0..self.stops.len()).filter(|&stop| is_start[self.stops[stop]]).collect();
@@ -172,12 +187,16 @@ impl Fleet {
         let prices = &self.prices;
         let open = (0..end).filter(|&stop| !is_settled[self.stops[stop]]);
         tree.outside.clear();
-        tree.outside.extend(open.map(|stop| (stop, f64::INFINITY, end)));
+        tree.outside.extend(open.map(|vertex| Outsider {
+            vertex,
+            cost: f64::INFINITY,
+            nearest: end,
+        }));
         tree.degrees.clear();
         tree.degrees.resize(end + 1, 0);
         tree.degrees[end] = -(self.vehicles.len() as i32);
         let mut total = -prices[end] * self.vehicles.len() as f64;
-        for &(stop, ..) in &tree.outside {
+        for &Outsider { vertex: stop, .. } in &tree.outside {
             tree.degrees[stop] = -2;
             total -= 2.0 * prices[stop];
         }
@@ -196,7 +215,9 @@ impl Fleet {
         while !tree.outside.is_empty() {
             let legs = self.legs.row(newest);
             let mut best = (0, f64::INFINITY);
-            for (slot, (stop, cost, link)) in tree.outside.iter_mut().enumerate() {
+            for (slot, Outsider { vertex: stop, cost, nearest: link }) in
+                tree.outside.iter_mut().enumerate()
+            {
                 let through_newest = legs[*stop] + prices[*stop] + prices[newest];
                 (*cost, *link) = select_unpredictable(
                     through_newest < *cost,
@@ -205,10 +226,10 @@ impl Fleet {
                 );
                 best = select_unpredictable(*cost < best.1, (slot, *cost), best);
             }
-            let (stop, cost, link) = tree.outside.swap_remove(best.0);
+            let Outsider { vertex: stop, cost, nearest: link } = tree.outside.swap_remove(best.0);
             tree.degrees[stop] += 1;
             tree.degrees[link] += 1;
-            total = total + cost;
+            total += cost;
             newest = stop;
         }
         total
@@ -223,8 +244,8 @@ impl Fleet {
         tree: &mut Tree,
     ) -> Narrowed {
         let spans = model.events().map(|event| domains.span(model, event));
-        let (least, most) =
-            spans.fold((0, 0), |(least, most), span| (span.0.max(least), span.1.max(most)));
+        let (least, most) = spans
+            .fold((0, 0), |(least, most), span| (span.earliest.max(least), span.latest.max(most)));
         let total = self.bound(
             past.is_settled,
             |choice, _| domains.earliest(choice) as f64,

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::hash::Map;
 use crate::base::matrix::Matrix;
 use crate::problems::rtp::exact::domains::Domains;
-use crate::problems::rtp::model::Model;
+use crate::problems::rtp::model::{Model, Window};
 use crate::search::{Limit, Problem};
 
 /// The largest scaled objective. Floats still hold every whole number up to it.
@@ -32,7 +32,7 @@ impl<'a> Encoding<'a> {
         let mut times = Vec::new();
         let mut chosen = Vec::new();
         for (event, choices) in model.choices_of.iter().enumerate() {
-            let (earliest, latest) = domains.span(model, event);
+            let Window { earliest, latest } = domains.span(model, event);
             let time = engine.int(earliest, latest);
             let mut literals = engine
                 .one_of(choices.clone().filter(|&choice| domains.is_alive(choice)).count())

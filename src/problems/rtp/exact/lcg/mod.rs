@@ -14,7 +14,7 @@ use super::domains::Domains;
 use crate::backends::lcg::{Direction, Values};
 use crate::base::error::{Error, Result};
 use crate::problems::rtp::instance::Rtp;
-use crate::problems::rtp::model::Model;
+use crate::problems::rtp::model::{Model, Placing};
 use crate::problems::rtp::solution::Schedule;
 use crate::search::Search;
 use encoding::Encoding;
@@ -88,7 +88,10 @@ pub(crate) fn run(
         let placed = |event: usize| {
             let choice =
                 model.choices_of[event].clone().find(|&choice| values.is_set(chosen[choice]));
-            (choice.unwrap_or(model.choices_of[event].start), values.get(times[event]))
+            Placing {
+                choice: choice.unwrap_or(model.choices_of[event].start),
+                time: values.get(times[event]),
+            }
         };
         // The engine leaves slack wherever it likes, and would creep down one unit at a time.
         Some(

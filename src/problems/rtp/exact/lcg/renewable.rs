@@ -3,7 +3,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::encoding::Encoding;
-use crate::backends::lcg::{Int, Lit, MAX_VERTICES, Span};
+use crate::backends::lcg::{CliqueEdge, Int, Lit, MAX_VERTICES, Span};
 use crate::problems::rtp::model::{Kind, Model, Renewable, User};
 use crate::search::Limit;
 
@@ -75,7 +75,11 @@ impl Encoding<'_> {
                     .iter()
                     .zip(&units[event(b)])
                     .for_each(|(&x, &y)| self.engine.clause([!clash, !x, !y])),
-                None => clashes.extend((!must_share).then_some((a, b, clash))),
+                None => clashes.extend((!must_share).then_some(CliqueEdge {
+                    first: a,
+                    second: b,
+                    literal: clash,
+                })),
             }
         }
         if !clashes.is_empty() {

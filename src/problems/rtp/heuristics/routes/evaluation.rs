@@ -5,11 +5,9 @@
 
 use super::routing::{HANDOVER, Routing};
 use crate::problems::rtp::instance::Time;
+use crate::problems::rtp::model::{Change, LevelRange, Placing, Storage, Use};
 
-/// An event's choice and time.
-pub(super) type Placing = (usize, Time);
-
-const UNPLACED: Placing = (usize::MAX, 0);
+const UNPLACED: Placing = Placing { choice: usize::MAX, time: 0 };
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Score {
@@ -31,7 +29,7 @@ pub(super) struct TourEvaluator<'a> {
     /// is enough.
     is_thorough: bool,
     /// By storage: the least and the most that it may hold.
-    levels: Vec<(i64, i64)>,
+    levels: Vec<LevelRange>,
     /// What the objective gains if every event is one unit later.
     rate: f64,
     driving: i64,
@@ -73,9 +71,7 @@ impl<'a> TourEvaluator<'a> {
         self.placed.fill(UNPLACED);
         self.routes.iter_mut().for_each(Vec::clear);
         self.levels.clear();
-        self.levels.extend(
-            model.storages.iter().map(|storage| (0, storage.opening.map_or(0, |(_, spare)| spare))),
-        );
+        self.levels.extend(model.storages.iter().map(Storage::first_levels));
         self.driving = 0;
         self.lateness = 0;
         self.breaches = 0;
@@ -84,12 +80,14 @@ impl<'a> TourEvaluator<'a> {
             route.iter().for_each(|&stop| self.place(routing.stops[stop][vehicle]));
         }
         routing.closing.iter().for_each(|&choice| self.place(choice));
-        let makespan = self.placed.iter().map(|&(_, time)| time).max().unwrap_or(0);
+        let makespan = self.placed.iter().map(|&Placing { time, .. }| time).max().unwrap_or(0);
         let mut objective = model.instance.data.makespan_weight * makespan as f64;
         if !model.is_makespan_only {
             let events = self.placed.iter().zip(model.instance.events());
             objective += events
-                .map(|(&(c, time), e)| model.choices[c].cost + e.weight * time as f64)
+                .map(|(&Placing { choice: c, time }, e)| {
+                    model.choices[c].cost + e.weight * time as f64
+                })
                 .sum::<f64>();
         }
         Score {
@@ -102,9 +100,8 @@ impl<'a> TourEvaluator<'a> {
     fn place(&mut self, number: usize) {
         let model = self.routing.model;
         let choice = &model.choices[number];
-        let choices = &model.choices_of[choice.event];
-        let mut time = choice.window.0;
-        for &(vehicle, user) in &choice.uses {
+        let mut time = choice.window.earliest;
+        for &Use { resource: vehicle, user } in &choice.uses {
             let transfer = &model.renewables[vehicle].transfer;
             let route = &self.routes[vehicle];
             if let Some(&(previous, at)) = route.last() {
@@ -122,23 +119,26 @@ impl<'a> TourEvaluator<'a> {
         {
             match self.placed[lag.from] {
                 UNPLACED => self.breaches += 1,
-                (from, at) => {
-                    let row = from - model.choices_of[lag.from].start;
-                    time = time.max(at + lag.min[row * choices.len() + number - choices.start]);
+                Placing { choice: from, time: at } => {
+                    time = time.max(at + model.lag_between(lag, from, number));
                 }
             }
         }
         // A late stop pays once, and does not make all later ones late too.
-        self.lateness += (time - choice.window.1).max(0);
-        time = time.min(choice.window.1);
-        self.placed[choice.event] = (number, time);
-        choice.uses.iter().for_each(|&(vehicle, user)| self.routes[vehicle].push((user, time)));
-        for &(storage, change) in &choice.changes {
-            let (least, most) = self.levels[storage];
+        self.lateness += (time - choice.window.latest).max(0);
+        time = time.min(choice.window.latest);
+        self.placed[choice.event] = Placing { choice: number, time };
+        choice
+            .uses
+            .iter()
+            .for_each(|&Use { resource: vehicle, user }| self.routes[vehicle].push((user, time)));
+        for &Change { storage, amount: change } in &choice.changes {
+            let levels = self.levels[storage];
             let capacity = model.storages[storage].capacity;
-            self.breaches += (-most - change).max(least + change - capacity).max(0);
+            self.breaches += levels.shortfall(change, capacity);
+            // A breach pays once too: the storage takes or gives what it can.
             self.levels[storage] =
-                ((least + change).clamp(0, capacity), (most + change).clamp(0, capacity));
+                levels.after(change.clamp(-levels.most, capacity - levels.least), capacity);
         }
     }
 }

@@ -13,9 +13,10 @@ use std::ops::Range;
 use crate::algorithms::annealing::{Annealed, Cooling, Metropolis, anneal};
 use crate::base::random::{self, Random};
 use crate::problems::rtp::instance::Rtp;
+use crate::problems::rtp::model::Placing;
 use crate::problems::rtp::solution::Schedule;
 use crate::search::Search;
-use evaluation::{Placing, Score, TourEvaluator};
+use evaluation::{Score, TourEvaluator};
 use routing::Routing;
 
 /// The first round times at most this many events, so that it cools on large instances too.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::problems::rtp::model::{Kind, Model};
+use crate::problems::rtp::model::{Kind, Model, Use};
 
 pub(super) const HANDOVER: usize = usize::MAX;
 pub(super) const NEIGHBOURS: usize = 12;
@@ -49,9 +49,9 @@ impl<'a> Routing<'a> {
             let by = |vehicle| {
                 choices
                     .clone()
-                    .find(|&c| matches!(model.choices[c].uses[..], [(k, _)] if k == vehicle))
+                    .find(|&c| matches!(model.choices[c].uses[..], [Use { resource: k, .. }] if k == vehicle))
             };
-            if model.choices[first].window.1 == 0 {
+            if model.choices[first].window.latest == 0 {
                 opening.push(first);
             } else if let Some(by_vehicle) = (0..vehicles).map(by).collect() {
                 stops.push(by_vehicle);
@@ -75,14 +75,14 @@ impl<'a> Routing<'a> {
         let count = self.stops.len();
         let choice = |stop: usize| &model.choices[self.stops[stop][0]];
         let drive = |a: usize, b: usize| {
-            model.renewables[0].transfer[(choice(a).uses[0].1, choice(b).uses[0].1)]
+            model.renewables[0].transfer[(choice(a).uses[0].user, choice(b).uses[0].user)]
         };
         let misfit = |a: usize, b: usize| {
             let ours = choice(a).window;
             let theirs = choice(b).window;
             let time = drive(a, b);
-            let late = ours.0 - theirs.1 + time;
-            let wait = theirs.0 - ours.1 - time;
+            let late = ours.earliest - theirs.latest + time;
+            let wait = theirs.earliest - ours.latest - time;
             time + late.max(0) + wait.max(0)
         };
         let near = |a: usize| {

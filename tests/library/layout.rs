@@ -88,6 +88,7 @@ fn sources(folder: &Path, module: &[String]) -> Vec<(Module, String)> {
         match name {
             "bin" | "tests" | "testing" => Vec::new(),
             _ if path.is_dir() => sources(&path, &inner),
+            _ if path.extension().is_none_or(|extension| extension != "rs") => Vec::new(),
             "mod" | "lib" | "main" => {
                 vec![(module.to_vec(), std::fs::read_to_string(&path).unwrap())]
             }

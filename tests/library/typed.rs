@@ -116,7 +116,7 @@ fn data_is_checked_when_it_is_built() {
     }
     assert!(
         cause(transfers(), rtp::Rtp::new, |data| data.events[0].modes[0].cost = f64::NAN)
-            .contains("cost")
+            .contains("events[0].modes[0]")
     );
     assert!(
         cause(project(), rcpspr::Rcpspr::new, |data| data.activities[1].successors = vec![9])

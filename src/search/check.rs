@@ -3,9 +3,11 @@
 use serde::Serialize;
 
 use super::lattice::PROOF_TOLERANCE;
-use super::problem::FEASIBILITY_TOLERANCE;
 use crate::base::number::{plain, show, tidy, tidy_objective};
 use crate::base::subject::Subject;
+
+/// How far a constraint over decimals may be missed.
+pub(crate) const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 
 /// A checker's findings on one solution.
 #[derive(Debug, Clone, Serialize)]

@@ -16,6 +16,7 @@ mod routine;
 pub(super) mod testing;
 mod watch;
 
+pub(crate) use check::FEASIBILITY_TOLERANCE;
 pub(crate) use check::Findings;
 pub use check::{Check, Table, Violation};
 pub(crate) use context::Search;
@@ -33,7 +34,7 @@ pub use parameters::Parameter;
 pub(crate) use parameters::ParameterSet;
 pub(crate) use parameters::TestChoice;
 pub(crate) use parameters::define_parameters;
-pub(crate) use problem::{FEASIBILITY_TOLERANCE, Problem};
+pub(crate) use problem::Problem;
 pub(crate) use reduction::{Reduction, Rescaling};
 pub use routine::Description;
 pub(crate) use routine::Routine;

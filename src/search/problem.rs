@@ -10,9 +10,6 @@ use super::reduction::Reduction;
 use crate::base::error::Result;
 use crate::plot::Picture;
 
-/// How far a constraint over decimals may be missed.
-pub(crate) const FEASIBILITY_TOLERANCE: f64 = 1e-6;
-
 /// A checked instance of one of the problems.
 pub(crate) trait Problem: Sized + Send + Sync + 'static {
     type Solution: TypedSolution + Clone + Serialize;

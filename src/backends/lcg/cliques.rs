@@ -5,7 +5,7 @@ use huub::actions::{
 };
 use huub::constraints::{BoolSolverActions, Propagator};
 
-use super::engine::Lit;
+use super::views::Lit;
 
 type Vertices = u128;
 

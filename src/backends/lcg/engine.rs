@@ -8,17 +8,15 @@ use huub::actions::{
 use huub::constraints::disjunctive::DisjunctivePropagator;
 use huub::constraints::int_linear::IntLinearLessEqImpBounds;
 use huub::solver::branchers::{BoolBrancher, DecisionSelection, DomainSelection, IntBrancher};
-use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver, View};
+use huub::solver::{Decision, IntLitMeaning, LiteralStrategy, Solver};
 
 use super::cliques::{CliqueEdge, Cliques};
 use super::differences::Differences;
 use super::interrupter::Interrupter;
 use super::timetable::{Span, Timetable};
+use super::views::{Int, Lit};
 use crate::base::error::{Error, Result};
 use crate::search::Limit;
-
-pub(crate) type Int = View<i64>;
-pub(crate) type Lit = View<bool>;
 
 /// Up to this many values, a variable gets all its bound literals at once.
 const EAGER_VALUES: i64 = 400;

@@ -4,7 +4,7 @@
 use huub::actions::{IntInitActions, IntPropCond, PropagationActions, ReasoningEngine};
 use huub::constraints::{IntSolverActions, Propagator};
 
-use super::engine::{Int, Lit};
+use super::views::{Int, Lit};
 use crate::search::Limit;
 
 const RUNS_PER_LOOK: u32 = 16;

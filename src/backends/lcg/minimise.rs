@@ -2,7 +2,8 @@
 
 use huub::solver::{SearchStrategy, Solution, Status, SwitchTrigger, TerminationSignal, Valuation};
 
-use super::engine::{Engine, Int, Lit};
+use super::engine::Engine;
+use super::views::{Int, Lit};
 use crate::search::{Problem, Search};
 
 /// The conflicts for which the model's own branching leads, before the engine's activities take

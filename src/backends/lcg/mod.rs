@@ -6,9 +6,11 @@ mod engine;
 mod interrupter;
 mod minimise;
 mod timetable;
+mod views;
 
 pub(crate) use cliques::CliqueEdge;
 pub(crate) use cliques::MAX_VERTICES;
-pub(crate) use engine::{Engine, Int, Lit};
+pub(crate) use engine::Engine;
 pub(crate) use minimise::{Direction, Objective, Values};
 pub(crate) use timetable::Span;
+pub(crate) use views::{Int, Lit};

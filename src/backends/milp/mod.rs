@@ -1,6 +1,7 @@
 //! The one door to the LP and MILP solvers, and the only home of `unsafe`.
 #![allow(unsafe_code)]
 
+mod dispatch;
 mod export;
 mod highs_job;
 mod job;

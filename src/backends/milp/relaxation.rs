@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::job::{self, Event, Task};
+use super::dispatch;
+use super::job::{Event, Task};
 use super::model::{Formulation, Model};
 use super::program::{Column, Program};
 use super::scaled::Scaled;
@@ -72,7 +73,7 @@ pub(super) fn prove_relaxation<P: Problem>(
 fn ask<P: Problem>(search: &Search<P>, program: &Arc<Program>) -> Result<Answer> {
     let mut answer = Answer::default();
     let mut failure = None;
-    job::run(program, Task::Relaxation, search.options, &search.limit, |event| match event {
+    dispatch::run(program, Task::Relaxation, search.options, &search.limit, |event| match event {
         Event::Duals(duals) => answer.duals = Some(duals),
         Event::Optimum(value) => answer.value = Some(value),
         Event::Infeasible => answer.is_infeasible = true,

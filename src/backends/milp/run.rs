@@ -1,6 +1,7 @@
 //! Solves a formulation on a back end, and passes on those of its claims that can be trusted.
 
-use super::job::{self, Event, Task};
+use super::dispatch;
+use super::job::{Event, Task};
 use super::model::{Formulation, Values};
 use super::program::Program;
 use super::relaxation::prove_relaxation;
@@ -98,7 +99,7 @@ fn branch<P: Problem>(
     };
     let mut ending = Ending::Stopped;
     let mut failure = None;
-    job::run(&scaled.program, task, search.options, &search.limit, |event| match event {
+    dispatch::run(&scaled.program, task, search.options, &search.limit, |event| match event {
         Event::Solution(values) => drop(decode(&values).map(|solution| search.offer(solution))),
         Event::Bound(bound) => prove(bound, RUNNING_OVERSHOOT),
         Event::Optimum(value) => {

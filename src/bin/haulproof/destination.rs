@@ -76,7 +76,7 @@ impl<'a> Destination<'a> {
     /// knows whether to append.
     pub fn write(&self, text: &str) -> Result<()> {
         if self.is_standard_output() {
-            super::output::print(text)
+            crate::stdout::print(text)
         } else if self.is_standard_error() {
             Ok(std::io::stderr().write_all(text.as_bytes())?)
         } else {

@@ -18,6 +18,7 @@ mod output;
 mod plot;
 mod signals;
 mod solve;
+mod stdout;
 mod validate;
 
 use std::process::ExitCode;

@@ -1,22 +1,13 @@
 //! Printing, which never panics on a closed pipe.
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 
 use comfy_table::presets::NOTHING;
 use serde::Serialize;
 
 use crate::destination::Destination;
 use crate::finding::Result;
-
-pub fn print(text: &str) -> Result<()> {
-    let mut out = std::io::stdout().lock();
-    match writeln!(out, "{}", text.trim_end()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("standard output: {error}").into())
-        }
-        _ => Ok(()),
-    }
-}
+pub use crate::stdout::print;
 
 pub fn warn(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");

@@ -1,0 +1,15 @@
+//! Standard output, whose reader may have gone.
+
+use std::io::{ErrorKind, Write};
+
+use crate::finding::Result;
+
+pub fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match writeln!(out, "{}", text.trim_end()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("standard output: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}

@@ -17,7 +17,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Get an instance | [`Instance::read`], [`Instance::from_value`], [`rtp::RtpBuilder`], [`generate`] |
-//! | Build one in code | [`ptspm::Data`], [`rcpspr::Data`], [`ftpdprs::Data`], [`rtp::Data`] |
+//! | Build one in code | [`ptspm::Data`], [`rcpspr::Data`], [`ftpdprs::Data`], [`rtp::Data`], [`vrp::Data`] |
 //! | Solve it, or bound it | [`Instance::solve`], [`Instance::solve_from`], [`Instance::bound`] |
 //! | Read the solution | [`Outcome::typed`] |
 //! | Set a method's parameters | [`Options::set`], [`Instance::catalog`] |
@@ -66,7 +66,7 @@ pub use formats::{Format, ReadOptions};
 pub use input::plane::{Plane, Rounding};
 pub use input::text::read as read_text;
 pub use input::travel::Travel;
-pub use problems::{ftpdprs, ptspm, rcpspr, rtp};
+pub use problems::{ftpdprs, ptspm, rcpspr, rtp, vrp};
 pub use search::{
     Backend, Bounds, Check, Description, NamedBound, Options, Outcome, Parameter, Progress, Proof,
     Status, Stop, Table, Violation,
@@ -80,6 +80,7 @@ pub mod generate {
     pub use crate::problems::ptspm::generate::PtspmRecipe;
     pub use crate::problems::rcpspr::generate::RcpsprRecipe;
     pub use crate::problems::rtp::generate::RtpRecipe;
+    pub use crate::problems::vrp::generate::VrpRecipe;
 }
 
 #[cfg(doctest)]

@@ -6,6 +6,7 @@ use crate::problems::ftpdprs::Ftpdprs;
 use crate::problems::ptspm::Ptspm;
 use crate::problems::rcpspr::Rcpspr;
 use crate::problems::rtp::Rtp;
+use crate::problems::vrp::Vrp;
 use crate::search::{Description, Routine, Solvable};
 
 /// A problem's methods and bounds, with their parameters.
@@ -23,7 +24,13 @@ pub struct Catalog {
 impl Catalog {
     /// The catalog of every problem.
     pub fn all() -> Vec<Self> {
-        vec![Self::of::<Rcpspr>(), Self::of::<Ptspm>(), Self::of::<Ftpdprs>(), Self::of::<Rtp>()]
+        vec![
+            Self::of::<Rcpspr>(),
+            Self::of::<Ptspm>(),
+            Self::of::<Ftpdprs>(),
+            Self::of::<Rtp>(),
+            Self::of::<Vrp>(),
+        ]
     }
 
     pub(super) fn of<P: Solvable>() -> Self {

@@ -36,6 +36,7 @@ impl Instance {
             Parsed::Rcpspr(instance) => Self::new(instance),
             Parsed::Ftpdprs(instance) => Self::new(instance),
             Parsed::Rtp(instance) => Self::new(instance),
+            Parsed::Vrp(instance) => Self::new(instance),
         })
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use crate::base::error::{Error, Result};
-use crate::input::{json, text};
+use crate::input::{json, sol, text};
 use crate::search::Problem;
 
 /// A solution that has not met its instance yet: bare, with a claimed `objective`, or a whole
@@ -20,10 +20,15 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Reads a solution file.
+    /// Reads a solution file: JSON, or the `.sol` text of a routing benchmark.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let solution = Self::from_json(&text::read(path)?).map_err(|error| error.in_file(path))?;
+        let text = text::read(path)?;
+        let solution = match sol::parse(&text) {
+            Some(fields) => fields.and_then(|fields| Self::from_value(&fields)),
+            None => Self::from_json(&text),
+        };
+        let solution = solution.map_err(|error| error.in_file(path))?;
         Ok(Self { file: Some(path.to_owned()), ..solution })
     }
 

@@ -1,9 +1,14 @@
 //! The ways from each problem's own types to the handles over any problem.
 
+use itertools::Itertools;
+
 use super::instance::Instance;
 use super::solution::Solution;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::input::sol;
 use crate::problems::rtp::RtpBuilder;
+use crate::problems::vrp::{TimedRoute, Vrp};
+use crate::search::Problem;
 
 macro_rules! connect {
     ($module:ident, $problem:ident, $recipe:ident) => {
@@ -32,10 +37,34 @@ connect!(ptspm, Ptspm, PtspmRecipe);
 connect!(rcpspr, Rcpspr, RcpsprRecipe);
 connect!(ftpdprs, Ftpdprs, FtpdprsRecipe);
 connect!(rtp, Rtp, RtpRecipe);
+connect!(vrp, Vrp, VrpRecipe);
 
 impl RtpBuilder {
     /// The checked instance.
     pub fn build(self) -> Result<Instance> {
         self.finish().map(Instance::new)
+    }
+}
+
+impl Instance {
+    /// A feasible solution of a VRP with one vehicle type, as the text of a `.sol` file.
+    pub fn to_sol(&self, solution: &Solution) -> Result<String> {
+        let instance =
+            self.typed::<Vrp>().filter(|instance| instance.data().vehicle_types.len() == 1);
+        let instance = instance.ok_or_else(|| {
+            Error::Usage("a .sol file holds the routes of a VRP with one vehicle type".into())
+        })?;
+        let schedule = solution.of(instance)?;
+        let cost = instance
+            .check(&schedule)
+            .objective
+            .ok_or_else(|| Error::input("the solution is infeasible"))?;
+        let numbers = |route: &TimedRoute| {
+            route.visits.iter().map(|stop| stop.visit + instance.first_number).collect_vec()
+        };
+        Ok(sol::write(
+            &schedule.routes.iter().map(numbers).filter(|route| !route.is_empty()).collect_vec(),
+            cost,
+        ))
     }
 }

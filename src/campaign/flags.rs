@@ -17,6 +17,8 @@ pub(super) fn of_reading(reading: &ReadOptions) -> Flags {
         ("vehicles", shown(reading.vehicles)),
         ("rounding", reading.rounding.as_ref().map(name_of)),
         ("decimals", shown(reading.decimals)),
+        ("customers", shown(reading.customers)),
+        ("fixed-cost", shown(reading.fixed_cost)),
     ])
 }
 

@@ -10,6 +10,7 @@ mod pdtsp;
 mod progen;
 mod project;
 mod psplib;
+mod routing;
 mod words;
 
 use std::path::Path;
@@ -32,23 +33,38 @@ pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Pa
             "--service-time is for 1-PDTSP files, and this is another format",
         ));
     }
+    let parsed = read(format, text, &name, options)?;
+    let is_misplaced = (options.customers.is_some() && format != Format::Solomon)
+        || (options.fixed_cost.is_some() && !matches!(parsed, Parsed::Vrp(_)));
+    if is_misplaced {
+        return Err(Error::input(
+            "--customers is for Solomon's files and --fixed-cost for VRP, and this is another",
+        ));
+    }
+    Ok(parsed)
+}
+
+fn read(format: Format, text: &str, name: &str, options: &ReadOptions) -> Result<Parsed> {
     let instance = match format {
+        Format::Vrplib | Format::Solomon | Format::Lilim | Format::Darp | Format::Tsptw => {
+            return routing::read(format, text, name, options).map(Parsed::Vrp);
+        }
         Format::Json => {
-            if let Some(instance) = native::read_plain(text, &name, options) {
+            if let Some(instance) = native::read_plain(text, name, options) {
                 return instance;
             }
             let value = json::parse(text, native::COUNTED)?;
             return if value.is_array() {
-                geismar::read(&value, &name, options)
+                geismar::read(&value, name, options)
             } else {
-                native::read(value, &name, options)
+                native::read(value, name, options)
             };
         }
-        Format::Psplib => psplib::read(text, &name),
-        Format::Progen => progen::read(text, &name),
-        Format::Patterson => patterson::read(text, &name),
-        Format::Jobshop => jobshop::read(text, &name),
-        Format::Pdtsp => pdtsp::read(text, &name, options.service_time.unwrap_or(1)),
+        Format::Psplib => psplib::read(text, name),
+        Format::Progen => progen::read(text, name),
+        Format::Patterson => patterson::read(text, name),
+        Format::Jobshop => jobshop::read(text, name),
+        Format::Pdtsp => pdtsp::read(text, name, options.service_time.unwrap_or(1)),
     };
     options.without_ptspm_settings().and(instance).map(Parsed::Rtp)
 }
@@ -66,7 +82,9 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
     } else if has("PRECEDENCE RELATIONS") {
         return Ok(Format::Psplib);
     } else if has("NODE_COORD_SECTION") || has("EDGE_WEIGHT_SECTION") {
-        return Ok(Format::Pdtsp);
+        return Ok(if pdtsp::is_pdtsp(text) { Format::Pdtsp } else { Format::Vrplib });
+    } else if routing::solomon::is_solomon(text) {
+        return Ok(Format::Solomon);
     }
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     if let Ok(format) = clap::ValueEnum::from_str(&extension, true) {
@@ -77,8 +95,13 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         (Format::Patterson, patterson::read(text, "")),
         (Format::Jobshop, jobshop::read(text, "")),
     ];
-    match readings.into_iter().filter(|(_, reading)| reading.is_ok()).collect::<Vec<_>>()[..] {
-        [(format, _)] => Ok(format),
+    let projects =
+        readings.into_iter().filter(|(_, reading)| reading.is_ok()).map(|(format, _)| format);
+    let routings = [Format::Lilim, Format::Darp, Format::Tsptw]
+        .into_iter()
+        .filter(|&format| routing::fits(format, text));
+    match projects.chain(routings).collect::<Vec<_>>()[..] {
+        [format] => Ok(format),
         _ => Err(Error::input(
             "neither its extension nor its content tells the format; name it with --format",
         )),

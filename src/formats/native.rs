@@ -5,13 +5,14 @@ use serde_json::Value;
 
 use super::options::ReadOptions;
 use super::parsed::Parsed;
+use super::routing;
 use crate::base::error::{Error, Result, nearest};
-use crate::input::travel::Travel;
 use crate::input::{json, limits, outline};
 use crate::problems::ftpdprs::{self, Ftpdprs};
 use crate::problems::ptspm::{self, Ptspm};
 use crate::problems::rcpspr::{self, Rcpspr};
 use crate::problems::rtp::{self, Rtp};
+use crate::problems::vrp;
 
 /// The fields that the limit on counts bears on, with their rows.
 pub(super) const COUNTED: &[&str] = &[
@@ -23,6 +24,7 @@ pub(super) const COUNTED: &[&str] = &[
     "activities",
     "requests",
     "events",
+    "visits",
 ];
 
 #[derive(Deserialize)]
@@ -32,6 +34,7 @@ enum Kind {
     Rcpspr,
     Rtp,
     Ftpdprs,
+    Vrp,
 }
 
 #[derive(Deserialize)]
@@ -46,7 +49,7 @@ pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Optio
     let outline = outline::outline(text, COUNTED)?;
     let heading: Heading = json::typed(&outline).ok()?;
     limits::version(heading.version).ok()?;
-    if !matches!(heading.problem, Kind::Ptspm) {
+    if !matches!(heading.problem, Kind::Ptspm | Kind::Vrp) {
         options.without_ptspm_settings().ok()?;
     }
     let name = outline["name"].as_str().unwrap_or(name).to_owned();
@@ -58,6 +61,10 @@ pub(super) fn read_plain(text: &str, name: &str, options: &ReadOptions) -> Optio
             .map(Parsed::Rcpspr),
         Kind::Ftpdprs => Ftpdprs::new(ftpdprs::Data { name, ..serde_json::from_str(text).ok()? })
             .map(Parsed::Ftpdprs),
+        Kind::Vrp => {
+            routing::with_options(vrp::Data { name, ..serde_json::from_str(text).ok()? }, options)
+                .map(Parsed::Vrp)
+        }
         Kind::Rtp => {
             Rtp::new(rtp::Data { name, ..serde_json::from_str(text).ok()? }).map(Parsed::Rtp)
         }
@@ -88,13 +95,14 @@ pub(super) fn read(mut value: Value, name: &str, options: &ReadOptions) -> Resul
     }
     let heading: Heading = json::typed(&value)?;
     limits::version(heading.version)?;
-    if !matches!(heading.problem, Kind::Ptspm) {
+    if !matches!(heading.problem, Kind::Ptspm | Kind::Vrp) {
         options.without_ptspm_settings()?;
     }
     match heading.problem {
         Kind::Ptspm => ptspm_with(json::typed(&value)?, options),
         Kind::Rcpspr => Rcpspr::new(json::typed(&value)?).map(Parsed::Rcpspr),
         Kind::Ftpdprs => Ftpdprs::new(json::typed(&value)?).map(Parsed::Ftpdprs),
+        Kind::Vrp => routing::with_options(json::typed(&value)?, options).map(Parsed::Vrp),
         Kind::Rtp => Rtp::new(json::typed(&value)?).map(Parsed::Rtp),
     }
 }
@@ -105,14 +113,6 @@ pub(super) fn ptspm_with(mut data: ptspm::Data, options: &ReadOptions) -> Result
     data.lifespan = options.lifespan.unwrap_or(data.lifespan);
     data.rate = options.rate.unwrap_or(data.rate);
     data.vehicles = options.vehicles.unwrap_or(data.vehicles);
-    if let Travel::Plane(plane) = &mut data.travel {
-        plane.rounding = options.rounding.unwrap_or(plane.rounding);
-        plane.decimals = options.decimals.unwrap_or(plane.decimals);
-    } else if options.rounding.is_some() || options.decimals.is_some() {
-        return Err(Error::at(
-            "travel",
-            "--rounding and --decimals need coordinates, but this is a matrix",
-        ));
-    }
+    options.round(&mut data.travel, "travel")?;
     Ptspm::new(data).map(Parsed::Ptspm)
 }

@@ -2,6 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::input::plane::Rounding;
+use crate::input::travel::Travel;
 
 /// A format of instance files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -25,6 +26,17 @@ pub enum Format {
     /// 1-PDTSP `.tsp`.
     #[value(alias = "tsp")]
     Pdtsp,
+    /// TSPLIB and VRPLIB `.vrp`, `.tsp` and `.atsp`.
+    #[value(aliases = ["vrp", "atsp", "tsplib"])]
+    Vrplib,
+    /// Solomon's and Homberger's routing with windows.
+    Solomon,
+    /// Li and Lim's pickup and delivery.
+    Lilim,
+    /// Cordeau's dial-a-ride.
+    Darp,
+    /// The TSP with time windows.
+    Tsptw,
 }
 
 /// What a file does not say itself. On a native file, these replace its own values.
@@ -41,17 +53,35 @@ pub struct ReadOptions {
     pub lifespan: Option<f64>,
     /// PTSPm: the units produced per unit of time.
     pub rate: Option<f64>,
-    /// PTSPm: the number of vehicles.
+    /// PTSPm and VRP: the number of vehicles.
     pub vehicles: Option<usize>,
-    /// PTSPm: how distances between coordinates are rounded.
+    /// PTSPm and VRP: how distances between coordinates are rounded.
     pub rounding: Option<Rounding>,
-    /// PTSPm: to how many decimals.
+    /// PTSPm and VRP: to how many decimals.
     pub decimals: Option<u32>,
+    /// Solomon's files: keep only the first so many customers.
+    pub customers: Option<usize>,
+    /// VRP: the cost of using a vehicle at all.
+    pub fixed_cost: Option<f64>,
 }
 
 impl ReadOptions {
+    /// Gives coordinates the rounding that the user asks for.
+    pub(super) fn round(&self, travel: &mut Travel, field: &str) -> Result<()> {
+        if let Travel::Plane(plane) = travel {
+            plane.rounding = self.rounding.unwrap_or(plane.rounding);
+            plane.decimals = self.decimals.unwrap_or(plane.decimals);
+        } else if self.rounding.is_some() || self.decimals.is_some() {
+            return Err(Error::at(
+                field,
+                "--rounding and --decimals need coordinates, but this is a matrix",
+            ));
+        }
+        Ok(())
+    }
+
     /// Refuses settings that another problem would silently ignore.
-    pub fn without_ptspm_settings(&self) -> Result<()> {
+    pub(super) fn without_ptspm_settings(&self) -> Result<()> {
         let Self { capacity, lifespan, rate, vehicles, rounding, decimals, .. } = self;
         if capacity.or(*lifespan).or(*rate).is_some()
             || vehicles.is_some()
@@ -60,7 +90,7 @@ impl ReadOptions {
         {
             let flags = "--capacity, --lifespan, --rate, --vehicles, --rounding and --decimals";
             return Err(Error::input(format!(
-                "{flags} are for PTSPm, and this is another problem"
+                "{flags} are for PTSPm, or the last three for VRP, and this is another problem"
             )));
         }
         Ok(())

@@ -4,6 +4,7 @@ use crate::problems::ftpdprs::Ftpdprs;
 use crate::problems::ptspm::Ptspm;
 use crate::problems::rcpspr::Rcpspr;
 use crate::problems::rtp::Rtp;
+use crate::problems::vrp::Vrp;
 
 /// A checked instance of whichever problem the file holds.
 pub(crate) enum Parsed {
@@ -11,4 +12,5 @@ pub(crate) enum Parsed {
     Rcpspr(Rcpspr),
     Ftpdprs(Ftpdprs),
     Rtp(Rtp),
+    Vrp(Vrp),
 }

@@ -20,10 +20,14 @@ pub(super) fn read(text: &str, name: &str, service: u32) -> Result<Rtp> {
             ));
         }
     };
-    let coordinates = by_node(text, "NODE_COORD_SECTION", nodes, |row| {
-        Ok([row.decimal("x")?, row.decimal("y")?])
-    })?;
-    let demands = by_node(text, "DEMAND_SECTION", nodes, |row| row.signed("a demand"))?;
+    let coordinates = words::section(text, "NODE_COORD_SECTION")?.by_node(
+        "NODE_COORD_SECTION",
+        nodes,
+        |row| Ok([row.decimal("x")?, row.decimal("y")?]),
+    )?;
+    let demands =
+        words::section(text, "DEMAND_SECTION")?
+            .by_node("DEMAND_SECTION", nodes, |row| row.signed("a demand"))?;
     check_balance(&demands)?;
 
     let mut plan = RtpBuilder::new(name);
@@ -106,19 +110,15 @@ fn check_balance(demands: &[i32]) -> Result<()> {
     Err(Error::at("DEMAND_SECTION", cause))
 }
 
-fn by_node<T>(
-    text: &str,
-    heading: &str,
-    nodes: usize,
-    entry: impl Fn(&mut Words) -> Result<T>,
-) -> Result<Vec<T>> {
-    let mut table = words::section(text, heading)?;
-    let row = |node: usize| {
-        let mut row = table.line(format_args!("node {node} of {heading}"))?;
-        row.within("the node's number", node, node)?;
-        let value = entry(&mut row)?;
-        row.end().map(|()| value)
-    };
-    let rows = (1..=nodes).map(row).collect::<Result<_>>()?;
-    table.end().map(|()| rows)
+/// Whether a file in TSPLIB's syntax is a 1-PDTSP and not a routing problem.
+pub(super) fn is_pdtsp(text: &str) -> bool {
+    let kind =
+        words::field(text, "TYPE").map_or_else(|_| "TSP".into(), |(_, kind)| kind.to_uppercase());
+    let mut demands = Vec::new();
+    if let Ok(mut table) = words::section(text, "DEMAND_SECTION") {
+        demands.extend(std::iter::from_fn(|| table.decimal("a number").ok()).skip(1).step_by(2));
+    }
+    let is_idle =
+        kind == "TSP" && !demands.is_empty() && demands.iter().all(|&demand| demand == 0.0);
+    kind.contains("PDTSP") || is_idle || demands.iter().any(|&demand| demand < 0.0)
 }

@@ -101,6 +101,23 @@ impl<'a> Words<'a> {
         (0..count).map(|_| self.whole(&what)).collect()
     }
 
+    /// A table whose rows begin with their nodes' numbers, from 1.
+    pub fn by_node<T>(
+        mut self,
+        heading: &str,
+        nodes: usize,
+        entry: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let row = |node: usize| {
+            let mut row = self.line(format_args!("node {node} of {heading}"))?;
+            row.within("the node's number", node, node)?;
+            let value = entry(&mut row)?;
+            row.end().map(|()| value)
+        };
+        let rows = (1..=nodes).map(row).collect::<Result<_>>()?;
+        self.end().map(|()| rows)
+    }
+
     /// Fails if anything is left.
     pub fn end(self) -> Result<()> {
         match self.left.last() {

@@ -97,3 +97,8 @@ fn reword(message: &str) -> String {
     };
     format!("{}expected {expected}", found.replace("sequence", "list").replace("map", "object"))
 }
+
+/// Whether a field can be left out of a file.
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

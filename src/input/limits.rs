@@ -34,6 +34,11 @@ pub(crate) fn moment(place: impl Display, value: f64) -> Result<f64> {
     Err(Error::at(place, format!("{value:e} is beyond the limit of {MAX_MOMENT:e}")))
 }
 
+/// A point in time, or a limit on one, that is not negative.
+pub(crate) fn time(place: impl Display, value: f64) -> Result<f64> {
+    if value < 0.0 { not_negative(place, value) } else { moment(place, value) }
+}
+
 pub(crate) fn not_negative(place: impl Display, value: f64) -> Result<f64> {
     if value < 0.0 {
         return Err(Error::at(place, format!("must not be negative, but is {value}")));

@@ -4,3 +4,4 @@ pub mod ftpdprs;
 pub mod ptspm;
 pub mod rcpspr;
 pub mod rtp;
+pub mod vrp;

@@ -64,6 +64,12 @@ impl ParameterValue for f64 {
     }
 }
 
+impl ParameterValue for bool {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|_| "expected true or false".into())
+    }
+}
+
 impl<T: ParameterValue> ParameterValue for Option<T> {
     fn parse(text: &str) -> Result<Self, String> {
         if text == "none" {

@@ -15,3 +15,4 @@ mod rcpspr;
 mod rtp;
 mod support;
 mod verdicts;
+mod vrp;

@@ -131,12 +131,14 @@ fn no_field_of_a_format_is_dropped_unsaid() {
         ("tour.tsp", "CAPACITY", "DISTANCE: 100\nCAPACITY", "DISTANCE"),
         ("tour.tsp", "CAPACITY", "TYPE : CVRP\nCAPACITY", "CVRP"),
         ("tour.tsp", "CAPACITY", "CAPACITY: 9\nCAPACITY", "stands twice"),
-        ("tour.tsp", "1 -3\n2 4\n3 4\n4 -5", "1 0\n2 4\n3 4\n4 5", "CVRP"),
         ("tour.tsp", "1 -3", "1 -4", "the depot's demand"),
         ("tour.tsp", "EOF", "DEPOT_SECTION\n2\n-1\nEOF", "DEPOT_SECTION"),
     ] {
         refuses(&["solve", &edited(name, from, to)], &[cause]);
     }
+    let deliveries = edited("tour.tsp", "1 -3\n2 4\n3 4\n4 -5", "1 0\n2 4\n3 4\n4 5");
+    refuses(&["solve", &deliveries, "--format", "pdtsp"], &["CVRP"]);
+    assert_eq!(json(0, &["convert", &deliveries])["problem"], "vrp");
 }
 
 #[test]

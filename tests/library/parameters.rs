@@ -1,9 +1,9 @@
 //! The parameters of methods.
 
-use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
+use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe, VrpRecipe};
 use haulproof::{Instance, Options, Value};
 
-fn instances() -> [Instance; 4] {
+fn instances() -> [Instance; 5] {
     let mut plant = PtspmRecipe::default();
     plant.customers = 9;
     let mut works = FtpdprsRecipe::default();
@@ -12,8 +12,16 @@ fn instances() -> [Instance; 4] {
     project.activities = 4;
     let mut routing = RtpRecipe::default();
     routing.customers = 6;
-    [plant.generate(0), works.generate(0), project.generate(0), routing.generate(0)]
-        .map(Result::unwrap)
+    let mut deliveries = VrpRecipe::default();
+    deliveries.customers = 6;
+    [
+        plant.generate(0),
+        works.generate(0),
+        project.generate(0),
+        routing.generate(0),
+        deliveries.generate(0),
+    ]
+    .map(Result::unwrap)
 }
 
 #[test]

@@ -292,6 +292,10 @@ impl<D: Decomposition> Master<D> {
                 relaxation.bound = bound;
                 centre = Some(multipliers);
                 report(bound);
+            } else if bound == f64::NEG_INFINITY {
+                // A heuristic pricing gives no bound to judge multipliers by, so the last ones
+                // stand in.
+                centre = Some(multipliers);
             }
             if bound > cutoff {
                 self.shrink();
@@ -312,6 +316,14 @@ impl<D: Decomposition> Master<D> {
                 return relaxation;
             }
         }
+    }
+
+    /// The value of the LP under some restrictions, without new columns. It proves nothing.
+    pub fn estimate(&mut self, restrictions: &[Restriction<D::Row>], limit: &Limit) -> Option<f64> {
+        if !self.restrict(restrictions) {
+            return Some(f64::INFINITY);
+        }
+        (!limit.reached() && self.lp.solve(limit) == LpStatus::Optimal).then_some(self.lp.objective)
     }
 
     /// Gives the LP a node's ranges and columns. Returns false if some range is empty.

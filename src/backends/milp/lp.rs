@@ -27,6 +27,8 @@ pub(crate) struct Lp {
     model: highs::Model,
     /// The solver sees costs divided by this.
     cost_unit: f64,
+    /// The objective's value, after an optimal solve.
+    pub objective: f64,
     /// The columns' values, after an optimal solve.
     pub values: Vec<f64>,
     /// The columns' reduced costs, after an optimal solve.
@@ -62,6 +64,7 @@ impl Lp {
         Self {
             model,
             cost_unit,
+            objective: 0.0,
             values: Vec::new(),
             reduced_costs: Vec::new(),
             duals: Vec::new(),
@@ -205,6 +208,7 @@ impl Lp {
                     .iter_mut()
                     .chain(&mut self.reduced_costs)
                     .for_each(|dual| *dual *= self.cost_unit);
+                self.objective = unsafe { ffi::Highs_getObjectiveValue(highs) } * self.cost_unit;
                 return LpStatus::Optimal;
             }
             if limit.reached() {

@@ -25,12 +25,20 @@ pub struct Reading {
     /// 1-PDTSP files: the time spent at each node [default: 1]
     #[arg(long, value_name = "TIME")]
     service_time: Option<u32>,
+    /// Solomon's files: keep only the first N customers
+    #[arg(long, value_name = "N")]
+    customers: Option<usize>,
+    /// VRP: the cost of using a vehicle at all
+    #[arg(long, value_name = "COST")]
+    fixed_cost: Option<f64>,
     #[command(flatten)]
     settings: PtspmSettings,
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "PTSPm settings (a Geismar file needs the first three)")]
+#[command(
+    next_help_heading = "PTSPm settings (a Geismar file needs the first three; VRP takes the last three)"
+)]
 struct PtspmSettings {
     /// A vehicle's capacity
     #[arg(long)]
@@ -65,6 +73,8 @@ impl Reading {
         let mut options = ReadOptions::default();
         options.format = self.format;
         options.service_time = self.service_time;
+        options.customers = self.customers;
+        options.fixed_cost = self.fixed_cost;
         options.capacity = self.settings.capacity;
         options.lifespan = self.settings.lifespan;
         options.rate = self.settings.rate;

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe};
+use haulproof::generate::{FtpdprsRecipe, PtspmRecipe, RcpsprRecipe, RtpRecipe, VrpRecipe};
 
 use crate::destination::Destination;
 use crate::finding::{Finding, Result};
@@ -28,6 +28,8 @@ enum Recipe {
     Rtp(RtpRecipe),
     /// Full truckloads with shared loaders, like a day of public works
     Ftpdprs(FtpdprsRecipe),
+    /// Vehicle routing, optionally with windows, shipments, synchronised visits and docks
+    Vrp(VrpRecipe),
 }
 
 pub fn run(arguments: &Arguments) -> Result {
@@ -36,6 +38,7 @@ pub fn run(arguments: &Arguments) -> Result {
         Recipe::Rcpspr(recipe) => recipe.generate(arguments.seed),
         Recipe::Rtp(recipe) => recipe.generate(arguments.seed),
         Recipe::Ftpdprs(recipe) => recipe.generate(arguments.seed),
+        Recipe::Vrp(recipe) => recipe.generate(arguments.seed),
     }?;
     let destination = Destination::for_json(arguments.output.as_deref(), None::<PathBuf>)?;
     output::write_or_print(destination.as_ref(), &instance.to_json())?;

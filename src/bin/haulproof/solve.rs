@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use haulproof::vrp::Vrp;
 use haulproof::{Instance, Outcome, Proof, Solution};
 
 use crate::arguments::{Effort, Reading};
-use crate::destination::Destination;
+use crate::destination::{Destination, extension};
 use crate::finding::{Finding, Result};
 use crate::output::{self, number, percent};
 use crate::{live, methods};
@@ -20,7 +21,7 @@ pub struct Arguments {
     /// A feasible solution to start from
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
-    /// Also write the result, as JSON, to this file
+    /// Also write the result, as JSON, to this file; a .sol file gets the routes of a VRP
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Show the methods, bounds and parameters of the instance's problem, of a problem by its name,
@@ -44,16 +45,36 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     let instance = arguments.reading.read(file)?;
     let start = arguments.warm_start.as_ref().map(Solution::read).transpose()?;
     let inputs = arguments.warm_start.iter().chain([file]);
-    let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
+    // A .sol file has no place for the types of several kinds of vehicles.
+    let has_sol =
+        instance.typed::<Vrp>().is_some_and(|routing| routing.data().vehicle_types.len() == 1);
+    let extensions: &[&str] = if has_sol { &["json", "sol"] } else { &["json"] };
+    let destination = arguments
+        .output
+        .as_deref()
+        .map(|path| Destination::new(path, extensions, inputs))
+        .transpose()?;
+    let wants_sol =
+        has_sol && arguments.output.as_deref().is_some_and(|path| extension(path) == "sol");
     let outcome =
         live::attend(arguments.effort.options(began.elapsed()), |options| match &start {
             Some(start) => instance.solve_from(start, &arguments.method, options),
             None => instance.solve(&arguments.method, options),
         })?;
-    output::keep_and_report(&outcome, destination.as_ref(), json, |outcome| {
-        readable(&instance, outcome)
-    })?;
+    let routes = destination.as_ref().filter(|_| wants_sol);
+    let stored = routes.map_or(Ok(()), |destination| write_sol(&instance, &outcome, destination));
+    let result = destination.as_ref().filter(|_| !wants_sol);
+    output::keep_and_report(&outcome, result, json, |outcome| readable(&instance, outcome))
+        .and(stored)?;
     Ok(Finding::fault_if(outcome.contradiction.is_some()))
+}
+
+fn write_sol(instance: &Instance, outcome: &Outcome, destination: &Destination) -> Result<()> {
+    let Some(solution) = &outcome.solution else {
+        output::warn("note: there is no solution, so no .sol file is written");
+        return Ok(());
+    };
+    destination.write(&instance.to_sol(&Solution::from_value(solution)?)?)
 }
 
 fn readable(instance: &Instance, outcome: &Outcome) -> Result<String> {

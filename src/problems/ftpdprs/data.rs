@@ -118,10 +118,7 @@ impl Data {
             MAX_CELLS as u64,
         )?;
         let window = |place: String, window: [f64; 2]| {
-            window.into_iter().try_for_each(|time| match time < 0.0 {
-                true => limits::not_negative(&place, time).map(drop),
-                false => limits::moment(&place, time).map(drop),
-            })
+            window.into_iter().try_for_each(|time| limits::time(&place, time).map(drop))
         };
         for (k, truck) in self.truck_types.iter().enumerate() {
             let place = |field: &str| format!("truck_types[{k}].{field}");

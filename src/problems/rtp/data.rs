@@ -1,5 +1,6 @@
 //! An RTP instance as filed, and the checks that its parts fit together.
 
+use crate::input::json::is_default;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -52,10 +53,6 @@ pub struct Data {
 
 fn one() -> f64 {
     1.0
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 /// A resource.

@@ -14,6 +14,10 @@ use crate::search::options::{Backend, Options};
 use crate::search::outcome::{Outcome, Proof, Status};
 use crate::search::routine::Solvable;
 
+/// The methods that take only some instances of their problem.
+const PARTIAL: [(&str, &str); 2] = [("rcpspr", "labeling"), ("vrp", "dp")];
+const SOLVER_PATIENCE: std::time::Duration = std::time::Duration::from_secs(5);
+
 /// A moment in 2025, in seconds.
 pub const UNIX_TIME: f64 = 1_750_000_123.0;
 
@@ -94,6 +98,7 @@ pub fn assert_units_do_not_matter<P: Solvable>(
     let mut count = 0;
     let mut claims = 0;
     let mut withheld = 0;
+    let mut stalled = 0;
     for ((base, base_optimum), mut random) in cases.zip(crate::search::testing::cases(1 << 20)) {
         count += 1;
         for change in CHANGES {
@@ -112,18 +117,26 @@ pub fn assert_units_do_not_matter<P: Solvable>(
                 let is_due =
                     |proof: Proof| proof == Proof::Numerical || backend == Backend::default();
                 for method in P::METHODS.iter().filter(|method| is_due(method.proof)) {
-                    let outcome =
-                        match search::solve(&instance, method, None, &options, &Limit::default()) {
-                            Err(Error::Refused(_)) if method.name == "labeling" => continue,
-                            outcome => outcome.unwrap_or_else(|error| {
-                                panic!("{}: {error}, {}", method.name, context())
-                            }),
-                        };
+                    // A solver can stall on a badly scaled model. What it has by then must still
+                    // hold.
+                    let patience = (method.proof == Proof::Numerical).then_some(SOLVER_PATIENCE);
+                    let limit = Limit::default().or_after(patience);
+                    let outcome = match search::solve(&instance, method, None, &options, &limit) {
+                        Err(Error::Refused(_)) if PARTIAL.contains(&(P::NAME, method.name)) => {
+                            continue;
+                        }
+                        outcome => outcome.unwrap_or_else(|error| {
+                            panic!("{}: {error}, {}", method.name, context())
+                        }),
+                    };
                     let is_withheld = outcome.stats.contains_key("claims_withheld")
                         && !outcome.status.is_proven();
                     claims += usize::from(method.proof == Proof::Numerical);
                     withheld += usize::from(is_withheld);
-                    let must_prove = !is_withheld && !heuristics.contains(&method.name);
+                    let has_stalled = !outcome.status.is_proven() && limit.is_cut_short();
+                    stalled += usize::from(has_stalled);
+                    let must_prove =
+                        !is_withheld && !has_stalled && !heuristics.contains(&method.name);
                     assert!(holds(&outcome, optimum, must_prove), "{outcome:?}, {}", context());
                 }
                 let bounds: Vec<_> = P::BOUNDS
@@ -144,11 +157,11 @@ pub fn assert_units_do_not_matter<P: Solvable>(
         }
     }
     println!(
-        "{}: {count} instances on {:?}; {withheld} of {claims} MILP claims withheld",
+        "{}: {count} instances on {:?}; {withheld} of {claims} MILP claims withheld, {stalled} cut short",
         P::NAME,
         Backend::built_in()
     );
-    assert!(withheld < claims);
+    assert!(withheld + stalled < claims);
 }
 
 /// The margin is for the digits that a result drops, and for the expected value's own rounding.

@@ -9,7 +9,8 @@ use haulproof::{Format::*, Instance, Options, ReadOptions, Solution};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    for format in [None, Some(Psplib), Some(Progen), Some(Patterson), Some(Jobshop), Some(Pdtsp)] {
+    let formats = [Psplib, Progen, Patterson, Jobshop, Pdtsp, Vrplib, Solomon, Lilim, Darp, Tsptw];
+    for format in [None].into_iter().chain(formats.map(Some)) {
         let mut options = ReadOptions::default();
         options.format = format;
         if let Ok(instance) = Instance::read(&file, &options) {

@@ -1,0 +1,67 @@
+//! The files of vehicle routing benchmarks, and the settings that bear on them.
+
+mod darp;
+mod keywords;
+mod lilim;
+pub(super) mod solomon;
+mod table;
+mod tsptw;
+mod vrplib;
+mod weights;
+
+use super::options::{Format, ReadOptions};
+use crate::base::error::{Error, Result};
+use crate::input::plane::{Plane, Rounding};
+use crate::input::travel::Travel;
+use crate::problems::vrp::{Data, Vrp};
+use crate::search::name_of;
+
+pub(super) fn read(format: Format, text: &str, name: &str, options: &ReadOptions) -> Result<Vrp> {
+    let mut notes = Vec::new();
+    let data = match format {
+        Format::Solomon => solomon::read(text, options.customers)?,
+        Format::Lilim => lilim::read(text)?,
+        Format::Darp => darp::read(text)?,
+        Format::Tsptw => tsptw::read(text)?,
+        _ => vrplib::read(text, name, options, &mut notes)?,
+    };
+    let mut instance = with_options(Data { name: name.to_owned(), ..data }, options)?;
+    if let Travel::Plane(Plane { rounding, decimals, .. }) = instance.data().distance {
+        notes.push(match rounding {
+            Rounding::None => "distances are not rounded".to_owned(),
+            _ => format!(
+                "distances are rounded with --rounding {} --decimals {decimals}",
+                name_of(&rounding)
+            ),
+        });
+    }
+    instance.notes = notes;
+    instance.first_number = 1;
+    Ok(instance)
+}
+
+/// Whether the text is a sound file of a format that has only numbers.
+pub(super) fn fits(format: Format, text: &str) -> bool {
+    read(format, text, "", &ReadOptions::default()).is_ok()
+}
+
+/// The instance, with the options in place of the file's values.
+pub(super) fn with_options(mut data: Data, options: &ReadOptions) -> Result<Vrp> {
+    if options.capacity.or(options.lifespan).or(options.rate).is_some() {
+        return Err(Error::input(
+            "--capacity, --lifespan and --rate are for PTSPm, and this is a VRP",
+        ));
+    }
+    if options.vehicles.is_some() || options.fixed_cost.is_some() {
+        let [kind] = &mut data.vehicle_types[..] else {
+            return Err(Error::at(
+                "vehicle_types",
+                "--vehicles and --fixed-cost need an instance with one vehicle type",
+            ));
+        };
+        kind.count = options.vehicles.or(kind.count);
+        kind.fixed_cost = options.fixed_cost.unwrap_or(kind.fixed_cost);
+    }
+    options.round(&mut data.distance, "distance")?;
+    Vrp::new(data)
+}

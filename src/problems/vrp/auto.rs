@@ -1,0 +1,53 @@
+//! The method `auto`: quick bounds, string removals and an exact method, around one incumbent.
+
+use super::bounds::{quick, two_index};
+use super::exact::price::parameters::PriceParameters;
+use super::exact::{dp, price};
+use super::heuristics::sisr;
+use super::instance::Vrp;
+use crate::algorithms::portfolio::{PortfolioParameters, prove_and_improve};
+use crate::base::error::Result;
+use crate::search::Stop;
+use crate::search::{ParameterSet, Search};
+
+/// Once the tree is under way, the heuristic leaves its threads to it after so many rounds without
+/// a gain.
+const PATIENCE: u64 = 4;
+
+pub(super) fn solve(search: &Search<Vrp>) -> Result<()> {
+    let rounds = PortfolioParameters::of(search.options)?.most_rounds();
+    let instance = search.instance;
+    quick::quick(search)?;
+    let seeds = sisr::first_routes(search);
+    let threads = rayon::current_num_threads();
+    let is_branching = Stop::default();
+    let prove = |search: &Search<Vrp>, _| {
+        if dp::refusal(instance).is_none() {
+            dp::exhaust(&search.within(search.limit.share(0.5)));
+        }
+        let can_price = price::refusal(instance).is_none();
+        if instance.depot() > 50 && !search.stopped() {
+            // This bound has no way to fail.
+            let _ = two_index::bound(&search.within(search.limit.share(if can_price {
+                0.03
+            } else {
+                0.9
+            })));
+        }
+        if can_price && !search.stopped() {
+            price::from_routes(
+                search,
+                &seeds,
+                &PriceParameters::defaults(),
+                threads,
+                &is_branching,
+            );
+        }
+    };
+    prove_and_improve(search, prove, |worker| {
+        let has_yielded =
+            |idle_rounds| worker > 0 && idle_rounds >= PATIENCE && is_branching.is_requested();
+        sisr::improve(search, worker as u64, rounds, has_yielded);
+    });
+    Ok(())
+}

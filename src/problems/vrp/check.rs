@@ -1,0 +1,155 @@
+//! The checker. It reads the stated data alone, and none of what the methods derive from it.
+
+use itertools::Itertools;
+
+use super::data::{Lag, Shipment};
+use super::instance::Vrp;
+use super::solution::{Schedule, TimedRoute};
+use crate::base::subject::Subject;
+use crate::search::{Check, Findings};
+
+/// Where and when a visit is made.
+#[derive(Clone, Copy)]
+struct Made {
+    route: usize,
+    position: usize,
+    start: f64,
+}
+
+pub(super) fn check(instance: &Vrp, schedule: &Schedule) -> Check {
+    let data = &instance.data;
+    let mut findings = Findings::default();
+    let mut made: Vec<Vec<Made>> = vec![Vec::new(); data.visits.len()];
+    let mut used = vec![0; data.vehicle_types.len()];
+    let mut shipped = vec![0.0; data.visits.len()];
+    for shipment in &data.shipments {
+        shipped[shipment.from] += shipment.load;
+        shipped[shipment.to] -= shipment.load;
+    }
+    let mut cost = 0.0;
+    for (number, route) in
+        schedule.routes.iter().enumerate().filter(|(_, route)| !route.visits.is_empty())
+    {
+        used[route.vehicle_type] += 1;
+        for (position, stop) in route.visits.iter().enumerate() {
+            made[stop.visit].push(Made { route: number, position, start: stop.start });
+        }
+        cost += drive(instance, number, route, &shipped, &mut findings);
+    }
+    for (number, (kind, used)) in data.vehicle_types.iter().zip(used).enumerate() {
+        let beyond = kind.count.map_or(0, |count| usize::saturating_sub(used, count));
+        findings.about([]).excess("fleet", beyond as i64, |by| {
+            format!("{used} vehicles of type {number} are used, {by} more than there are")
+        });
+    }
+    for (visit, times) in made.iter().map(Vec::len).enumerate() {
+        findings.about([Subject::Customer(visit)]).excess(
+            "visit",
+            (times as i64 - 1).abs(),
+            |_| format!("{} is made {times} times", instance.visit_name(visit)),
+        );
+    }
+    let once: Vec<Option<Made>> = made.iter().map(|made| made.first().copied()).collect();
+    check_pairs(instance, &once, &mut findings);
+    findings.conclude(cost)
+}
+
+/// Returns the route's cost.
+fn drive(
+    instance: &Vrp,
+    number: usize,
+    route: &TimedRoute,
+    shipped: &[f64],
+    findings: &mut Findings,
+) -> f64 {
+    let visits = &instance.data.visits;
+    let kind = &instance.data.vehicle_types[route.vehicle_type];
+    let capacity = kind.capacity.unwrap_or(f64::INFINITY);
+    let [opens, closes] = kind.window.unwrap_or([0.0, f64::INFINITY]);
+    let mut load: f64 = route.visits.iter().map(|stop| visits[stop.visit].delivery).sum();
+    let mut start = findings.about([Subject::WayHome(number)]);
+    start.overrun("shift", (opens - route.departure).max(route.departure - closes), |by| {
+        format!("route {number} leaves {by} outside its vehicle's window")
+    });
+    start.overrun("capacity", load - capacity, |by| {
+        format!("route {number} leaves its depot with {by} too much")
+    });
+    let mut place = kind.start;
+    let mut free = route.departure;
+    let mut cost = kind.fixed_cost;
+    for stop in &route.visits {
+        let visit = &visits[stop.visit];
+        let name = || instance.visit_name(stop.visit);
+        let [opens, closes] = visit.window.unwrap_or([0.0, f64::INFINITY]);
+        load += visit.pickup - visit.delivery + shipped[stop.visit];
+        let mut here = findings.about([Subject::Customer(stop.visit)]);
+        here.excess("vehicle type", i64::from(!visit.allows(route.vehicle_type)), |_| {
+            format!("{} is not for a vehicle of type {}", name(), route.vehicle_type)
+        });
+        here.overrun("travel", free + instance.travel()[(place, visit.place)] - stop.start, |by| {
+            format!("{} starts {by} before its vehicle can be there", name())
+        });
+        here.overrun("window", opens - stop.start, |by| {
+            format!("{} starts {by} too early", name())
+        });
+        here.overrun("window", stop.start - closes, |by| {
+            format!("{} starts {by} too late", name())
+        });
+        here.overrun("capacity", load - capacity, |by| {
+            format!("route {number} leaves {} with {by} too much", name())
+        });
+        cost += instance.distance[(place, visit.place)];
+        place = visit.place;
+        free = stop.start + visit.service;
+    }
+    let back = free + instance.travel()[(place, kind.end)];
+    let mut end = findings.about([Subject::WayHome(number)]);
+    end.overrun("shift", back - closes, |by| format!("route {number} is back {by} too late"));
+    end.overrun(
+        "duration",
+        back - route.departure - kind.max_duration.unwrap_or(f64::INFINITY),
+        |by| format!("route {number} lasts {by} too long"),
+    );
+    cost + instance.distance[(place, kind.end)]
+}
+
+/// The shipments, lags and docks. A visit that is not made has been reported already.
+fn check_pairs(instance: &Vrp, made: &[Option<Made>], findings: &mut Findings) {
+    let data = &instance.data;
+    let name = |visit| instance.visit_name(visit);
+    let end = |visit: usize, made: Made| made.start + data.visits[visit].service;
+    for &Shipment { from, to, max_ride, .. } in &data.shipments {
+        let Some((first, second)) = made[from].zip(made[to]) else { continue };
+        let mut both = findings.about([from, to].map(Subject::Customer));
+        let is_in_order = first.route == second.route && first.position < second.position;
+        both.excess("shipment", i64::from(!is_in_order), |_| {
+            format!("{} does not follow {} on one route", name(to), name(from))
+        });
+        both.overrun(
+            "ride",
+            second.start - end(from, first) - max_ride.unwrap_or(f64::INFINITY),
+            |by| format!("the ride from {} to {} lasts {by} too long", name(from), name(to)),
+        );
+    }
+    for &Lag { from, to, min } in &data.lags {
+        let Some((first, second)) = made[from].zip(made[to]) else { continue };
+        findings.about([from, to].map(Subject::Customer)).overrun(
+            "lag",
+            min - (second.start - first.start),
+            |by| format!("{} starts {by} too early for its lag from {}", name(to), name(from)),
+        );
+    }
+    let docked = data
+        .visits
+        .iter()
+        .enumerate()
+        .filter_map(|(number, visit)| Some((visit.resource?, number, made[number]?)));
+    for [(dock, a, first), (_, b, second)] in
+        docked.collect_vec().into_iter().array_combinations().filter(|[a, b]| a.0 == b.0)
+    {
+        let overlap = (end(a, first) - second.start).min(end(b, second) - first.start);
+        findings.about([a, b].map(Subject::Customer)).overrun("resource", overlap, |by| {
+            format!("{} and {} overlap by {by} on resource {dock}", name(a), name(b))
+        });
+    }
+}

@@ -1,0 +1,174 @@
+//! How a node splits: on a time, on a fractional feature, or else around its whole routes.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, PoisonError};
+
+use itertools::Itertools;
+
+use super::master::RouteLp;
+use super::network::Network;
+use super::node::{Feature, Node, Row};
+use super::windows;
+use crate::algorithms::branch_and_price::{
+    Branches, Branching, Master, Relaxation, Restriction, Side, Visit, Weighted,
+};
+use crate::problems::vrp::instance::{Route, Vrp};
+use crate::problems::vrp::timing::{self, Timing};
+
+/// A conflict of times is preferred to any feature if it bears on this much flow.
+const CLEAR_CONFLICT: f64 = 0.3;
+
+impl Branching for RouteLp<'_> {
+    type Node = Node;
+    type Leaf = Vec<Route>;
+
+    fn fork(&self) -> Self {
+        self.is_branching.request();
+        self.clone()
+    }
+
+    fn enter(&mut self, node: &Node, number: u64) -> Vec<Restriction<Row>> {
+        self.node = node.clone();
+        self.is_root = number == 0;
+        node.restrictions.clone()
+    }
+
+    /// The children start from the arcs that reduced costs have left to the node.
+    fn branch(
+        master: &mut Master<Self>,
+        _node: Node,
+        relaxation: Relaxation<Route>,
+        visit: &Visit,
+    ) -> Branches<Self> {
+        if !relaxation.is_converged {
+            return Branches::GivenUp;
+        }
+        let network = master.decomposition.network;
+        let instance = network.instance;
+        let node = master.decomposition.node.clone();
+        let mut values = BTreeMap::<Feature, f64>::new();
+        for Weighted { column: route, value } in &relaxation.support {
+            let features = instance
+                .arcs(&route.visits)
+                .flat_map(|(from, to)| Feature::of(instance.depot(), route.vehicle_type, from, to));
+            features.for_each(|feature| *values.entry(feature).or_default() += value);
+        }
+        let fractional = values
+            .iter()
+            .map(|(&feature, &value)| (feature, value))
+            .filter(|(_, value)| (value - value.round()).abs() > 1e-4)
+            .collect_vec();
+        let conflict = windows::split(instance, &node, &relaxation.support);
+        if fractional.is_empty() {
+            let used =
+                values.iter().filter(|(_, value)| **value > 0.5).filter_map(|(feature, _)| {
+                    match *feature {
+                        Feature::Arc { vehicle_type, from, to } => Some((vehicle_type, from, to)),
+                        _ => None,
+                    }
+                });
+            return match (conflict, instance.routes_along(used)) {
+                (Some((_, children)), _) => Branches::Nodes(children),
+                (None, Some(routes)) => around(network, node, routes),
+                // An artificial column serves the rest, which would cost more than the ceiling if
+                // the LP were right.
+                (None, None) => Branches::GivenUp,
+            };
+        }
+        if let Some((_, children)) = conflict.filter(|(flow, _)| *flow >= CLEAR_CONFLICT) {
+            return Branches::Nodes(children);
+        }
+        let (feature, value) = strongest(master, &node, fractional, visit);
+        Branches::Nodes(node.split(network, feature, value).into())
+    }
+
+    fn settle(&mut self, routes: &Vec<Route>, budget: u64) -> bool {
+        let instance = self.network.instance;
+        let mut nodes = 0;
+        let spend = &mut || {
+            nodes += 1;
+            nodes <= budget && (nodes % 256 != 0 || !self.search.stopped())
+        };
+        match timing::schedule(instance, &routes.iter().collect_vec(), spend) {
+            Timing::Possible(schedule) => {
+                self.search.offer_exact(schedule, cost_of(instance, routes))
+            }
+            Timing::Impossible => {}
+            Timing::Undecided => return false,
+        }
+        true
+    }
+}
+
+fn cost_of(instance: &Vrp, routes: &[Route]) -> f64 {
+    routes.iter().map(|route| instance.route_cost(route)).sum()
+}
+
+/// Splits whole routes off as a leaf. Every other solution lacks a first one of their arcs into a
+/// visit.
+fn around<'a>(network: &Network, mut node: Node, routes: Vec<Route>) -> Branches<RouteLp<'a>> {
+    let instance = network.instance;
+    let mut others = Vec::new();
+    for route in &routes {
+        for (from, to) in instance.arcs(&route.visits).take(route.visits.len()) {
+            let [without, with] = node.split(
+                network,
+                Feature::Arc { vehicle_type: route.vehicle_type, from, to },
+                0.5,
+            );
+            others.push(without);
+            node = with;
+        }
+    }
+    Branches::Leaf { bound: cost_of(instance, &routes), leaf: routes, others }
+}
+
+/// Strong branching: the most promising features are tried on the LP, without new columns.
+fn strongest(
+    master: &mut Master<RouteLp>,
+    node: &Node,
+    fractional: Vec<(Feature, f64)>,
+    visit: &Visit,
+) -> (Feature, f64) {
+    let RouteLp { search, parameters, .. } = master.decomposition;
+    let known = Arc::clone(&master.decomposition.pseudo_costs);
+    let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+    let gap = (visit.cutoff - visit.bound).min(0.05 * visit.bound.abs() + 1e-9);
+    let promise = |&(feature, value): &(Feature, f64)| {
+        let guess = match feature {
+            Feature::Vehicles | Feature::VehiclesOfType(_) => 2.0,
+            Feature::VisitByType { .. } | Feature::Edge(..) => 0.4,
+            Feature::Arc { .. } => 1e-3,
+        };
+        known().score(&feature, value, guess * gap)
+    };
+    let ranked = fractional
+        .into_iter()
+        .map(|candidate| (promise(&candidate), candidate))
+        .sorted_by(|a, b| b.0.total_cmp(&a.0));
+    let candidates = ranked
+        .map(|(_, candidate)| candidate)
+        .take(parameters.strong_candidates.max(1))
+        .collect_vec();
+    let mut best = (f64::NEG_INFINITY, candidates[0]);
+    for &(feature, value) in candidates.iter().filter(|_| candidates.len() > 1) {
+        let sides = [
+            (Side::Down, f64::NEG_INFINITY..=value.floor()),
+            (Side::Up, value.ceil()..=f64::INFINITY),
+        ];
+        let gains = sides.map(|(side, range)| {
+            let restrictions =
+                [&node.restrictions[..], &[Restriction { row: Row::Count(feature), range }]]
+                    .concat();
+            let gain = master
+                .estimate(&restrictions, &search.limit)
+                .map_or(0.0, |value| (value - visit.bound).clamp(0.0, 2.0 * gap));
+            known().learn(feature, side, value, gain);
+            gain + 1e-3 * gap
+        });
+        if gains[0] * gains[1] > best.0 {
+            best = (gains[0] * gains[1], (feature, value));
+        }
+    }
+    best.1
+}

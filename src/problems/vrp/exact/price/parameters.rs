@@ -1,0 +1,27 @@
+//! The parameters of `branch-and-price` and of the bound `route-lp`.
+
+use crate::search::define_parameters;
+
+define_parameters! {
+    /// Each rule that prunes can be switched off here, which changes no optimum.
+    pub(crate) struct PriceParameters(options) {
+        /// The nearest visits that a route remembers having made, at each visit.
+        ng_size: usize = 10,
+        /// The capacity cuts of one round.
+        capacity_cuts: usize = 30,
+        /// The subset-row cuts of one round.
+        subset_cuts: usize = 30,
+        /// The labels of one pricing beyond which no more subset-row cuts are added.
+        label_budget: usize = 40_000,
+        /// Whether reduced costs rule out arcs.
+        fixing: bool = true,
+        /// Whether labels are dropped when another dominates them.
+        dominance: bool = true,
+        /// Whether routes grow from both ends.
+        bidirectional: bool = true,
+        /// The candidates whose branches are tried on the LP before one is chosen.
+        strong_candidates: usize = 12,
+        /// The weight of the earlier multipliers in those that are priced.
+        smoothing: f64 = 0.5 => 0.0..=0.99,
+    }
+}

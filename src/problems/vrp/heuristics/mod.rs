@@ -1,0 +1,3 @@
+//! The methods that only find solutions.
+
+pub(super) mod sisr;

@@ -1,0 +1,218 @@
+//! The method `sisr`: Christiaens and Vanden Berghe, *Slack induction by string removals for
+//! vehicle routing problems*.
+//!
+//! Each move removes strings of neighbouring visits from a few routes, and inserts them again
+//! greedily, under simulated annealing. The routes are always feasible together. A visit that fits
+//! nowhere waits at a price, and only a plan without one is offered.
+
+mod insertion;
+mod ruin;
+mod tour;
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use crate::algorithms::annealing::{Annealed, Cooling, Metropolis, anneal};
+use crate::base::error::Result;
+use crate::base::random::{self, Random};
+use crate::problems::vrp::bounds::quick;
+use crate::problems::vrp::instance::{Route, Vrp};
+use crate::problems::vrp::solution::Schedule;
+use crate::problems::vrp::timing::{self, Timing};
+use crate::search::{Limit, ParameterSet, Search, define_parameters};
+use insertion::Inserter;
+use tour::{Plan, Tour};
+
+define_parameters! {
+    /// The defaults are those of the paper, but for the temperatures, which follow the instance's
+    /// costs.
+    pub(crate) struct SisrParameters(options) {
+        /// The moves of each thread's run; none for 3,000 a visit, or what the time limit allows.
+        iterations: Option<u64> = options.iterations,
+        /// The mean number of visits that a move removes.
+        removed: f64 = 10.0 => 1.0..=1e4,
+        /// The longest string.
+        string_length: f64 = 10.0 => 1.0..=1e4,
+        /// The probability with which an insertion overlooks a position.
+        blink: f64 = 0.01 => 0.0..=0.99,
+        /// The first temperature, as a share of the mean cost of an arc in use.
+        heat: f64 = 0.7 => 0.0..=1e3,
+        /// The last temperature, as a share of the first.
+        cooling: f64 = 0.02 => 0.0..=1.0,
+    }
+}
+
+/// One independent run on each thread.
+pub(crate) fn solve(search: &Search<Vrp>) -> Result<()> {
+    let parameters = SisrParameters::of(search.options)?;
+    quick::quick(search)?;
+    let moves =
+        parameters.iterations.map_or(3_000 * search.instance.depot(), |moves| moves as usize);
+    rayon::broadcast(|thread| {
+        let mut random = random::stream(search.options.seed, thread.index() as u64);
+        Annealer::new(search, &parameters).run(moves, parameters.iterations.is_none(), &mut random);
+    });
+    Ok(())
+}
+
+/// A short run, for an incumbent and for the first columns.
+pub(crate) fn first_routes(search: &Search<Vrp>) -> Vec<Route> {
+    let parameters = SisrParameters::defaults();
+    let mut annealer = Annealer::new(search, &parameters);
+    annealer.limit = search.limit.share(0.03);
+    let visits = search.instance.depot();
+    annealer.run(
+        (2 * visits * visits).min(10_000),
+        true,
+        &mut random::stream(search.options.seed, 0),
+    );
+    let current = annealer.plan.tours.iter().map(|tour| tour.route.clone());
+    current.chain(search.incumbent().iter().flat_map(Schedule::untimed)).collect()
+}
+
+/// Anneals again and again, for longer each time, until `has_yielded` says so of the rounds in a
+/// row that have gained nothing.
+pub(crate) fn improve(
+    search: &Search<Vrp>,
+    worker: u64,
+    rounds: u64,
+    has_yielded: impl Fn(u64) -> bool,
+) {
+    let parameters = SisrParameters::defaults();
+    let mut random = random::stream(search.options.seed, 1 + worker);
+    let mut annealer = Annealer::new(search, &parameters);
+    let visits = search.instance.depot();
+    let mut idle_rounds = 0;
+    for round in 0..rounds {
+        if search.stopped() || has_yielded(idle_rounds) {
+            return;
+        }
+        let before = search.upper();
+        annealer.run((visits * visits * 8) << round.min(5), true, &mut random);
+        idle_rounds =
+            if search.upper() < before || before.is_infinite() { 0 } else { idle_rounds + 1 };
+    }
+}
+
+struct Annealer<'a> {
+    search: &'a Search<'a, Vrp>,
+    parameters: &'a SisrParameters,
+    limit: Limit,
+    inserter: Inserter<'a>,
+    /// By visit: itself and the nearest others.
+    neighbours: Vec<Vec<usize>>,
+    plan: Plan,
+    cost: f64,
+    /// The cheapest plan of this run that has been offered.
+    offered: f64,
+}
+
+impl<'a> Annealer<'a> {
+    fn new(search: &'a Search<'a, Vrp>, parameters: &'a SisrParameters) -> Self {
+        let instance = search.instance;
+        let near = |visit: usize| {
+            let distances = instance.distance.row(instance.stops[visit].place);
+            let distance = |other: usize| {
+                if other == visit { -1.0 } else { distances[instance.stops[other].place] }
+            };
+            (0..instance.depot())
+                .k_smallest_by(100, |&a, &b| distance(a).total_cmp(&distance(b)))
+                .collect()
+        };
+        Self {
+            search,
+            parameters,
+            limit: search.limit.clone(),
+            inserter: Inserter::new(instance, parameters.blink),
+            neighbours: (0..instance.depot()).map(near).collect(),
+            plan: Plan::default(),
+            cost: 0.0,
+            offered: f64::INFINITY,
+        }
+    }
+
+    /// Cools from the incumbent, or from a greedy plan. A run that `fits_limit` cools faster if its
+    /// first moves show that the time would not suffice.
+    fn run(&mut self, mut moves: usize, fits_limit: bool, random: &mut Random) {
+        let instance = self.search.instance;
+        let Some(depot) = Some(instance.depot()).filter(|&visits| visits > 0) else { return };
+        let routes = self.search.incumbent().map(|best| best.untimed()).unwrap_or_default();
+        let tours: Option<Vec<Rc<Tour>>> =
+            routes.into_iter().map(|route| Tour::new(instance, route).map(Rc::new)).collect();
+        let mut plan = Plan { tours: tours.unwrap_or_default(), waiting: Vec::new() };
+        if plan.tours.is_empty() {
+            plan.waiting = (0..depot).filter(|&visit| instance.unloads(visit).is_none()).collect();
+            self.inserter.recreate(&mut plan, &self.search.limit, random);
+        }
+        self.accept(plan);
+        let driving: f64 = self
+            .plan
+            .tours
+            .iter()
+            .map(|tour| tour.cost - instance.fleets[tour.route.vehicle_type].fixed_cost)
+            .sum();
+        let first_temperature =
+            self.parameters.heat * driving / (depot + self.plan.tours.len()) as f64;
+        let limit = self.limit.clone();
+        if let Some(time) =
+            limit.remaining().filter(|_| fits_limit && self.search.options.work_limit.is_none())
+        {
+            let trial =
+                Cooling { first_temperature, final_share: 1.0, moves: moves.min(4 * depot) };
+            let began = Instant::now();
+            anneal(self, &trial, &limit, random);
+            let spent = began.elapsed().as_secs_f64();
+            moves = moves
+                .min((0.95 * (time.as_secs_f64() - spent) / spent * trial.moves as f64) as usize);
+        }
+        anneal(
+            self,
+            &Cooling { first_temperature, final_share: self.parameters.cooling, moves },
+            &limit,
+            random,
+        );
+    }
+}
+
+impl Annealed for Annealer<'_> {
+    type Move = Plan;
+
+    fn batch(&self) -> usize {
+        16
+    }
+
+    fn propose(&mut self, _test: &mut Metropolis, random: &mut Random) -> Option<(Plan, f64)> {
+        let SisrParameters { removed, string_length, .. } = *self.parameters;
+        let mut plan = self.plan.clone();
+        ruin::remove_strings(
+            self.search.instance,
+            &mut plan,
+            &self.neighbours,
+            removed,
+            string_length,
+            random,
+        );
+        self.inserter.recreate(&mut plan, &self.limit, random);
+        let rise = self.inserter.value(&plan) - self.cost;
+        Some((plan, rise))
+    }
+
+    fn accept(&mut self, plan: Plan) {
+        self.cost = self.inserter.value(&plan);
+        self.plan = plan;
+        if self.plan.waiting.is_empty()
+            && self.cost <= self.search.cutoff()
+            && self.cost < self.offered
+        {
+            let routes = self.plan.tours.iter().map(|tour| &tour.route).collect_vec();
+            let mut budget = 0..1_000;
+            if let Timing::Possible(schedule) =
+                timing::schedule(self.search.instance, &routes, &mut || budget.next().is_some())
+            {
+                self.offered = self.search.offer(schedule).unwrap_or(self.offered);
+            }
+        }
+    }
+}

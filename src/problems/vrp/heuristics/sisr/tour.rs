@@ -1,0 +1,88 @@
+//! Routes with what an insertion has to know of each of their positions.
+
+use std::rc::Rc;
+
+use crate::problems::vrp::instance::{Route, Vrp};
+
+#[derive(Clone, Default)]
+pub(super) struct Plan {
+    /// Shared, so that a copy of the plan pays only for the tours that it changes.
+    pub tours: Vec<Rc<Tour>>,
+    /// The visits on no route. A shipment is listed by its first visit.
+    pub waiting: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub(super) struct Tour {
+    pub route: Route,
+    pub cost: f64,
+    /// The depot, each visit, and the depot again.
+    pub positions: Vec<Position>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub node: usize,
+    pub place: usize,
+    /// The distance to the next position.
+    pub onward: f64,
+    pub earliest: f64,
+    /// The latest start that leaves the rest of the route in time.
+    pub latest: f64,
+    /// The load on leaving, and the highest such load up to here and from here on.
+    pub load: f64,
+    pub peak_before: f64,
+    pub peak_after: f64,
+}
+
+impl Tour {
+    /// Returns `None` if the route breaks a window or the capacity.
+    pub fn new(instance: &Vrp, route: Route) -> Option<Self> {
+        let fleet = &instance.fleets[route.vehicle_type];
+        let load = route.visits.iter().map(|&visit| instance.stops[visit].delivery).sum();
+        let mut positions = Vec::with_capacity(route.visits.len() + 2);
+        let mut here = Position {
+            node: instance.depot(),
+            place: fleet.start,
+            onward: 0.0,
+            earliest: fleet.window.opens,
+            latest: fleet.window.closes,
+            load,
+            peak_before: load,
+            peak_after: load,
+        };
+        let mut cost = fleet.fixed_cost;
+        for (from, to) in instance.arcs(&route.visits) {
+            let leg = instance.leg(fleet, from, to);
+            let window = instance.windows.get(to).unwrap_or(&fleet.window);
+            here.onward = instance.distance[leg];
+            cost += here.onward;
+            positions.push(here);
+            let load =
+                here.load + instance.stops.get(to).map_or(0.0, |stop| stop.taken - stop.delivery);
+            let earliest = window.opens.max(here.earliest + instance.gap(fleet, from, to));
+            here = Position {
+                node: to,
+                place: leg.1,
+                onward: 0.0,
+                earliest,
+                latest: window.closes,
+                load,
+                peak_before: here.peak_before.max(load),
+                peak_after: load,
+            };
+            if earliest > window.closes || here.peak_before > fleet.capacity {
+                return None;
+            }
+        }
+        let mut next = here;
+        for before in positions.iter_mut().rev() {
+            before.latest =
+                before.latest.min(next.latest - instance.gap(fleet, before.node, next.node));
+            before.peak_after = before.load.max(next.peak_after);
+            next = *before;
+        }
+        positions.push(here);
+        Some(Self { route, cost, positions })
+    }
+}

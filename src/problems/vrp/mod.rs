@@ -1,0 +1,22 @@
+//! VRP: vehicle routing, with routes that wait for each other. `models/vrp.md` has the mathematics.
+
+mod auto;
+mod bounds;
+mod check;
+mod complete;
+mod data;
+mod exact;
+pub(crate) mod generate;
+mod heuristics;
+mod instance;
+mod picture;
+mod problem;
+mod solution;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod window;
+
+pub use data::{Data, Lag, Shipment, VehicleType, Visit};
+pub use instance::Vrp;
+pub use solution::{Schedule, TimedRoute, TimedVisit};

@@ -1,0 +1,79 @@
+//! A VRP solution as a lane per vehicle, a lane per dock and a map.
+
+use std::collections::BTreeMap;
+
+use super::instance::Vrp;
+use super::solution::{Schedule, TimedVisit};
+use crate::base::subject::Subject;
+use crate::plot::{Kind, Lane, Leg, Picture, RouteMap};
+
+impl Vrp {
+    pub(super) fn draw(&self, schedule: &Schedule) -> Picture {
+        let mut vehicles = Vec::new();
+        let mut docks = BTreeMap::new();
+        let mut legs = Vec::new();
+        for (number, route) in
+            schedule.routes.iter().enumerate().filter(|(_, route)| !route.visits.is_empty())
+        {
+            let fleet = &self.fleets[route.vehicle_type];
+            let mut lane = Lane::new(format!("route {number} (type {})", route.vehicle_type));
+            let mut place = fleet.start;
+            let mut free = route.departure;
+            for &TimedVisit { visit, start } in &route.visits {
+                let stop = self.stops[visit];
+                let subject = Subject::Customer(visit);
+                let there = free + self.travel()[(place, stop.place)];
+                lane.between(
+                    Kind::Transfer,
+                    [free, there],
+                    format!("place {place} to place {}", stop.place),
+                );
+                lane.between(Kind::Waiting, [there, start], format!("at place {}", stop.place));
+                legs.push(Leg {
+                    places: [place, stop.place],
+                    route: number,
+                    is_loaded: true,
+                    subject: Some(subject),
+                });
+                place = stop.place;
+                free = start + stop.service;
+                let kind = if stop.taken > stop.delivery { Kind::Pickup } else { Kind::Delivery };
+                let dock = self.data.visits[visit].resource.map(|dock| {
+                    docks.entry(dock).or_insert_with(|| Lane::new(format!("dock {dock}")))
+                });
+                for lane in dock.into_iter().chain([&mut lane]) {
+                    lane.task(
+                        kind,
+                        [start, free],
+                        visit.to_string(),
+                        self.visit_name(visit),
+                        subject,
+                    );
+                }
+            }
+            let subject = Subject::WayHome(number);
+            let back = free + self.travel()[(place, fleet.end)];
+            lane.task(
+                Kind::Transfer,
+                [free, back],
+                String::new(),
+                format!("place {place} to the depot"),
+                subject,
+            );
+            legs.push(Leg {
+                places: [place, fleet.end],
+                route: number,
+                is_loaded: false,
+                subject: Some(subject),
+            });
+            vehicles.push(lane);
+        }
+        let is_depot =
+            |place| self.fleets.iter().any(|fleet| fleet.start == place || fleet.end == place);
+        let coordinates =
+            self.data.distance.coordinates().or_else(|| self.data.travel.as_ref()?.coordinates());
+        let map = coordinates
+            .map(|coordinates| RouteMap { legs, ..RouteMap::numbered(coordinates, is_depot) });
+        Picture { groups: vec![vehicles, docks.into_values().collect()], map, ..Picture::default() }
+    }
+}

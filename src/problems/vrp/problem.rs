@@ -1,0 +1,95 @@
+//! What the shared search needs to know of the problem, and the list of its methods and bounds.
+
+use serde_json::Value;
+
+use super::bounds::{quick, two_index};
+use super::exact::milp::ArcModel;
+use super::exact::price::parameters::PriceParameters;
+use super::exact::{dp, price};
+use super::heuristics::sisr::{self, SisrParameters};
+use super::instance::{MAX_DECIMAL_TIME, Vrp};
+use super::solution::{self, Schedule};
+use super::{auto, check, complete};
+use crate::algorithms::portfolio::PortfolioParameters;
+use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
+use crate::base::error::Result;
+use crate::input::json;
+use crate::plot::Picture;
+use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table};
+
+impl Problem for Vrp {
+    type Solution = Schedule;
+
+    const NAME: &'static str = "vrp";
+
+    fn name(&self) -> &str {
+        &self.data.name
+    }
+
+    fn to_json(&self) -> Value {
+        json::untyped(&self.data)
+    }
+
+    fn read_solution(&self, json: &Value) -> Result<Schedule> {
+        complete::read(self, json)
+    }
+
+    fn check(&self, schedule: &Schedule) -> Check {
+        check::check(self, schedule)
+    }
+
+    fn tabulate(&self, schedule: &Schedule) -> Table {
+        solution::tabulate(self, schedule)
+    }
+
+    fn picture(&self, schedule: &Schedule) -> Picture {
+        self.draw(schedule)
+    }
+
+    fn lattice(&self) -> Lattice {
+        self.lattice
+    }
+
+    fn plain_infeasibility(&self) -> Option<String> {
+        self.obstacle()
+    }
+
+    fn refusal(&self) -> Option<String> {
+        (self.leeway > 0.0 && self.last_opening > MAX_DECIMAL_TIME).then(|| {
+            format!("a window opens at {}, and beyond {MAX_DECIMAL_TIME:e} only whole times keep the tolerance; round them, or count from a later origin", self.last_opening)
+        })
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+}
+
+impl Solvable for Vrp {
+    const METHODS: &'static [Routine<Self>] = &[
+        Routine::new("auto", "string removals and an exact method together", auto::solve)
+            .with::<PortfolioParameters>(),
+        Routine::new("branch-and-price", "branch, cut and price over ng-routes", price::solve)
+            .with::<PriceParameters>(),
+        Routine::new("dp", "dynamic programming for one vehicle", dp::solve),
+        Routine::new("sisr", "slack induction by string removals", sisr::solve)
+            .with::<SisrParameters>(),
+        Routine::new("milp", "a compact MILP over arcs", solve_model::<Self, ArcModel>).numerical(),
+    ];
+    const BOUNDS: &'static [Routine<Self>] = &[
+        Routine::new("degree", "the cheapest way into and out of each visit", quick::degree),
+        Routine::new(
+            "radial",
+            "the driving that the loads and their distances force",
+            quick::radial,
+        ),
+        Routine::new("two-index", "the LP over arcs with capacity cuts", two_index::bound),
+        Routine::new("route-lp", "the root of branch-and-price, with its cuts", price::root_bound)
+            .with::<PriceParameters>(),
+        Routine::new("lp", "the LP relaxation of the MILP", relax_model::<Self, ArcModel>),
+    ];
+}
+
+impl Formulated for Vrp {
+    const MODELS: &'static [NamedModel<Self>] = &[NamedModel::of::<ArcModel>("milp")];
+}

@@ -1,0 +1,124 @@
+//! Vehicle routing and its file formats.
+
+use crate::support::*;
+
+fn sample(name: &str) -> String {
+    format!("instances/formats/{name}")
+}
+
+fn optimum(file: &str, flags: &[&str]) -> f64 {
+    let result = json(0, &[&["solve", file], flags].concat());
+    assert_eq!([&result["problem"], &result["status"]], ["vrp", "optimal"], "{file}");
+    result["objective"].as_f64().unwrap()
+}
+
+#[test]
+fn each_format_is_told_by_its_content_and_converts_without_loss() {
+    let folder = Folder::new();
+    for (name, expected) in [
+        ("depot.vrp", 40.0),
+        ("solomon.txt", 22.8),
+        ("lilim.txt", 20.0),
+        ("darp.txt", 12.0),
+        ("tsptw.txt", 16.0),
+    ] {
+        let unnamed = folder.file("instance", std::fs::read(sample(name)).unwrap());
+        let native = folder.file("native.json", run(&["convert", &unnamed]).out);
+        assert_eq!([optimum(&unnamed, &[]), optimum(&native, &[])], [expected; 2], "{name}");
+    }
+}
+
+#[test]
+fn settings_replace_those_of_the_file() {
+    let solomon = sample("solomon.txt");
+    assert_eq!(optimum(&solomon, &["--customers", "1"]), 10.0);
+    assert_eq!(
+        optimum(&solomon, &["--fixed-cost", "100", "--rounding", "up", "--decimals", "0"]),
+        224.0
+    );
+    assert_eq!(json(0, &["solve", &solomon, "--vehicles", "1"])["status"], "infeasible");
+    assert!(run(&["bound", &solomon]).err.contains("--rounding down --decimals 1"));
+    refuses(&["solve", &sample("depot.vrp"), "--customers", "1"], &["--customers"]);
+    refuses(&["solve", FIGURE, "--fixed-cost", "1"], &["--fixed-cost"]);
+}
+
+#[test]
+fn sol_files_are_read_and_written() {
+    let folder = Folder::new();
+    let instance = sample("depot.vrp");
+    let best = folder.path("best.sol");
+    json(0, &["solve", &instance, "-o", &best]);
+    for file in [best, sample("depot.sol")] {
+        assert_eq!(json(0, &["check", &instance, &file])["claimed_objective"], 40);
+    }
+    let check = |text| json(1, &["check", &instance, &folder.file("wrong.sol", text)]);
+    assert_eq!(check("Route #1: 1 2\nRoute #2: 3 4\nCost 39")["misreported"], true);
+    assert_eq!(check("Route 1 : 1 2 3 4")["violations"][0]["constraint"], "capacity");
+    refuses(&["check", &instance, &folder.file("wrong.sol", "Route #1: 9")], &["customer 9"]);
+}
+
+#[test]
+fn what_is_not_modelled_is_refused_by_name() {
+    let folder = Folder::new();
+    let text = std::fs::read_to_string(sample("depot.vrp")).unwrap();
+    for (from, to, cause) in [
+        ("CAPACITY", "VEHICLES_MAX_DURATION : 9\nCAPACITY", "VEHICLES_MAX_DURATION"),
+        ("EOF", "PRIZE_SECTION\n1 0\nEOF", "PRIZE_SECTION"),
+        ("CVRP", "VRPB", "VRPB"),
+        ("1\n-1", "1\n2\n-1", "several depots"),
+        ("5 6\n", "", "node 5"),
+    ] {
+        refuses(&["solve", &folder.file("edited.vrp", text.replace(from, to))], &[cause]);
+    }
+}
+
+#[test]
+fn every_layout_of_a_matrix_gives_the_same_distances() {
+    let folder = Folder::new();
+    for (layout, weights) in [
+        ("FULL_MATRIX", "9 1 2 1 9 3 2 3 9"),
+        ("UPPER_ROW", "1 2 3"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 3 0"),
+        ("LOWER_DIAG_COL", "0 1 2 0 3 0"),
+    ] {
+        let text = format!(
+            "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{weights}\n"
+        );
+        let distance = json(0, &["convert", &folder.file("three.tsp", text)])["distance"].take();
+        assert_eq!(
+            serde_json::from_value::<[[f64; 3]; 3]>(distance).unwrap(),
+            [[0.0, 1.0, 2.0], [1.0, 0.0, 3.0], [2.0, 3.0, 0.0]]
+        );
+    }
+}
+
+#[test]
+fn the_checker_finds_the_times_of_routes_that_wait_for_each_other() {
+    let folder = Folder::new();
+    let instance = folder.file(
+        "pairs.json",
+        r#"{"problem": "vrp", "distance": [[0, 2], [2, 0]], "vehicle_types": [{}],
+            "visits": [{"place": 1, "service": 5, "window": [20, 30]}, {"place": 1, "service": 5}],
+            "lags": [{"from": 0, "to": 1}, {"from": 1, "to": 0}]}"#,
+    );
+    assert_eq!(
+        json(0, &["check", &instance, &folder.file("two.json", "[[0], [1]]")])["objective"],
+        8
+    );
+    let together = folder.file("one.json", "[[0, 1]]");
+    assert_eq!(json(1, &["check", &instance, &together])["violations"][0]["constraint"], "lag");
+    json(1, &["plot", &instance, &together, "-o", &folder.path("one.svg")]);
+    assert!(std::fs::read_to_string(folder.path("one.svg")).unwrap().contains("route 0"));
+}
+
+#[test]
+fn all_methods_agree_on_a_generated_instance() {
+    let folder = Folder::new();
+    let file =
+        folder.generate("vrp --customers 4 --window 200 --shipments 1 --synchronised 1 --docks 1");
+    let report = json(0, &["validate", &file]);
+    assert_eq!(
+        (&report["status"], &report["contradictions"]),
+        (&"optimal".into(), &serde_json::json!([]))
+    );
+}

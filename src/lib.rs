@@ -90,5 +90,9 @@ pub mod generate {
 struct Readme;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/cookbook.md")]
+struct Cookbook;
+
+#[cfg(doctest)]
 #[doc = include_str!("../tests/stored/programs.md")]
 struct Released;

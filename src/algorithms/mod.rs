@@ -2,8 +2,11 @@
 
 pub(crate) mod annealing;
 pub(crate) mod branch_and_price;
+pub(crate) mod capacity_cuts;
 pub(crate) mod grasp_els;
 pub(crate) mod labeling;
+pub(crate) mod memetic;
 pub(crate) mod neighbourhood_search;
 pub(crate) mod portfolio;
 pub(crate) mod subgradient;
+pub(crate) mod turns;

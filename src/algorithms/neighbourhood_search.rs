@@ -118,11 +118,11 @@ struct Operator {
 pub(crate) struct Roulette(Vec<Operator>);
 
 impl Roulette {
-    fn new(operators: usize) -> Self {
+    pub fn new(operators: usize) -> Self {
         Self(vec![Operator { weight: 1.0, score: 0.0, uses: 0 }; operators])
     }
 
-    fn draw(&self, random: &mut Random) -> usize {
+    pub fn draw(&self, random: &mut Random) -> usize {
         let mut ball =
             random.random::<f64>() * self.0.iter().map(|operator| operator.weight).sum::<f64>();
         let lands = |operator: &Operator| {
@@ -132,12 +132,12 @@ impl Roulette {
         self.0.iter().position(lands).unwrap_or(0)
     }
 
-    fn record(&mut self, operator: usize, score: f64) {
+    pub fn record(&mut self, operator: usize, score: f64) {
         self.0[operator].score += score;
         self.0[operator].uses += 1;
     }
 
-    fn end_segment(&mut self, reaction: f64) {
+    pub fn end_segment(&mut self, reaction: f64) {
         for operator in self.0.iter_mut().filter(|operator| operator.uses > 0) {
             let weight = (1.0 - reaction) * operator.weight
                 + reaction * operator.score / f64::from(operator.uses);

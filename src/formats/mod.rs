@@ -64,6 +64,8 @@ fn read(format: Format, text: &str, name: &str, options: &ReadOptions) -> Result
         Format::Progen => progen::read(text, name),
         Format::Patterson => patterson::read(text, name),
         Format::Jobshop => jobshop::read(text, name),
+        Format::Fjs => jobshop::read_flexible(text, name),
+        Format::Taillard => jobshop::read_taillard(text, name),
         Format::Pdtsp => pdtsp::read(text, name, options.service_time.unwrap_or(1)),
     };
     options.without_ptspm_settings().and(instance).map(Parsed::Rtp)
@@ -85,6 +87,8 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         return Ok(if pdtsp::is_pdtsp(text) { Format::Pdtsp } else { Format::Vrplib });
     } else if routing::solomon::is_solomon(text) {
         return Ok(Format::Solomon);
+    } else if jobshop::is_taillard(text) {
+        return Ok(Format::Taillard);
     }
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     if let Ok(format) = clap::ValueEnum::from_str(&extension, true) {
@@ -102,6 +106,8 @@ fn detect(text: &str, path: &Path) -> Result<Format> {
         .filter(|&format| routing::fits(format, text));
     match projects.chain(routings).collect::<Vec<_>>()[..] {
         [format] => Ok(format),
+        [] if jobshop::read_flexible(text, "").is_ok() => Ok(Format::Fjs),
+        [] if jobshop::read_taillard(text, "").is_ok() => Ok(Format::Taillard),
         _ => Err(Error::input(
             "neither its extension nor its content tells the format; name it with --format",
         )),

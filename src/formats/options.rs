@@ -37,6 +37,11 @@ pub enum Format {
     Darp,
     /// The TSP with time windows.
     Tsptw,
+    /// The flexible job shop `.fjs`.
+    #[value(alias = "flexible")]
+    Fjs,
+    /// Taillard's job shops, with a matrix of times and one of machines.
+    Taillard,
 }
 
 /// What a file does not say itself. On a native file, these replace its own values.

@@ -55,6 +55,11 @@ impl<'a> Words<'a> {
         Ok(Self { left: self.left.split_off(self.left.len() - self.left_on_line()), line })
     }
 
+    /// Drops a word that only describes the instance.
+    pub fn skip(&mut self) {
+        self.left.pop();
+    }
+
     pub fn decimal(&mut self, what: impl Display) -> Result<f64> {
         let (line, word) = self
             .left

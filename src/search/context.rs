@@ -96,12 +96,6 @@ impl<'a, P: Problem> Search<'a, P> {
         f64::from_bits(self.shared.cutoff.load(SeqCst))
     }
 
-    /// Reads the cutoff, for a solver's callback that cannot borrow.
-    pub fn cutoff_watch(&self) -> impl Fn() -> f64 + use<P> {
-        let shared = Arc::clone(&self.shared);
-        move || f64::from_bits(shared.cutoff.load(SeqCst))
-    }
-
     pub fn lattice(&self) -> Lattice {
         self.shared.lattice
     }

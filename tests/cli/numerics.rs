@@ -10,7 +10,9 @@ use crate::support::*;
 fn assert_optimum(instance: &Value, optimum: f64, may_withhold: bool) {
     let folder = Folder::new();
     let file = folder.file("instance.json", instance.to_string());
-    for method in haulproof::Instance::from_value(instance).unwrap().methods() {
+    let methods = haulproof::Instance::from_value(instance).unwrap().methods();
+    // None of these instances is the tour of one vehicle.
+    for method in methods.into_iter().filter(|&method| method != "circuit") {
         let is_milp = method.starts_with("milp");
         for backend in &Backend::built_in()[..if is_milp { Backend::built_in().len() } else { 1 }] {
             let flags = ["--method", method, "--threads", "1", "--backend", &backend.to_string()];
@@ -26,7 +28,7 @@ fn assert_optimum(instance: &Value, optimum: f64, may_withhold: bool) {
             }
             assert!((result["objective"].as_f64().unwrap() - optimum).abs() < 1e-5, "{result}");
             assert!(
-                result["status"] == "optimal" || ["alns", "grasp"].contains(&method),
+                result["status"] == "optimal" || ["alns", "grasp", "lns"].contains(&method),
                 "{result}"
             );
         }

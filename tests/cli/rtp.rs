@@ -7,13 +7,15 @@ fn sample(name: &str) -> String {
 }
 
 /// Each optimum is small enough to confirm on paper.
-const SAMPLES: [(&str, i64); 7] = [
+const SAMPLES: [(&str, i64); 9] = [
     ("project.sm", 7),
     ("project.rcp", 7),
     ("transfers.sm", 9),
     ("modes.mm", 5),
     ("lags.sch", 9),
     ("shop.jss", 8),
+    ("taillard.txt", 8),
+    ("flexible.fjs", 8),
     ("tour.tsp", 171),
 ];
 
@@ -69,6 +71,11 @@ fn bad_files_are_refused_with_their_place_and_cause() {
     let folder = Folder::new();
     for (name, from, to, words) in [
         ("formats/shop.jss", "0 1 1 4", "0 1 2 4", ["line 4", "from 0 to 1"]),
+        ("formats/flexible.fjs", "1 2 2\n", "1 3 2\n", ["line 2", "from 0 to 2"]),
+        ("formats/flexible.fjs", "1 2 2\n", "1 0 2\n", ["machine 0", "machine 2"]),
+        ("formats/flexible.fjs", "1 2 2\n", "1 2\n", ["line 2", "duration is missing"]),
+        ("formats/taillard.txt", "Times", "processing times :", ["line 3", "open shops"]),
+        ("formats/taillard.txt", "2 1\n", "2 1\n3 2\nTimes\n", ["line 12", "second instance"]),
         ("formats/shop.jss", "0 1 1 4", "0 -1 1 4", ["line 4", "negative"]),
         ("formats/lags.sch", "[-3]", "[NaN]", ["line 4", "NaN"]),
         ("formats/project.rcp", "2 1 1 6", "2 1 1 2", ["precedence cycle", "5 -> 2"]),

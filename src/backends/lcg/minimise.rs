@@ -1,23 +1,26 @@
 //! Minimises on the engine, and trades solutions and bounds with the search.
 
-use huub::solver::{SearchStrategy, Solution, Status, SwitchTrigger, TerminationSignal, Valuation};
+use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::SeqCst;
 
 use super::engine::Engine;
-use super::views::{Int, Lit};
+use super::exchange::Exchange;
+use super::literal::{Int, Lit};
+use super::solver::{Answer, Values};
 use crate::search::{Problem, Search};
 
-/// The conflicts for which the model's own branching leads, before the engine's activities take
-/// over.
-const GUIDED_CONFLICTS: u64 = 200;
-/// A relaxation is asked about at most this many targets before its steps shrink.
-const TARGETS: i64 = 250;
+/// The work that is small for the first target.
+const FIRST_TARGET: u64 = 2_000_000;
+/// What it takes to decode and check a solution.
+const TICKS_PER_SOLUTION: u64 = 200_000;
 
 /// From which side the gap is closed.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
     /// Each solution must beat the incumbent.
     Down,
-    /// Targets just above the bound are refuted, one after another.
+    /// Targets above the bound are refuted, one after another.
     Up,
 }
 
@@ -30,104 +33,155 @@ pub(crate) struct Objective {
     pub rounding: f64,
 }
 
-pub(crate) struct Values<'a>(Solution<'a>);
-
-impl Values<'_> {
-    pub fn get(&self, int: Int) -> i64 {
-        Valuation::val(&int, self.0)
+impl Objective {
+    /// A variable that is the objective itself.
+    pub fn whole(variable: Int) -> Self {
+        Self { variable, scale: 1.0, rounding: 0.0 }
     }
 
-    pub fn is_set(&self, lit: Lit) -> bool {
-        Valuation::val(&lit, self.0)
+    /// The largest value of the variable that a solution worth at most `objective` needs.
+    pub fn at(&self, objective: f64) -> i64 {
+        ((objective * self.scale).floor() as i64).clamp(i64::MIN / 4, i64::MAX / 4)
+    }
+}
+
+/// A minimisation that goes on in turns. Its clones pass each other what they learn. The model
+/// must hold every solution below the search's cutoff.
+#[derive(Clone)]
+pub(crate) struct Minimiser {
+    pub engine: Engine,
+    objective: Objective,
+    /// The least value at which some clone met a solution that did not lower the cutoff. Such a
+    /// solution would come back for ever, so the value is ruled out, and caps what can be proven.
+    beyond: Arc<AtomicI64>,
+    /// The value that is being refuted from below, with the work spent on it.
+    target: Option<(i64, u64)>,
+    /// How far above the bound the next target lies.
+    step: i64,
+    /// The work spent on all targets that were refuted.
+    spent: u64,
+}
+
+impl Minimiser {
+    pub fn new(mut engine: Engine, objective: Objective) -> Self {
+        engine.solver.exchange = Some(Exchange::default());
+        let beyond = Arc::new(AtomicI64::new(i64::MAX));
+        Self { engine, objective, beyond, target: None, step: 1, spent: 0 }
+    }
+
+    /// Works for about `ticks`, and returns whether there is more to do.
+    pub fn advance<P: Problem>(
+        &mut self,
+        search: &Search<P>,
+        direction: Direction,
+        ticks: u64,
+        decode: impl Fn(&Values) -> Option<P::Solution>,
+    ) -> bool {
+        let Objective { scale, rounding, .. } = self.objective;
+        self.search(search, direction, ticks, |values, value| {
+            decode(values)
+                .into_iter()
+                .for_each(|found| search.offer_exact(found, (value as f64 + rounding) / scale));
+        });
+        self.can_prove_more(search)
+    }
+
+    /// The same for a model that is only a relaxation. Its solutions cap what it can prove.
+    pub fn relax<P: Problem>(&mut self, search: &Search<P>, ticks: u64) -> bool {
+        self.search(search, Direction::Up, ticks, |_, _| {});
+        self.can_prove_more(search)
+    }
+
+    fn can_prove_more<P: Problem>(&self, search: &Search<P>) -> bool {
+        let beyond = self.beyond.load(SeqCst) as f64 / self.objective.scale;
+        !self.engine.solver.is_refuted && !self.engine.solver.is_stuck && search.lower() < beyond
+    }
+
+    fn search<P: Problem>(
+        &mut self,
+        search: &Search<P>,
+        direction: Direction,
+        ticks: u64,
+        keep: impl Fn(&Values, i64),
+    ) {
+        let variable = self.objective.variable;
+        let end = self.engine.ticks().saturating_add(ticks);
+        let conflicts = self.engine.conflicts();
+        self.prove(search);
+        while self.engine.ticks() < end && self.can_prove_more(search) && !search.stopped() {
+            let most = self.objective.at(search.cutoff()).min(self.beyond.load(SeqCst) - 1);
+            self.engine.clause([variable.at_most(most)]);
+            let target = match direction {
+                Direction::Down => most,
+                Direction::Up => self.target(search),
+            };
+            let began = self.engine.ticks();
+            let cutoff = search.cutoff();
+            let ticks = (end - began).min(FIRST_TARGET + self.spent);
+            let ticks = if direction == Direction::Up { ticks } else { end - began };
+            let is_outdated = || search.cutoff() < cutoff;
+            let answer = self.engine.solve_until(
+                variable.at_most(target),
+                ticks,
+                &search.limit,
+                &is_outdated,
+            );
+            self.target.iter_mut().for_each(|(_, spent)| *spent += self.engine.ticks() - began);
+            self.prove(search);
+            if let Answer::Found(values) = answer {
+                let value = values.get(variable);
+                keep(&values, value);
+                if self.objective.at(search.cutoff()) >= value {
+                    self.beyond.fetch_min(value, SeqCst);
+                }
+                self.engine.follow(&values);
+                self.engine.solver.state.trail.ticks += TICKS_PER_SOLUTION;
+            }
+        }
+        search.count("conflicts", self.engine.conflicts() - conflicts);
+    }
+
+    fn prove<P: Problem>(&self, search: &Search<P>) {
+        let least = match self.engine.solver.is_refuted {
+            true => i64::MAX,
+            false => self.engine.bounds(self.objective.variable).0,
+        };
+        search.prove_unpruned(match least.min(self.beyond.load(SeqCst)) {
+            i64::MAX => f64::INFINITY,
+            least => least as f64 / self.objective.scale,
+        });
+    }
+
+    /// The steps grow while a target costs little beside all before it, and shrink when it costs
+    /// much. The last target that is refuted then has a good share of the work.
+    fn target<P: Problem>(&mut self, search: &Search<P>) -> i64 {
+        let (least, most) = self.engine.bounds(self.objective.variable);
+        let proven = (search.lower() * self.objective.scale - 0.5).ceil() as i64;
+        // The engine must refute the last value itself, even if the search knows better.
+        let least = least.max(proven).min(most);
+        let patience = self.spent + FIRST_TARGET;
+        match self.target {
+            Some((target, _)) if target > most => self.step = (self.step / 2).max(1),
+            Some((target, spent)) if target < least => {
+                if spent < patience / 2 {
+                    self.step = (self.step + (self.step + 1) / 2).min(1 + (most - least) / 2);
+                } else if spent > 2 * patience {
+                    self.step = (self.step / 2).max(1);
+                }
+                self.spent += spent;
+            }
+            Some((target, spent)) if target > least && spent > 4 * patience => {
+                self.step = ((target - least + 1) / 2).max(1);
+                self.spent += spent / 4;
+            }
+            Some((target, _)) => return target,
+            None => {}
+        }
+        self.target.insert(((least + self.step - 1).min(most), 0)).0
     }
 }
 
 impl Engine {
-    /// Runs until the search is closed or stopped. The model must hold every solution below the
-    /// search's cutoff.
-    pub fn minimise<P: Problem>(
-        &mut self,
-        search: &Search<P>,
-        objective: Objective,
-        direction: Direction,
-        decode: impl Fn(&Values) -> Option<P::Solution>,
-    ) {
-        let Objective { variable, scale, rounding } = objective;
-        let (least, mut most) = self.bounds(variable);
-        let mut refuted = least;
-        // What an exhausted search proves. Rounded weights can hide solutions from it.
-        let mut beyond = f64::INFINITY;
-        self.prepare();
-        while !search.stopped() {
-            let cutoff = search.cutoff();
-            let limit = search.limit.clone();
-            let current = search.cutoff_watch();
-            let upper = ((cutoff * scale).floor() as i64).min(most);
-            let lower =
-                ((search.lower() * scale - 0.5).ceil() as i64).clamp(refuted, upper.max(refuted));
-            let beats_incumbent = self.at_most(variable, upper);
-            self.clause([beats_incumbent]);
-            if self.limit.is_cut_short() {
-                break;
-            } else if self.is_refuted {
-                search.prove_unpruned(beyond);
-                break;
-            }
-            // Another thread's solution restarts the solve, with all that was learned.
-            self.solver.set_terminate_callback(Some(move || {
-                signal(limit.reached() || current() < cutoff)
-            }));
-            let target =
-                if direction == Direction::Up { lower + (upper - lower).max(0) / 8 } else { upper };
-            let mut found = None;
-            let keep = |solution: Solution| {
-                found = Some((decode(&Values(solution)), Values(solution).get(variable)))
-            };
-            match (self.refutes(search, variable, target, keep), found) {
-                (true, _) if target >= upper => self.is_refuted = true,
-                (true, _) => {
-                    search.prove_unpruned((target + 1) as f64 / scale);
-                    refuted = target + 1;
-                }
-                (_, Some((solution, value))) => {
-                    solution.into_iter().for_each(|solution| {
-                        search.offer_exact(solution, (value as f64 + rounding) / scale)
-                    });
-                    // A solution that did not lower the cutoff would come back for ever.
-                    if (search.cutoff() * scale).floor() as i64 >= value {
-                        most = value - 1;
-                        beyond = value as f64 / scale;
-                    }
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// Raises the search's bound to the least `objective` of the model, which must be a relaxation
-    /// of every solution below the cutoff. Objective values must be whole.
-    pub fn refute_targets<P: Problem>(&mut self, search: &Search<P>, objective: Int) {
-        self.prepare();
-        let limit = search.limit.clone();
-        self.solver.set_terminate_callback(Some(move || signal(limit.reached())));
-        let (least, most) = self.bounds(objective);
-        search.prove_unpruned(least as f64);
-        let mut step = (most / TARGETS).max(1);
-        while step > 0 && !search.stopped() {
-            let target = ((search.lower().ceil() as i64).max(least) + step - 1).min(most);
-            let is_refuted = self.is_refuted || self.refutes(search, objective, target, |_| {});
-            if self.limit.is_cut_short() {
-                break;
-            } else if !is_refuted {
-                step /= 2;
-            } else if self.is_refuted || target == most {
-                return search.prove_unpruned(f64::INFINITY);
-            } else {
-                search.prove_unpruned((target + 1) as f64);
-            }
-        }
-    }
-
     /// Hands `keep` solutions of ever lower `objective`, and returns whether the last is proven
     /// least. The model is not the search's instance, which only lends its limit.
     pub fn descend<P: Problem>(
@@ -136,48 +190,13 @@ impl Engine {
         objective: Int,
         mut keep: impl FnMut(&Values),
     ) -> bool {
-        self.prepare();
-        let limit = search.limit.clone();
-        self.solver.set_terminate_callback(Some(move || signal(limit.reached())));
-        let (least, mut target) = self.bounds(objective);
-        while !search.stopped() {
-            let mut found = None;
-            let note = |solution: Solution| {
-                keep(&Values(solution));
-                found = Some(Values(solution).get(objective));
-            };
-            if self.is_refuted || target < least || self.refutes(search, objective, target, note) {
-                return true;
-            }
-            target = found.map_or(target, |value| value - 1);
+        let conflicts = self.conflicts();
+        while let Answer::Found(values) = self.solve(Lit::TRUE, u64::MAX, &search.limit) {
+            keep(&values);
+            self.follow(&values);
+            self.clause([objective.at_most(values.get(objective) - 1)]);
         }
-        false
+        search.count("conflicts", self.conflicts() - conflicts);
+        self.solver.is_refuted
     }
-
-    /// Whether the solver proves that `variable` cannot be at most `target`. Once the limit is cut
-    /// short, a conflict may be the interrupter's, and proves nothing.
-    fn refutes<P: Problem>(
-        &mut self,
-        search: &Search<P>,
-        variable: Int,
-        target: i64,
-        keep: impl FnMut(Solution),
-    ) -> bool {
-        let assumption = self.at_most(variable, target);
-        let conflicts = self.solver.solver_statistics().conflicts;
-        let status = self.solver.solve_assuming([assumption], keep, |_| {});
-        search.count("conflicts", self.solver.solver_statistics().conflicts - conflicts);
-        status == Status::Unsatisfiable && !self.limit.is_cut_short()
-    }
-
-    fn prepare(&mut self) {
-        self.solver.set_search_strategy(SearchStrategy::Transition(SwitchTrigger::Conflicts(
-            GUIDED_CONFLICTS,
-        )));
-        self.complete();
-    }
-}
-
-fn signal(is_over: bool) -> TerminationSignal {
-    if is_over { TerminationSignal::Terminate } else { TerminationSignal::Continue }
 }

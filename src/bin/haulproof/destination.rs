@@ -11,7 +11,7 @@ use crate::finding::Result;
 const FORMATS: &[&str] = &[
     "json", "csv", "tsv", "xls", "xlsx", "ods", "parquet", "svg", "png", "jpg", "jpeg", "pdf",
     "html", "htm", "tex", "md", "lp", "mps", "xml", "yaml", "yml", "toml", "gz", "zip", "sm", "mm",
-    "sch", "rcp", "jss", "tsp", "vrp", "dzn",
+    "sch", "rcp", "jss", "fjs", "tsp", "vrp", "dzn",
 ];
 
 /// A file, a device or a pipe that a command may write to.

@@ -1,19 +1,32 @@
-//! The method `auto`: `bnb` and `lcg` side by side, around one incumbent and one bound.
+//! The portfolios: `auto` with all that applies to the instance, `lcg` with clause learning alone,
+//! and `lns` with the heuristics alone.
 
+use super::exact::circuit::{self, CircuitParameters};
 use super::exact::consistency::propagator::Tests;
+use super::exact::lcg::Reasoning;
 use super::exact::{bnb, lcg};
 use super::heuristics::routes;
 use super::heuristics::routes::routing::Routing;
 use super::instance::Rtp;
 use super::model::Model;
+use super::team::Team;
+use super::tour::Tour;
+use crate::algorithms::turns::{Kind, Portfolio};
+use crate::backends::lcg::Direction::{Down, Up};
+use crate::backends::lcg::Strategy::{self, Activity, FailureDirected, Guided};
 use crate::base::error::{Error, Result};
 use crate::search::{ParameterSet, Search, TestChoice, define_parameters, thread_pool};
 
-/// Past this many events, the dominance rules of `bnb` seldom meet the same set twice.
-const BNB_EVENTS: usize = 40;
 /// On a longer horizon, learnt clauses speak of ever new times, while `bnb` works as in any unit.
+/// It gets so many nodes first, unless the events are too many for its dominance rules to pay.
 const LONG_HORIZON: i64 = 5_000;
 const LONG_HORIZON_NODES: u64 = 5_000;
+const LONG_HORIZON_EVENTS: usize = 40;
+/// The turns of the heuristics where nothing else would end them.
+const TURNS: u64 = 100;
+/// The strategies of the first, the second and each further worker on one side of the gap.
+const FROM_BELOW: &[Strategy] = &[Activity, Activity, FailureDirected, Activity];
+const FROM_ABOVE: &[Strategy] = &[Guided, Activity, Activity, FailureDirected];
 
 define_parameters! {
     /// The parameters of `auto`.
@@ -25,51 +38,136 @@ define_parameters! {
     }
 }
 
+define_parameters! {
+    /// The parameters of `lcg`.
+    pub(super) struct LcgParameters(_options) {
+        /// Whether resources of several units get time-table edge finding.
+        edge_finding: bool = true,
+        /// Whether resources of one unit get reasoning over sets of their users.
+        sequencing: bool = true,
+        /// Whether the work that the modes bring is held against the makespan.
+        workloads: bool = true,
+        /// Whether every worker does failure-directed search; if not, only some of many do.
+        failure_directed: bool = false,
+    }
+}
+
+define_parameters! {
+    /// The parameters of `lns`.
+    pub(super) struct LnsParameters(options) {
+        /// The turns, of up to about 25 ms each; none for as many as the limits allow, or else 100.
+        turns: Option<u64> = options.iterations,
+        /// Whether shops also get tabu search, other projects justified lists, and routes
+        /// annealing.
+        by_structure: bool = true,
+    }
+}
+
 pub(super) fn solve(search: &Search<Rtp>) -> Result<()> {
     let parameters = AutoParameters::of(search.options)?;
     let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
-    let routing = Routing::of(&model);
-    let anneal = |first: usize, most: usize| {
-        if let Some(routing) = &routing {
-            let end = routing
-                .rounds()
-                .min(most)
-                .min(parameters.rounds.map_or(usize::MAX, |rounds| rounds as usize));
-            routes::improve(&search.within(search.limit.share(0.5)), routing, first..end);
-        }
-    };
-    anneal(0, 1);
-    let tests = Tests::new(&model, parameters.tests.0.as_deref(), &search.limit);
-    let threads = rayon::current_num_threads();
-    let tree = bnb::Tree::new(search, &tests);
-    tree.first_solution();
-    anneal(1, usize::MAX);
-    if model.horizon > LONG_HORIZON && model.events().len() <= BNB_EVENTS && !search.stopped() {
-        tree.begin(LONG_HORIZON_NODES);
+    if let Some(tour) = Tour::of(&model) {
+        circuit::run(search, &tour, &CircuitParameters::defaults());
     }
+    let routing = Routing::of(&model).filter(|_| !search.stopped());
+    let most_rounds = parameters.rounds.map_or(usize::MAX, |rounds| rounds as usize);
+    anneal(search, routing.as_ref(), 0..most_rounds.min(1));
+    let tests = Tests::new(&model, parameters.tests.0.as_deref(), &search.limit);
+    let team = Team::new(search, &tests, Reasoning::ALL);
+    team.begin();
+    anneal(search, routing.as_ref(), 1..most_rounds);
     if search.stopped() {
         return Ok(());
     }
-    let on_bnb = match (tree.remembers(), tests.has_fleets()) {
-        _ if lcg::refusal(&model).is_some() => threads,
+    let threads = rayon::current_num_threads();
+    let is_long = model.horizon > LONG_HORIZON && model.events().len() <= LONG_HORIZON_EVENTS;
+    let tree = (!team.has_engine() || tests.has_fleets() || is_long)
+        .then(|| bnb::Tree::new(search, &tests));
+    tree.as_ref().filter(|_| is_long).map(|tree| tree.begin(LONG_HORIZON_NODES));
+    let on_bnb = match &tree {
+        Some(_) if !team.has_engine() && team.is_project() => threads / 2,
+        Some(_) if !team.has_engine() => threads,
         // Clauses learn nothing of the length of a tour.
-        (true, true) => threads.div_ceil(2),
-        (true, false) if model.events().len() <= BNB_EVENTS => threads / 2,
+        Some(tree) if tree.remembers() && tests.has_fleets() => threads.div_ceil(2),
         _ => 0,
     };
-    if on_bnb == threads {
-        tree.search();
-        return Ok(());
-    }
-    let on_lcg = threads - on_bnb;
-    let work = |thread: rayon::BroadcastContext| match thread.index() {
-        worker if worker < on_lcg => lcg::run(search, &tests, worker, on_lcg),
-        worker if worker == on_lcg => {
-            let pool = thread_pool(on_bnb)?;
-            pool.install(|| tree.search());
-            Ok::<(), Error>(())
+    let kinds = vec![
+        team.breeding(),
+        team.provers(Down, FROM_ABOVE),
+        team.provers(Up, FROM_BELOW),
+        team.workloads(),
+        team.neighbourhoods(),
+    ];
+    let in_turns = threads - on_bnb;
+    let portfolio =
+        Portfolio::new(kinds, in_turns, if search.limit.is_finite() { u64::MAX } else { TURNS });
+    let work = |thread: rayon::BroadcastContext| {
+        if thread.index() < in_turns {
+            portfolio.work(&search.limit);
+        } else if let Some(tree) = tree.as_ref().filter(|_| thread.index() == in_turns) {
+            thread_pool(on_bnb)?.install(|| tree.search());
         }
-        _ => Ok(()),
+        Ok::<(), Error>(())
     };
-    rayon::broadcast(work).into_iter().collect()
+    rayon::broadcast(work).into_iter().collect::<Result<()>>()?;
+    if on_bnb == 0 && !search.stopped() {
+        bnb::Tree::new(search, &tests).search();
+    }
+    Ok(())
+}
+
+fn anneal(search: &Search<Rtp>, routing: Option<&Routing>, rounds: std::ops::Range<usize>) {
+    if let Some(routing) = routing {
+        let rounds = rounds.start..rounds.end.min(routing.rounds());
+        routes::improve(&search.within(search.limit.share(0.5)), routing, rounds);
+    }
+}
+
+fn take_turns(search: &Search<Rtp>, kinds: Vec<Kind>, patience: u64) {
+    let portfolio = Portfolio::new(kinds, rayon::current_num_threads(), patience);
+    rayon::broadcast(|_| portfolio.work(&search.limit));
+}
+
+pub(super) fn by_clauses(search: &Search<Rtp>) -> Result<()> {
+    clauses(search, true)
+}
+
+/// Without a first solution, nothing can hide an optimum that the clauses have lost.
+pub(super) fn clauses(search: &Search<Rtp>, has_first_solution: bool) -> Result<()> {
+    let LcgParameters { edge_finding, sequencing, workloads, failure_directed } =
+        LcgParameters::of(search.options)?;
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    lcg::refusal(&model).map_or(Ok(()), Err)?;
+    let tests = Tests::new(
+        &model,
+        search.options.tests.as_deref().filter(|_| !has_first_solution),
+        &search.limit,
+    );
+    let team = Team::new(search, &tests, Reasoning { edge_finding, sequencing, workloads });
+    if has_first_solution {
+        team.begin();
+    }
+    let [above, below] =
+        if failure_directed { [&[FailureDirected][..]; 2] } else { [FROM_ABOVE, FROM_BELOW] };
+    take_turns(search, vec![team.provers(Down, above), team.provers(Up, below)], 0);
+    Ok(())
+}
+
+pub(super) fn by_neighbourhoods(search: &Search<Rtp>) -> Result<()> {
+    let LnsParameters { turns, by_structure } = LnsParameters::of(search.options)?;
+    let Some(model) = Model::new(search.instance, &[], &search.limit) else { return Ok(()) };
+    let tests = Tests::new(&model, None, &search.limit);
+    let team = Team::new(search, &tests, Reasoning::ALL);
+    if !(by_structure && team.is_project()) {
+        lcg::refusal(&model).map_or(Ok(()), Err)?;
+    }
+    anneal(search, Routing::of(&model).filter(|_| by_structure).as_ref(), 0..usize::MAX);
+    team.begin();
+    let kinds = by_structure.then(|| team.breeding()).into_iter().chain([team.neighbourhoods()]);
+    take_turns(
+        search,
+        kinds.collect(),
+        turns.unwrap_or(if search.limit.is_finite() { u64::MAX } else { TURNS }),
+    );
+    Ok(())
 }

@@ -17,13 +17,16 @@ mod problem;
 mod reduction;
 mod shift;
 mod solution;
+mod team;
 #[cfg(test)]
 mod tests;
+mod tour;
 mod unit_set;
 mod units;
+mod workload;
 
 pub use crate::search::ConsistencyTest;
-pub use builder::{Budget, Mode, Resource, RtpBuilder, Task};
+pub use builder::{Budget, Good, Mode, Resource, RtpBuilder, Stock, Task, Vehicle};
 pub use by_modes::ByModes;
 pub use data::{
     Capacity, Data, Event, Inclusion, Incompatibility, Lag, Mode as EventMode, Transfer,

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::bounds::quick;
+use super::bounds::{quick, workload};
 use super::exact::consistency::propagator::TestParameters;
-use super::exact::{bnb, lcg, milp};
+use super::exact::{bnb, circuit, milp};
 use super::instance::Rtp;
 use super::solution::{self, Schedule};
 use super::{auto, check, complete, reduction};
@@ -75,11 +75,20 @@ impl Problem for Rtp {
 
 impl Solvable for Rtp {
     const METHODS: &'static [Routine<Self>] = &[
-        Routine::new("auto", "bnb and lcg side by side", auto::solve)
+        Routine::new("auto", "a portfolio of all that suits the instance", auto::solve)
             .with::<auto::AutoParameters>(),
-        Routine::new("lcg", "lazy clause generation", lcg::solve),
+        Routine::new("lcg", "lazy clause generation", auto::by_clauses)
+            .with::<auto::LcgParameters>(),
         Routine::new("bnb", "the paper's branch and bound", bnb::solve).with::<TestParameters>(),
+        Routine::new("circuit", "branch and cut on the tour of one vehicle", circuit::solve)
+            .with::<circuit::CircuitParameters>(),
         Routine::new("milp", "the paper's MILP", solve_model::<Self, milp::PaperModel>).numerical(),
+        Routine::new(
+            "lns",
+            "large neighbourhood search, with tabu search or justification",
+            auto::by_neighbourhoods,
+        )
+        .with::<auto::LnsParameters>(),
     ];
     const BOUNDS: &'static [Routine<Self>] = &[
         Routine::new("critical-path", "the longest path", quick::critical_path),
@@ -90,6 +99,7 @@ impl Solvable for Rtp {
             quick::destructive,
         )
         .with::<TestParameters>(),
+        Routine::new("workload", "the least work that a choice of modes brings", workload::bound),
         Routine::new(
             "lp",
             "the LP relaxation of the paper's MILP",

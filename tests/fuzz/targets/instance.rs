@@ -9,7 +9,7 @@ use haulproof::{Format::*, Instance, Options, ReadOptions, Solution};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let formats = [Psplib, Progen, Patterson, Jobshop, Pdtsp, Vrplib, Solomon, Lilim, Darp, Tsptw];
+    let formats = [Psplib, Progen, Patterson, Jobshop, Pdtsp, Vrplib, Solomon, Lilim, Darp, Tsptw, Fjs, Taillard];
     for format in [None].into_iter().chain(formats.map(Some)) {
         let mut options = ReadOptions::default();
         options.format = format;

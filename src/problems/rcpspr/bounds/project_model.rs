@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::paths;
 use crate::backends::lcg::{Engine, Int};
-use crate::base::error::Result;
 use crate::problems::rcpspr::instance::{Rcpspr, Time};
 use crate::search::Search;
 
@@ -19,10 +18,10 @@ pub(crate) struct ProjectModel {
 
 impl ProjectModel {
     /// Precedences are left out once the search has stopped, and the model is not solved then.
-    pub fn new(search: &Search<Rcpspr>) -> Result<Self> {
+    pub fn new(search: &Search<Rcpspr>) -> Self {
         let instance = search.instance;
         let horizon = instance.horizon.min(search.cutoff() as Time);
-        let mut engine = Engine::new(&search.limit)?;
+        let mut engine = Engine::default();
         let heads = paths::heads(instance);
         let tails = paths::tails(instance);
         let start =
@@ -35,6 +34,6 @@ impl ProjectModel {
                 engine.precede(true.into(), starts[i], instance.duration[i].into(), starts[j]);
             }
         }
-        Ok(Self { engine, horizon, heads, tails, starts })
+        Self { engine, horizon, heads, tails, starts }
     }
 }

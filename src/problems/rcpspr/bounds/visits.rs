@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::project_model::ProjectModel;
 use super::quick;
-use crate::backends::lcg::{CliqueEdge, Engine, Int, MAX_VERTICES};
+use crate::backends::lcg::{CliqueEdge, Engine, Int, MAX_VERTICES, Minimiser, Objective};
 use crate::base::error::Result;
 use crate::problems::rcpspr::heuristics::anneal;
 use crate::problems::rcpspr::instance::{Rcpspr, START};
@@ -37,12 +37,13 @@ pub(crate) fn raise(search: &Search<Rcpspr>) -> Result<()> {
     [Fleet::Unlimited, Fleet::AsGiven]
         .into_iter()
         .take_while(|_| !search.stopped())
-        .try_for_each(|fleet| refute(search, fleet))
+        .for_each(|fleet| refute(search, fleet));
+    Ok(())
 }
 
-fn refute(search: &Search<Rcpspr>, fleet: Fleet) -> Result<()> {
+fn refute(search: &Search<Rcpspr>, fleet: Fleet) {
     let instance = search.instance;
-    let ProjectModel { mut engine, horizon, heads, tails, starts } = ProjectModel::new(search)?;
+    let ProjectModel { mut engine, horizon, heads, tails, starts } = ProjectModel::new(search);
     let makespan = starts[instance.end()];
     let stay = |activity: usize| {
         let start = starts[activity];
@@ -72,8 +73,7 @@ fn refute(search: &Search<Rcpspr>, fleet: Fleet) -> Result<()> {
         share_vehicles(&mut engine, search, &stays);
     }
     engine.schedule_first(starts);
-    engine.refute_targets(search, makespan);
-    Ok(())
+    Minimiser::new(engine, Objective::whole(makespan)).relax(search, u64::MAX);
 }
 
 /// Stays that are pairwise too close in time to share a unit must fit the resource together.

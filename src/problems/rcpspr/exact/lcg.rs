@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use crate::backends::lcg::{Direction, Engine, Int, Lit, Objective, Values};
+use crate::backends::lcg::{Direction, Engine, Int, Lit, Minimiser, Objective, Strategy, Values};
 use crate::base::error::{Error, Result};
 use crate::problems::rcpspr::bounds::project_model::ProjectModel;
 use crate::problems::rcpspr::bounds::quick;
@@ -66,25 +66,25 @@ pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     quick::critical_path(search)?;
     // A short horizon keeps the literals few.
     anneal::first_solution(search);
-    let work = |thread: rayon::BroadcastContext| {
-        let mut program = ConstraintModel::new(search, &channels)?;
-        if parameters.cumulative {
-            project::cumulate(&mut program.engine, instance, &program.starts);
-        }
-        channels.iter().for_each(|channel| program.carry(channel));
-        program.balance();
-        program.sequence_trips(search);
-        let ConstraintModel { mut engine, starts, slots, .. } = program;
-        let objective = Objective { variable: starts[instance.end()], scale: 1.0, rounding: 0.0 };
-        engine.schedule_first(starts);
-        let direction =
-            if thread.index().is_multiple_of(2) { Direction::Down } else { Direction::Up };
-        engine.minimise(search, objective, direction, |values| {
-            Some(decode(instance, &slots, values))
-        });
-        Ok(())
-    };
-    rayon::broadcast(work).into_iter().collect()
+    let mut program = ConstraintModel::new(search, &channels);
+    if parameters.cumulative {
+        project::cumulate(&mut program.engine, instance, &program.starts);
+    }
+    channels.iter().for_each(|channel| program.carry(channel));
+    program.balance();
+    program.sequence_trips(search);
+    let ConstraintModel { mut engine, starts, slots, .. } = program;
+    let objective = Objective::whole(starts[instance.end()]);
+    engine.schedule_first(starts);
+    let base = Minimiser::new(engine, objective);
+    rayon::broadcast(|thread| {
+        let direction = [Direction::Down, Direction::Up][thread.index() % 2];
+        let mut minimiser = base.clone();
+        minimiser.engine.use_strategy(Strategy::Activity, thread.index() as u64);
+        minimiser
+            .advance(search, direction, u64::MAX, |values| Some(decode(instance, &slots, values)));
+    });
+    Ok(())
 }
 
 fn decode(instance: &Rcpspr, slots: &[Slot], values: &Values) -> Schedule {
@@ -101,9 +101,9 @@ fn decode(instance: &Rcpspr, slots: &[Slot], values: &Values) -> Schedule {
 
 impl<'a> ConstraintModel<'a> {
     /// (2).
-    fn new(search: &Search<'a, Rcpspr>, channels: &[Transfer]) -> Result<Self> {
+    fn new(search: &Search<'a, Rcpspr>, channels: &[Transfer]) -> Self {
         let instance = search.instance;
-        let ProjectModel { mut engine, starts, .. } = ProjectModel::new(search)?;
+        let ProjectModel { mut engine, starts, .. } = ProjectModel::new(search);
         let ranks = instance
             .rank_count(channels)
             .map(|count| starts.iter().map(|_| engine.int(0, count.into())).collect_vec());
@@ -115,7 +115,7 @@ impl<'a> ConstraintModel<'a> {
         {
             ranks.iter().for_each(|ranks| engine.precede(true.into(), ranks[i], 1, ranks[j]));
         }
-        Ok(Self { instance, engine, starts, ranks, slots: Vec::new() })
+        Self { instance, engine, starts, ranks, slots: Vec::new() }
     }
 
     /// (3), (4), (10) to (15) and (20). All but a vehicle's last trip on a channel are full, so few

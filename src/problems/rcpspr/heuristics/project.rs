@@ -50,13 +50,13 @@ impl Plan {
     }
 
     /// Replaces the plan by ever shorter ones, and returns whether the last is proven shortest.
-    pub fn optimise(&mut self, search: &Search<Rcpspr>, has_transfer_times: bool) -> Result<bool> {
+    pub fn optimise(&mut self, search: &Search<Rcpspr>, has_transfer_times: bool) -> bool {
         let instance = search.instance;
         let channels = if has_transfer_times { instance.channels() } else { Vec::new() };
         if channels.len() > MAX_CHANNELS {
-            return Ok(false);
+            return false;
         }
-        let mut engine = Engine::new(&search.limit)?;
+        let mut engine = Engine::default();
         let starts =
             (0..instance.count()).map(|_| engine.int(0, self.makespan.into())).collect_vec();
         for (from, nexts) in instance.successors.iter().enumerate() {
@@ -83,19 +83,15 @@ impl Plan {
                 transfers.map(|(c, &load)| Transfer { units: values.get(load) as Units, ..*c });
             Self { flow: flow.filter(|t| t.units > 0).collect(), makespan: times[instance.end()] }
         };
-        Ok(engine.descend(search, starts[instance.end()], |values| *self = decode(values)))
+        engine.descend(search, starts[instance.end()], |values| *self = decode(values))
     }
 }
 
 /// The activities that run at any time fit the resource.
 pub(crate) fn cumulate(engine: &mut Engine, instance: &Rcpspr, starts: &[Int]) {
-    let span = |a: usize| Span {
-        start: starts[a],
-        duration: instance.duration[a].into(),
-        demand: instance.demand[a].into(),
-        is_present: true.into(),
-    };
-    engine.cumulative(instance.inner().map(span).collect(), instance.resource.into());
+    let span =
+        |a: usize| Span::fixed(starts[a], instance.duration[a].into(), instance.demand[a].into());
+    engine.cumulative(&instance.inner().map(span).collect_vec(), instance.resource.into());
 }
 
 /// Returns the units on each channel.
@@ -135,7 +131,7 @@ pub(crate) fn balance(engine: &mut Engine, instance: &Rcpspr, loads: &[((usize, 
         let sent =
             loads.iter().filter(|((from, _), _)| *from == activity).map(|&(_, load)| (1, load));
         if activity == START && instance.spare_stays() {
-            engine.at_most_if(true.into(), sent, demand);
+            engine.sum_at_most(sent, demand);
         } else {
             engine.equal(sent, demand);
         }

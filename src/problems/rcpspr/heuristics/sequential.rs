@@ -33,7 +33,7 @@ pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     if parameters.transfer_times {
         plan = plan.with_transfer_times(instance)?;
     }
-    let is_optimal = parameters.optimal && plan.optimise(&planning, parameters.transfer_times)?;
+    let is_optimal = parameters.optimal && plan.optimise(&planning, parameters.transfer_times);
     search.count("project_makespan", plan.makespan as u64);
     search.count("project_proven", is_optimal.into());
     let fixed = instance.with_flow(&plan.flow)?;

@@ -1,3 +1,4 @@
 //! Lower bounds.
 
 pub(super) mod quick;
+pub(super) mod workload;

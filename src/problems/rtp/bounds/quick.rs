@@ -9,7 +9,7 @@ use crate::problems::rtp::model::{Model, Use};
 use crate::search::{ConsistencyTest, ParameterSet, Search};
 
 /// The windows after the lag test alone, or a proof that there are none.
-fn along_lags(search: &Search<Rtp>, model: &Model) -> Option<Domains> {
+pub(super) fn along_lags(search: &Search<Rtp>, model: &Model) -> Option<Domains> {
     let tests = Tests::new(model, Some(&[ConsistencyTest::Lags]), &search.limit);
     let narrowed = Domains::new(model).and_then(|mut domains| {
         Propagator::new(&tests, &search.limit)
@@ -20,6 +20,20 @@ fn along_lags(search: &Search<Rtp>, model: &Model) -> Option<Domains> {
         narrowed.as_ref().map_or(f64::INFINITY, |domains| objective::lower_bound(model, domains)),
     );
     narrowed.ok()
+}
+
+/// The energy bound, and the longest chain of lags from some event's opening.
+pub(crate) fn at_once(search: &Search<Rtp>, model: &Model) {
+    search.prove(by_energy(model));
+    let tails = model.tails();
+    let chain = |choices: &std::ops::Range<usize>| {
+        choices.clone().map(|c| model.choices[c].window.earliest + tails[c]).min()
+    };
+    if let Some(makespan) =
+        model.choices_of.iter().filter_map(chain).max().filter(|_| model.is_makespan_only)
+    {
+        search.prove(model.instance.data.makespan_weight * makespan as f64);
+    }
 }
 
 /// The objective with each event at the end of its longest chain of lags.

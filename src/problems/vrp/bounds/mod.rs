@@ -1,6 +1,6 @@
 //! Lower bounds.
 
-pub(super) mod capacity_cuts;
+mod capacity_cuts;
 mod merged;
 mod q_paths;
 pub(super) mod q_routes;

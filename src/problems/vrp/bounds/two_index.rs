@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 
 use itertools::{Itertools, iproduct};
 
-use super::capacity_cuts::{self, CapacityCut, Flow};
 use super::merged;
 use crate::algorithms::branch_and_price::{
     Decomposition, Master, MasterSettings, PricedRow, Relaxation, Weighted,
 };
+use crate::algorithms::capacity_cuts::{self, CapacityCut, Flow};
 use crate::base::error::Result;
 use crate::base::matrix::Matrix;
 use crate::base::safe::{Lagrangian, rounding_error};

@@ -1,17 +1,24 @@
-//! The times, modes, lags and objective of an instance, in the engine's terms.
+//! The times, modes and lags of an instance, in the engine's terms.
 
 use itertools::Itertools;
 
-use crate::backends::lcg::{Engine, Int, Lit, Objective};
-use crate::base::error::Result;
+use crate::backends::lcg::{Engine, Int, Lit};
 use crate::base::hash::Map;
 use crate::base::matrix::Matrix;
 use crate::problems::rtp::exact::domains::Domains;
 use crate::problems::rtp::model::{Model, Window};
-use crate::search::{Limit, Problem};
 
-/// The largest scaled objective. Floats still hold every whole number up to it.
-pub(super) const MAX_OBJECTIVE: f64 = 4e15;
+/// The kinds of reasoning that the model can do without.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Reasoning {
+    pub edge_finding: bool,
+    pub sequencing: bool,
+    pub workloads: bool,
+}
+
+impl Reasoning {
+    pub const ALL: Self = Self { edge_finding: true, sequencing: true, workloads: true };
+}
 
 pub(super) struct Encoding<'a> {
     pub model: &'a Model<'a>,
@@ -20,78 +27,94 @@ pub(super) struct Encoding<'a> {
     pub times: Vec<Int>,
     /// By choice.
     pub chosen: Vec<Lit>,
+    /// By an event and a value for each of its choices: the value of the one that is taken.
+    by_modes: Map<(usize, Vec<i64>), Int>,
     /// By two events and a gap: the second is at least that much later.
     gaps: Map<(usize, usize, i64), Lit>,
+    /// By the literals of the two orders of two events: neither holds.
+    clashes: Map<[Lit; 2], Lit>,
     /// By two events: the least gap that the lags impose.
     imposed: Option<Matrix<i64>>,
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(model: &'a Model<'a>, domains: &Domains, limit: &Limit) -> Result<Self> {
-        let mut engine = Engine::new(limit)?;
-        let mut times = Vec::new();
+    /// The events and their modes alone.
+    pub fn of_modes(model: &'a Model<'a>, domains: &Domains) -> Self {
+        let mut engine = Engine::default();
         let mut chosen = Vec::new();
+        for choices in &model.choices_of {
+            let alive = choices.clone().filter(|&choice| domains.is_alive(choice));
+            let mut literals = engine.one_of(alive.count()).into_iter();
+            let literal = |choice| domains.is_alive(choice).then(|| literals.next()).flatten();
+            chosen
+                .extend(choices.clone().map(literal).map(|literal| literal.unwrap_or(Lit::FALSE)));
+        }
+        let (times, by_modes, gaps, clashes) = Default::default();
+        Self { model, engine, times, chosen, by_modes, gaps, clashes, imposed: None }
+    }
+
+    /// Adds the times, their windows and the lags.
+    pub fn add_times(&mut self, domains: &Domains) {
+        let Self { model, engine, times, chosen, .. } = self;
         for (event, choices) in model.choices_of.iter().enumerate() {
             let Window { earliest, latest } = domains.span(model, event);
             let time = engine.int(earliest, latest);
-            let mut literals = engine
-                .one_of(choices.clone().filter(|&choice| domains.is_alive(choice)).count())
-                .into_iter();
-            for choice in choices.clone() {
-                let lit = if domains.is_alive(choice) { literals.next() } else { None }
-                    .unwrap_or(false.into());
-                let window = [
-                    engine.at_least(time, domains.earliest(choice)),
-                    engine.at_most(time, domains.latest(choice)),
-                ];
-                window.into_iter().for_each(|side| engine.clause([!lit, side]));
-                chosen.push(lit);
+            for choice in choices.clone().filter(|&choice| domains.is_alive(choice)) {
+                engine.clause([!chosen[choice], engine.at_least(time, domains.earliest(choice))]);
+                engine.clause([!chosen[choice], engine.at_most(time, domains.latest(choice))]);
             }
             times.push(time);
         }
-        let mut encoding = Self {
-            model,
-            engine,
-            times,
-            chosen,
-            gaps: Map::default(),
-            imposed: model.least_gaps(),
-        };
-        encoding.keep_lags();
-        Ok(encoding)
+        self.imposed = model.least_gaps();
+        self.keep_lags();
+    }
+
+    /// The value of whichever of an event's choices is taken.
+    pub fn by_mode(&mut self, event: usize, value: impl Fn(usize) -> i64) -> Int {
+        let choices = self.model.choices_of[event].clone();
+        if choices.len() == 1 {
+            return value(choices.start).into();
+        }
+        let entry = self.by_modes.entry((event, choices.clone().map(&value).collect()));
+        *entry.or_insert_with(|| self.engine.element(choices.map(|c| (self.chosen[c], value(c)))))
     }
 
     fn keep_lags(&mut self) {
-        let Self { model, engine, times, chosen, .. } = self;
+        let model = self.model;
         for lag in &model.lags {
-            let least = lag.min.iter().copied().min().unwrap_or(0);
-            engine.precede(true.into(), times[lag.from], least, times[lag.to]);
-            for (from, row) in model.choices_of[lag.from]
-                .clone()
-                .zip(lag.min.chunks(model.choices_of[lag.to].len()))
-            {
-                let row_least = row.iter().copied().min().unwrap_or(least);
-                if row_least > least {
-                    engine.precede(chosen[from], times[lag.from], row_least, times[lag.to]);
-                }
-                for (to, &gap) in
-                    model.choices_of[lag.to].clone().zip(row).filter(|(_, gap)| **gap > row_least)
-                {
-                    let both = engine.and(chosen[from], chosen[to]);
-                    engine.precede(both, times[lag.from], gap, times[lag.to]);
+            let [earlier, later] = [lag.from, lag.to].map(|event| self.times[event]);
+            let onward = model.choices_of[lag.to].clone();
+            let least_from = |from: usize| {
+                onward.clone().map(|to| model.lag_between(lag, from, to)).min().unwrap_or(0)
+            };
+            // A lag holds as soon as all modes with a shorter one are ruled out.
+            let least = self.by_mode(lag.from, least_from);
+            for gap in model.choices_of[lag.from].clone().map(least_from).sorted().dedup() {
+                self.engine.precede(self.engine.at_least(least, gap), earlier, gap, later);
+            }
+            for from in model.choices_of[lag.from].clone() {
+                let least = least_from(from);
+                for to in onward.clone().filter(|&to| model.lag_between(lag, from, to) > least) {
+                    let both = self.engine.and(self.chosen[from], self.chosen[to]);
+                    self.engine.precede(both, earlier, model.lag_between(lag, from, to), later);
                 }
             }
         }
+    }
+
+    /// What the lags or the windows say of event `to` being at least `gap` after event `from`.
+    fn decided(&self, from: usize, gap: i64, to: usize) -> Option<bool> {
+        let (first, last) = self.engine.bounds(self.times[from]);
+        let (opening, closing) = self.engine.bounds(self.times[to]);
+        let imposed = |from, to| self.imposed.as_ref().map_or(i64::MIN, |gaps| gaps[(from, to)]);
+        let is_sure = last + gap <= opening || imposed(from, to) >= gap;
+        (is_sure || first + gap > closing || imposed(to, from) > -gap).then_some(is_sure)
     }
 
     /// A literal that, if it holds, puts event `to` at least `gap` after event `from`.
     pub fn apart(&mut self, from: usize, gap: i64, to: usize) -> Lit {
-        if let Some(imposed) = self
-            .imposed
-            .as_ref()
-            .filter(|imposed| imposed[(from, to)] >= gap || imposed[(to, from)] > -gap)
-        {
-            return (imposed[(from, to)] >= gap).into();
+        if let Some(holds) = self.decided(from, gap, to) {
+            return holds.into();
         }
         *self
             .gaps
@@ -99,71 +122,32 @@ impl<'a> Encoding<'a> {
             .or_insert_with(|| self.engine.may_precede(self.times[from], gap, self.times[to]))
     }
 
-    pub fn objective(&mut self) -> Objective {
-        let model = self.model;
-        let engine = &mut self.engine;
-        let data = &self.model.instance.data;
-        let spans = self.times.iter().map(|&time| engine.bounds(time));
-        let (least, most) =
-            spans.fold((0, 0), |(least, most), span| (span.0.max(least), span.1.max(most)));
-        let makespan = engine.int(least, most);
-        let mut is_followed = vec![false; self.times.len()];
-        for lag in model
-            .lags
-            .iter()
-            .filter(|lag| model.order.is_some() && lag.min.iter().all(|&gap| gap >= 0))
-        {
-            is_followed[lag.from] = true;
+    /// A literal that holds if neither of two events is its gap before the other.
+    pub fn too_close(&mut self, [a, b]: [usize; 2], gaps: [i64; 2]) -> Lit {
+        let orders = [self.apart(a, gaps[0], b), self.apart(b, gaps[1], a)];
+        if let Some(&known) = self.clashes.get(&orders) {
+            return known;
         }
-        self.times
-            .iter()
-            .zip(is_followed)
-            .filter(|(_, followed)| !followed)
-            .for_each(|(&time, _)| engine.precede(true.into(), time, 0, makespan));
-        if model.is_makespan_only && data.makespan_weight > 0.0 {
-            return Objective {
-                variable: makespan,
-                scale: 1.0 / data.makespan_weight,
-                rounding: 0.0,
-            };
+        if gaps[0] + gaps[1] > 0 {
+            self.engine.clause([!orders[0], !orders[1]]);
         }
-        let weights = data.events.iter().map(|event| event.weight).zip(self.times.iter().copied());
-        let costs = model
-            .choices
-            .iter()
-            .map(|choice| choice.cost)
-            .zip(self.chosen.iter().map(|&lit| Int::from(lit)));
-        let terms = weights
-            .chain(costs)
-            .chain([(data.makespan_weight, makespan)])
-            .filter(|(weight, _)| *weight != 0.0)
-            .collect_vec();
-        let size: f64 = terms
-            .iter()
-            .map(|&(weight, int)| weight.abs() * engine.bounds(int).1.max(1) as f64)
-            .sum();
-        let step = model.instance.lattice().step().filter(|step| step.count(size) <= MAX_OBJECTIVE);
-        // Without a step, weights are rounded down. No variable is negative, so that only relaxes.
-        let scale = step.map_or_else(
-            || (MAX_OBJECTIVE / size).log2().floor().min(900.0).exp2(),
-            |step| step.count(1.0),
-        );
-        let whole = |weight: f64| {
-            step.map_or((weight * scale).floor(), |step| step.count(weight).round()) as i64
+        let clash = self.engine.and(!orders[0], !orders[1]);
+        self.clashes.insert(orders, clash);
+        clash
+    }
+
+    /// The same for both orders of two events, where every solution has one of them. If no solution
+    /// has both, one Boolean serves the two.
+    pub fn either_way(&mut self, [a, b]: [usize; 2], gaps: [i64; 2]) -> [Lit; 2] {
+        let keys = [(a, b, gaps[0]), (b, a, gaps[1])];
+        let is_new = |&(from, to, gap): &(usize, usize, i64)| {
+            self.decided(from, gap, to).is_none() && !self.gaps.contains_key(&(from, to, gap))
         };
-        let rounding = if step.is_some() {
-            0.0
-        } else {
-            terms.iter().map(|&(_, int)| engine.bounds(int).1 as f64).sum()
-        };
-        let terms: Vec<(i64, Int)> =
-            terms.into_iter().map(|(weight, int)| (whole(weight), int)).collect();
-        let ends = terms
-            .iter()
-            .map(|&(weight, int)| (weight * engine.bounds(int).0, weight * engine.bounds(int).1));
-        let (least, most) = ends.fold((0, 0), |sum, (a, b)| (sum.0 + a.min(b), sum.1 + a.max(b)));
-        let variable = engine.int(least, most);
-        engine.at_most_if(true.into(), terms.into_iter().chain([(-1, variable)]), 0);
-        Objective { variable, scale, rounding }
+        if gaps[0] + gaps[1] > 0 && keys.iter().all(is_new) {
+            let first = self.apart(a, gaps[0], b);
+            self.engine.precede(!first, self.times[b], gaps[1], self.times[a]);
+            self.gaps.insert(keys[1], !first);
+        }
+        keys.map(|(from, to, gap)| self.apart(from, gap, to))
     }
 }

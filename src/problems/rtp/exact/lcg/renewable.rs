@@ -2,8 +2,9 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::encoding::Encoding;
-use crate::backends::lcg::{CliqueEdge, Int, Lit, MAX_VERTICES, Span};
+use super::encoding::{Encoding, Reasoning};
+use crate::backends::lcg::{CliqueEdge, Lit, MAX_VERTICES, Operation, Span};
+use crate::base::matrix::Matrix;
 use crate::problems::rtp::model::{Kind, Model, Renewable, User};
 use crate::search::Limit;
 
@@ -32,87 +33,107 @@ pub(super) fn weight(model: &Model, resource: &Renewable) -> usize {
 
 impl Encoding<'_> {
     /// The model is incomplete if the limit is reached, and must not be solved then.
-    pub(super) fn share(&mut self, k: usize, limit: &Limit) {
+    pub(super) fn share(&mut self, k: usize, reasoning: Reasoning, limit: &Limit) {
         let model = self.model;
-        let resource = &self.model.renewables[k];
-        let event = |user: usize| model.choices[resource.users[user].choice].event;
-        let span = |(user, at): (usize, &User)| Span {
-            start: self.times[event(user)],
-            duration: at.hold,
-            demand: at.demand,
-            is_present: self.chosen[at.choice],
+        let resource = &model.renewables[k];
+        if resource.capacity > 1 {
+            // Exact for the cumulative kind, and a relaxation that prunes well for the others.
+            let spans = self.spans(k);
+            self.engine.cumulative(&spans, resource.capacity);
+            if reasoning.edge_finding {
+                self.engine.find_edges(&spans, resource.capacity);
+            }
+        }
+        let before = self.keep_pairs_apart(k, limit);
+        if resource.capacity == 1 && reasoning.sequencing {
+            let users = resource.users.iter().positions(|user| user.hold > 0).collect_vec();
+            let operation = |&user: &usize| {
+                let User { choice, hold, .. } = resource.users[user];
+                let start = self.times[model.choices[choice].event];
+                Operation { start, duration: hold, is_present: self.chosen[choice] }
+            };
+            let operations = users.iter().map(operation).collect();
+            self.engine.sequence(operations, |a, b| before[(users[a], users[b])]);
+        }
+    }
+
+    /// A span for each event that may use the resource, with the hold and the demand of its mode.
+    fn spans(&mut self, k: usize) -> Vec<Span> {
+        let model = self.model;
+        let event = |user: &User| model.choices[user.choice].event;
+        let span = |users: &[User]| {
+            let user = |choice: usize| users.iter().find(|user| user.choice == choice);
+            let shortest = users.iter().map(|user| user.hold).min().unwrap_or(0);
+            // Without a demand any hold will do. This one lets resources share their variable.
+            let elsewhere = |choice: usize| {
+                let uses = model.choices[choice].uses.iter();
+                uses.map(|at| model.renewables[at.resource].users[at.user].hold)
+                    .fold(shortest, i64::max)
+            };
+            let event = event(&users[0]);
+            Span {
+                start: self.times[event],
+                duration: self
+                    .by_mode(event, |c| user(c).map_or_else(|| elsewhere(c), |user| user.hold)),
+                demand: self.by_mode(event, |c| user(c).map_or(0, |user| user.demand)),
+            }
         };
-        let spans = resource.users.iter().enumerate().map(span).collect();
-        // Exact for the cumulative kind, and a relaxation that prunes well for the others.
-        self.engine.cumulative(spans, resource.capacity);
-        self.hold_in_any_mode(resource);
+        model.renewables[k].users.chunk_by(|a, b| event(a) == event(b)).map(span).collect()
+    }
+
+    /// Returns, by two users, a literal that leaves a unit the time to go from one to the other.
+    fn keep_pairs_apart(&mut self, k: usize, limit: &Limit) -> Matrix<Lit> {
+        let model = self.model;
+        let resource = &model.renewables[k];
+        let event = |user: usize| model.choices[resource.users[user].choice].event;
         let units = needs_names(model, resource).then(|| self.name_units(k));
+        let mut before = Matrix::from_fn(resource.users.len(), |_, _| Lit::FALSE);
         let mut clashes = Vec::new();
-        for (a, b) in
-            model.user_pairs(resource).filter(|(a, b)| a < b).take_while(|_| !limit.reached())
-        {
-            let first = &resource.users[a];
-            let second = &resource.users[b];
+        for (a, b) in model.user_pairs(resource).filter(|(a, b)| a < b) {
+            if b + 1 == resource.users.len() && limit.reached() {
+                break;
+            }
+            let [first, second] = [a, b].map(|user| &resource.users[user]);
             let must_share = first.demand + second.demand > resource.capacity;
-            let ours = self.chosen[first.choice];
-            let theirs = self.chosen[second.choice];
-            if (resource.kind == Kind::Cumulative && !must_share)
-                || [ours, theirs].contains(&false.into())
-            {
+            let [ours, theirs] = [first, second].map(|user| self.chosen[user.choice]);
+            let is_sure = must_share && [ours, theirs] == [Lit::TRUE; 2];
+            let is_timetabled = resource.kind == Kind::Cumulative && resource.capacity > 1;
+            if (is_timetabled && !is_sure) || [ours, theirs].contains(&Lit::FALSE) {
                 continue;
             }
-            let orders = [(a, b), (b, a)].map(|(from, to)| {
-                self.apart(event(from), resource.transfer[(from, to)], event(to))
-            });
-            if orders.contains(&true.into()) {
+            let gaps = [(a, b), (b, a)].map(|pair| resource.transfer[pair]);
+            let orders = match is_sure {
+                true => self.either_way([event(a), event(b)], gaps),
+                false => [
+                    self.apart(event(a), gaps[0], event(b)),
+                    self.apart(event(b), gaps[1], event(a)),
+                ],
+            };
+            before[(a, b)] = orders[0];
+            before[(b, a)] = orders[1];
+            if orders.contains(&Lit::TRUE) || orders[0] == !orders[1] {
                 continue;
             }
-            // True if the two are too close to share a unit.
-            let clash = if must_share { false.into() } else { self.engine.flag() };
-            self.engine.clause([!ours, !theirs, orders[0], orders[1], clash]);
+            if must_share {
+                self.engine.clause([!ours, !theirs, orders[0], orders[1]]);
+                continue;
+            }
+            let are_close = self.too_close([event(a), event(b)], gaps);
+            let are_taken = self.engine.and(ours, theirs);
+            let clash = self.engine.and(are_taken, are_close);
             match &units {
                 Some(units) => units[event(a)]
                     .iter()
                     .zip(&units[event(b)])
                     .for_each(|(&x, &y)| self.engine.clause([!clash, !x, !y])),
-                None => clashes.extend((!must_share).then_some(CliqueEdge {
-                    first: a,
-                    second: b,
-                    literal: clash,
-                })),
+                None => clashes.push(CliqueEdge { first: a, second: b, literal: clash }),
             }
         }
         if !clashes.is_empty() {
-            self.engine.limit_cliques(
-                resource.users.iter().map(|user| user.demand).collect(),
-                clashes,
-                resource.capacity,
-            );
+            let demands = resource.users.iter().map(|user| user.demand).collect();
+            self.engine.limit_cliques(demands, clashes, resource.capacity);
         }
-    }
-
-    /// A span for each event, with the least hold and the least demand of its modes, so that the
-    /// resource prunes before the modes are known.
-    fn hold_in_any_mode(&mut self, resource: &Renewable) {
-        let model = self.model;
-        let engine = &mut self.engine;
-        let by_event = resource
-            .users
-            .chunk_by(|a, b| model.choices[a.choice].event == model.choices[b.choice].event);
-        if by_event.clone().all(|users| users.len() == 1) {
-            return;
-        }
-        let span = |users: &[User]| {
-            let event = model.choices[users[0].choice].event;
-            let hold = users
-                .iter()
-                .map(|user| user.hold)
-                .min()
-                .filter(|_| users.len() == model.choices_of[event].len())?;
-            let demand = users.iter().map(|user| user.demand).min()?;
-            Some(Span { start: self.times[event], duration: hold, demand, is_present: true.into() })
-        };
-        engine.cumulative(by_event.filter_map(span).collect(), resource.capacity);
+        before
     }
 
     /// A literal for each event and unit, with the inclusions and incompatibilities on them.
@@ -127,9 +148,11 @@ impl Encoding<'_> {
         {
             let held = &mut units[model.choices[users[0].choice].event];
             held.fill_with(|| engine.flag());
-            let needed =
-                users.iter().map(|user| (-user.demand, Int::from(self.chosen[user.choice])));
-            engine.equal(held.iter().map(|&unit| (1, Int::from(unit))).chain(needed), 0);
+            let needed = users.iter().map(|user| (-user.demand, self.chosen[user.choice]));
+            let terms = held.iter().map(|&unit| (1, unit)).chain(needed);
+            let terms =
+                terms.map(|(weight, literal)| (weight, engine.indicator(literal))).collect_vec();
+            engine.equal(terms, 0);
         }
         for [from, to] in model.instance.inclusions(k) {
             units[from].iter().zip(&units[to]).for_each(|(&x, &y)| engine.clause([!x, y]));

@@ -1,7 +1,7 @@
 //! The encoding of a storage: a sum at each event over the events that are no later.
 
 use super::encoding::Encoding;
-use crate::backends::lcg::{Int, Lit};
+use crate::backends::lcg::Lit;
 use crate::search::Limit;
 
 impl Encoding<'_> {
@@ -16,23 +16,12 @@ impl Encoding<'_> {
             model.choices_of[event].clone().map(change).filter(|(change, _)| *change != 0)
         };
         if storage.is_budget {
-            // The sum cannot see that each event takes some mode, so the least of them is spent in
-            // advance.
-            let mut extras = Vec::new();
-            let mut room = storage.capacity;
-            for &event in &storage.events {
-                let spends =
-                    |choice: usize| model.instance.change(event, model.choices[choice].mode, l);
-                let possible = model.choices_of[event]
-                    .clone()
-                    .filter(|&choice| self.chosen[choice] != false.into());
-                let least = possible.clone().map(spends).min().unwrap_or(0);
-                extras.extend(
-                    possible.map(|choice| (spends(choice) - least, Int::from(self.chosen[choice]))),
-                );
-                room -= least;
-            }
-            return self.engine.at_most_if(true.into(), extras, room);
+            let spends = |choice: usize| {
+                model.instance.change(model.choices[choice].event, model.choices[choice].mode, l)
+            };
+            let spent: Vec<_> =
+                storage.events.iter().map(|&e| (1, self.by_mode(e, spends))).collect();
+            return self.engine.sum_at_most(spent, storage.capacity);
         }
         let spare = self.engine.int(0, storage.opening.map_or(0, |(_, spare)| spare));
         for &event in storage.events.iter().take_while(|_| !limit.reached()) {
@@ -41,22 +30,18 @@ impl Encoding<'_> {
                 let is_counted =
                     if other == event { true.into() } else { self.no_later(other, event) };
                 level.extend(changes(other).map(|(change, choice)| {
-                    (change, Int::from(self.engine.and(self.chosen[choice], is_counted)))
+                    let counts = self.engine.and(self.chosen[choice], is_counted);
+                    (change, self.engine.indicator(counts))
                 }));
             }
-            self.engine.at_most_if(
-                true.into(),
-                level.iter().map(|&(change, int)| (-change, int)),
-                0,
-            );
-            self.engine.at_most_if(true.into(), level, storage.capacity);
+            self.engine.sum_at_most(level.iter().map(|&(change, int)| (-change, int)), 0);
+            self.engine.sum_at_most(level, storage.capacity);
         }
     }
 
     /// Holds exactly if `first` is no later than `second`.
     fn no_later(&mut self, first: usize, second: usize) -> Lit {
-        let no_later = self.apart(first, 0, second);
-        let later = self.apart(second, 1, first);
+        let [no_later, later] = self.either_way([first, second], [0, 1]);
         self.engine.clause([no_later, later]);
         self.engine.clause([!no_later, !later]);
         no_later

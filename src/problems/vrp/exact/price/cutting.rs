@@ -9,7 +9,7 @@ use super::parameters::PriceParameters;
 use super::row::Row;
 use super::subset_cuts;
 use crate::algorithms::branch_and_price::Relaxation;
-use crate::problems::vrp::bounds::capacity_cuts::{self, Flow};
+use crate::algorithms::capacity_cuts::{self, Flow};
 use crate::problems::vrp::instance::{Route, Vrp};
 use crate::search::{Limit, Search};
 

@@ -1,7 +1,7 @@
 //! The rows of the route LP, and the sets of arcs that it branches on.
 
 use super::subset_cuts::SubsetCut;
-use crate::problems::vrp::bounds::capacity_cuts::CapacityCut;
+use crate::algorithms::capacity_cuts::CapacityCut;
 use crate::problems::vrp::instance::{Route, Vrp};
 
 /// A set of arcs whose flow is whole in every solution.

@@ -1,6 +1,7 @@
 //! Every method, bound and consistency test against naive enumeration.
 
-use crate::search::testing::rough_matrix;
+mod structures;
+
 use clap::ValueEnum;
 use itertools::{Itertools, iproduct};
 use rand::RngExt;
@@ -9,21 +10,20 @@ use serde_json::json;
 
 use super::builder::RtpBuilder;
 use super::by_modes::ByModes;
-use super::exact::consistency::propagator::Tests;
-use super::exact::{bnb, lcg};
+use super::exact::bnb;
 use super::heuristics::routes;
 use super::heuristics::routes::routing::Routing;
 use super::instance::Rtp;
 use super::solution::{self, Schedule};
-use super::{data, model};
+use super::{auto, data, model};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::input::json;
 use crate::search::testing::units::{self, Change, map_fields};
 use crate::search::testing::{
-    assert_all_agree, assert_brackets, assert_proves, cases, reach_with, routine,
+    assert_all_agree, assert_brackets, assert_proves, cases, reach_with, rough_matrix, routine,
 };
-use crate::search::{ConsistencyTest, Limit, Options, Problem, Search, Solvable};
+use crate::search::{ConsistencyTest, Limit, Options, PROOF_TOLERANCE, Problem, Search, Solvable};
 
 /// What a family of random instances has. Each lets `bnb` take other shortcuts.
 #[derive(Clone, Copy, PartialEq)]
@@ -239,19 +239,34 @@ fn assert_every_setting_proves(instance: &Rtp, optimum: f64) {
     }
 }
 
-/// `lcg` with no first solution to hide a lost optimum, from above or from below.
+/// `lcg` with no first solution to hide a lost optimum, with all its reasoning and with each part
+/// off.
 fn assert_lcg_proves(instance: &Rtp, optimum: f64) {
-    for worker in 0..2 {
-        assert_proves(instance, optimum, "lcg alone", |search| {
-            let model = model::Model::new(search.instance, &[], &search.limit).unwrap();
-            lcg::run(search, &Tests::new(&model, Some(&[]), &search.limit), worker, 2)
-        });
+    let settings = [
+        ("workloads", true),
+        ("workloads", false),
+        ("edge_finding", false),
+        ("sequencing", false),
+        ("failure_directed", true),
+    ];
+    for (number, (name, value)) in settings.into_iter().enumerate() {
+        let mut options =
+            Options { threads: 1 + number % 2, tests: Some(Vec::new()), ..Options::default() };
+        options.set(name, value);
+        let (bound, found) =
+            reach_with(instance, &options, |search| auto::clauses(search, false)).unwrap();
+        let meets = |value: f64| value == optimum || (value - optimum).abs() <= PROOF_TOLERANCE;
+        assert!(
+            meets(bound) && meets(found),
+            "{name} {value}: [{bound}, {found}] on {}",
+            instance.to_json()
+        );
     }
 }
 
 #[test]
 fn differential_on_every_back_end() {
-    assert_all_agree(tiny(40), &[]);
+    assert_all_agree(tiny(40), &["lns"]);
 }
 
 #[test]
@@ -261,6 +276,7 @@ fn every_setting_and_method_equals_enumeration() {
         assert_lcg_proves(&instance, optimum);
         Rtp::METHODS
             .iter()
+            .filter(|method| !["lns", "circuit"].contains(&method.name))
             .for_each(|method| assert_proves(&instance, optimum, method.name, method.run));
         Rtp::BOUNDS
             .iter()
@@ -294,7 +310,7 @@ fn each_test_keeps_the_optimum_that_the_lags_alone_find() {
             assert_eq!(found, expected, "{test:?} on {}", instance.to_json());
         }
         assert_lcg_proves(&instance, expected.1);
-        Rtp::BOUNDS[..3]
+        Rtp::BOUNDS[..4]
             .iter()
             .for_each(|bound| assert_brackets(&instance, expected.1, bound.name, bound.run));
     }
@@ -342,7 +358,7 @@ fn start_times_alone_are_completed_to_the_optimum() {
 
 #[test]
 fn differential_over_units() {
-    units::assert_units_do_not_matter(tiny(5), &[], |base, mut optimum, change, random| {
+    units::assert_units_do_not_matter(tiny(5), &["lns"], |base, mut optimum, change, random| {
         let mut data = base.to_json();
         match change {
             Change::Times(factor) | Change::RoughTimes(factor) => {

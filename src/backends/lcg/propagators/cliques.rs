@@ -1,11 +1,8 @@
 //! A propagator for users of one resource that are pairwise too close in time to share a unit.
 
-use huub::actions::{
-    BoolInitActions, BoolInspectionActions, InitActions, PropagationActions, ReasoningEngine,
-};
-use huub::constraints::{BoolSolverActions, Propagator};
-
-use super::views::Lit;
+use super::interface::Propagator;
+use crate::backends::lcg::literal::{Lit, Side};
+use crate::backends::lcg::trail::{Propagated, Trail};
 
 type Vertices = u128;
 
@@ -21,14 +18,12 @@ pub(crate) struct CliqueEdge {
 
 /// Fails on a clique of true edges that is too heavy, with those edges as the reason.
 #[derive(Debug, Clone)]
-pub(super) struct Cliques {
+pub(in crate::backends::lcg) struct Cliques {
     weights: Vec<i64>,
     capacity: i64,
     edges: Vec<CliqueEdge>,
     /// By vertex: the other end and the literal of each of its edges.
     incident: Vec<Vec<(usize, Lit)>>,
-    /// The edges that may have become true since the last check.
-    fresh: Vec<usize>,
     /// By vertex in `known`: its neighbours by true edges.
     neighbours: Vec<Vertices>,
     known: Vertices,
@@ -46,15 +41,7 @@ impl Cliques {
             incident[a].push((b, lit));
             incident[b].push((a, lit));
         }
-        Self {
-            neighbours: vec![0; weights.len()],
-            known: 0,
-            fresh: (0..edges.len()).collect(),
-            weights,
-            capacity,
-            edges,
-            incident,
-        }
+        Self { neighbours: vec![0; weights.len()], known: 0, weights, capacity, edges, incident }
     }
 
     fn neighbours(&mut self, vertex: usize, is_true: &impl Fn(Lit) -> bool) -> Vertices {
@@ -91,11 +78,10 @@ impl Cliques {
         None
     }
 
-    fn violation(&mut self, is_true: &impl Fn(Lit) -> bool) -> Option<Vec<Lit>> {
+    fn violation(&mut self, fresh: &[u32], is_true: &impl Fn(Lit) -> bool) -> Option<Vec<Lit>> {
         self.known = 0;
-        // An edge stays fresh through a failure, which may have had another cause than it.
-        while let Some(&edge) = self.fresh.last() {
-            let CliqueEdge { first: a, second: b, literal: lit } = self.edges[edge];
+        for &edge in fresh {
+            let CliqueEdge { first: a, second: b, literal: lit } = self.edges[edge as usize];
             if is_true(lit) {
                 let common = self.neighbours(a, is_true) & self.neighbours(b, is_true);
                 if let Some(rest) =
@@ -110,38 +96,24 @@ impl Cliques {
                     return Some(members(clique).flat_map(inside).map(|&(_, lit)| lit).collect());
                 }
             }
-            self.fresh.pop();
         }
         None
     }
 }
 
-impl<E> Propagator<E> for Cliques
-where
-    E: ReasoningEngine<Atom = Lit>,
-    Lit: BoolSolverActions<E>,
-{
-    fn initialize(&mut self, context: &mut E::InitializationContext<'_>) {
-        self.edges.iter().zip(0..).for_each(|(&CliqueEdge { literal: lit, .. }, edge)| {
-            lit.advise_when_fixed(context, edge)
-        });
-        context.enqueue_now(true);
+impl Propagator for Cliques {
+    fn subscribe(&self, watch: &mut dyn FnMut(Side, u32)) {
+        self.edges.iter().zip(0..).for_each(|(edge, token)| watch(edge.literal.side, token));
     }
 
-    fn advise_of_bool_change(
-        &mut self,
-        context: &mut E::NotificationContext<'_>,
-        edge: u64,
-    ) -> bool {
-        let is_true = self.edges[edge as usize].literal.val(context) != Some(false);
-        self.fresh.extend(is_true.then_some(edge as usize));
-        is_true
+    fn propagate(&mut self, trail: &mut Trail, _: u32, changed: &[u32]) -> Propagated {
+        let violation = self.violation(changed, &|literal| trail.is_true(literal));
+        trail.ticks +=
+            (30 * changed.len() + 2 * self.known.count_ones() as usize * self.weights.len()) as u64;
+        violation.map_or(Ok(()), |causes| trail.set_because(Lit::FALSE, &causes))
     }
 
-    fn propagate(&mut self, context: &mut E::PropagationContext<'_>) -> Result<(), E::Conflict> {
-        match self.violation(&|lit: Lit| lit.val(context) == Some(true)) {
-            Some(reason) => Err(context.declare_conflict(reason)),
-            None => Ok(()),
-        }
+    fn boxed(&self) -> Box<dyn Propagator> {
+        Box::new(self.clone())
     }
 }

@@ -1,0 +1,149 @@
+//! Each propagator's rule as its definition states it, moment by moment or subset by subset. A twin
+//! says whether the rule would fail or move a bound.
+
+use itertools::{Itertools, iproduct};
+
+use crate::backends::lcg::trail::Trail;
+use crate::backends::lcg::{CliqueEdge, Int, Lit, Operation, Span};
+use crate::base::matrix::Matrix;
+
+pub(super) fn clause(trail: &Trail, literals: &[Lit]) -> bool {
+    !literals.iter().any(|&literal| trail.is_true(literal))
+        && literals.iter().filter(|&&literal| !trail.is_false(literal)).unique().count() < 2
+}
+
+pub(super) fn precedence(
+    trail: &Trail,
+    (condition, earlier, gap, later): (Lit, Int, i64, Int),
+) -> bool {
+    let would_move =
+        trail.min(earlier) + gap > trail.min(later) || trail.max(earlier) + gap > trail.max(later);
+    let is_broken = trail.min(earlier) + gap > trail.max(later);
+    (trail.is_true(condition) && would_move) || (!trail.is_false(condition) && is_broken)
+}
+
+pub(super) fn sum(trail: &Trail, terms: &[(i64, Int)], limit: i64) -> bool {
+    let ends =
+        |&(weight, int): &(i64, Int)| [trail.min(int), trail.max(int)].map(|value| weight * value);
+    let least: i64 = terms.iter().map(ends).map(|[a, b]| a.min(b)).sum();
+    terms.iter().map(ends).any(|[a, b]| least + (a - b).abs() > limit)
+}
+
+/// A task at its least size.
+#[derive(Clone, Copy)]
+struct Task {
+    earliest: i64,
+    latest: i64,
+    duration: i64,
+    demand: i64,
+}
+
+impl Task {
+    fn of(trail: &Trail, span: &Span) -> Self {
+        let [duration, demand] = [span.duration, span.demand].map(|size| trail.min(size));
+        Self { earliest: trail.min(span.start), latest: trail.max(span.start), duration, demand }
+    }
+
+    fn mirrored(self) -> Self {
+        Self { earliest: -self.end(), latest: -self.earliest - self.duration, ..self }
+    }
+
+    fn end(&self) -> i64 {
+        self.latest + self.duration
+    }
+
+    fn load_at(&self, time: i64) -> i64 {
+        self.demand * i64::from((self.latest..self.earliest + self.duration).contains(&time))
+    }
+
+    fn energy_within(&self, start: i64, window: &std::ops::Range<i64>) -> i64 {
+        self.demand
+            * (start..start + self.duration).filter(|time| window.contains(time)).count() as i64
+    }
+}
+
+pub(super) fn timetable(trail: &Trail, spans: &[Span], capacity: i64) -> bool {
+    let tasks = spans.iter().map(|span| Task::of(trail, span)).collect_vec();
+    tasks.iter().zip(spans).any(|(task, span)| {
+        let spare = |time: i64| {
+            capacity - tasks.iter().map(|other| other.load_at(time)).sum::<i64>()
+                + task.load_at(time)
+        };
+        let clashes =
+            |times: std::ops::Range<i64>, demand: i64| times.map(spare).any(|spare| spare < demand);
+        [task.earliest, task.latest]
+            .iter()
+            .any(|&start| clashes(start..start + task.duration, task.demand))
+            || clashes(task.latest..task.earliest + task.duration, trail.max(span.demand))
+            || clashes(task.latest..task.earliest + trail.max(span.duration), task.demand)
+    })
+}
+
+pub(super) fn edge_finding(trail: &Trail, spans: &[Span], capacity: i64) -> bool {
+    let tasks = spans
+        .iter()
+        .map(|span| Task::of(trail, span))
+        .filter(|task| task.duration * task.demand > 0);
+    [tasks.clone().collect_vec(), tasks.map(Task::mirrored).collect()].iter().any(|tasks| {
+        let free = tasks.iter().filter(|task| task.earliest < task.latest);
+        let windows = iproduct!(free.clone(), free).map(|(a, b)| a.earliest..b.end());
+        windows.filter(|window| !window.is_empty()).any(|window| {
+            let is_inside = |task: &Task| task.earliest >= window.start;
+            let least = |task: &Task| match is_inside(task) {
+                true => task.energy_within(task.latest, &window),
+                false => window.clone().map(|time| task.load_at(time)).sum(),
+            };
+            let spare =
+                capacity * (window.end - window.start) - tasks.iter().map(least).sum::<i64>();
+            let extra = |task: &Task| task.energy_within(task.earliest, &window) - least(task);
+            tasks.iter().filter(|task| is_inside(task)).any(|task| extra(task) > spare)
+        })
+    })
+}
+
+pub(super) fn machine(trail: &Trail, operations: &[Operation], before: &Matrix<Lit>) -> bool {
+    let tasks = operations.iter().map(|at| Task::of(trail, &Span::fixed(at.start, at.duration, 1)));
+    let present = operations.iter().positions(|at| trail.is_true(at.is_present)).collect_vec();
+    [false, true].into_iter().any(|is_mirrored| {
+        let tasks = tasks
+            .clone()
+            .map(|task| if is_mirrored { task.mirrored() } else { task })
+            .collect_vec();
+        let completion = |set: &[usize]| {
+            set.iter().map(|&at| tasks[at].earliest).min().unwrap()
+                + set.iter().map(|&at| tasks[at].duration).sum::<i64>()
+        };
+        present.iter().copied().powerset().skip(1).any(|set| {
+            let deadline = set.iter().map(|&at| tasks[at].end()).max().unwrap();
+            let bound =
+                set.iter().copied().powerset().skip(1).map(|part| completion(&part)).max().unwrap();
+            let is_pushed = |own: usize| {
+                let precedes = |&other: &usize| {
+                    trail.is_true(before[if is_mirrored { (own, other) } else { (other, own) }])
+                };
+                let ends_last = completion(&[&set[..], &[own]].concat()) > deadline;
+                let is_present = operations[own].is_present;
+                let start =
+                    if trail.is_true(is_present) { tasks[own].earliest } else { tasks[own].latest };
+                !trail.is_false(is_present)
+                    && ((ends_last && start < bound)
+                        || (set.iter().all(precedes) && tasks[own].earliest < bound))
+            };
+            bound > deadline || (0..tasks.len()).filter(|own| !set.contains(own)).any(is_pushed)
+        })
+    })
+}
+
+pub(super) fn has_heavy_clique(
+    weights: &[i64],
+    edges: &[CliqueEdge],
+    capacity: i64,
+    is_true: impl Fn(Lit) -> bool,
+) -> bool {
+    (0..weights.len()).powerset().any(|set| {
+        let mut inside =
+            edges.iter().filter(|edge| set.contains(&edge.first) && set.contains(&edge.second));
+        set.iter().map(|&vertex| weights[vertex]).sum::<i64>() > capacity
+            && inside.all(|edge| is_true(edge.literal))
+    })
+}

@@ -1,0 +1,100 @@
+//! The neighbourhoods: which events go free, and the partial order that the others keep.
+
+use itertools::Itertools;
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::base::random::Random;
+use crate::problems::rtp::instance::{Rtp, Time};
+use crate::problems::rtp::solution::Schedule;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Neighbourhood {
+    /// Random events leave the partial order.
+    PartialOrder,
+    /// The events of a stretch of time do.
+    TimeWindow,
+    /// The users of some resources do, those nearest to one moment first.
+    Resource,
+}
+
+impl Neighbourhood {
+    pub const ALL: [Self; 3] = [Self::PartialOrder, Self::TimeWindow, Self::Resource];
+
+    /// By event, whether it is among the `count` that go free.
+    pub fn free(self, schedule: &Schedule, count: usize, random: &mut Random) -> Vec<bool> {
+        let events = &schedule.events;
+        let mut ranked = (0..events.len()).collect_vec();
+        ranked.shuffle(random);
+        let centre = &events[ranked[0]];
+        let remoteness = |event: usize| (events[event].time - centre.time).abs();
+        match self {
+            Self::PartialOrder => {}
+            Self::TimeWindow => ranked.sort_by_key(|&event| remoteness(event)),
+            Self::Resource => {
+                let ranks = centre.units.iter().map(|_| random.random::<u32>()).collect_vec();
+                let rank = |event: usize| {
+                    let used = events[event]
+                        .units
+                        .iter()
+                        .zip(&ranks)
+                        .filter(|(units, _)| !units.is_empty());
+                    used.map(|(_, &rank)| rank).min().unwrap_or(u32::MAX)
+                };
+                ranked.sort_by_cached_key(|&event| (rank(event), remoteness(event)));
+            }
+        }
+        let mut is_free = vec![false; events.len()];
+        ranked.iter().take(count).for_each(|&event| is_free[event] = true);
+        is_free
+    }
+}
+
+/// Event `to` is at least `gap` after event `from`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Precedence {
+    pub from: usize,
+    pub to: usize,
+    pub gap: Time,
+}
+
+/// Each unit keeps its order among the events that are not free, as in Godard, Laborie and Nuijten,
+/// *Randomized large neighborhood search for cumulative scheduling*. The schedule keeps them all.
+pub(super) fn partial_order(
+    instance: &Rtp,
+    schedule: &Schedule,
+    is_free: &[bool],
+) -> Vec<Precedence> {
+    let events = &schedule.events;
+    let kept = (0..events.len()).filter(|&event| !is_free[event]);
+    let kept = kept.sorted_by_key(|&event| events[event].time).collect_vec();
+    let mut precedences = Vec::new();
+    for k in 0..instance.data.renewable.len() {
+        let runs = kept
+            .iter()
+            .flat_map(|&event| events[event].units[k].runs().map(move |run| (event, run)));
+        // The units between two borders serve the same events.
+        let borders = runs
+            .clone()
+            .flat_map(|(_, run)| [run.start, run.end])
+            .sorted_unstable()
+            .dedup()
+            .collect_vec();
+        let mut holders = vec![None; borders.len()];
+        for (to, run) in runs {
+            let [first, end] =
+                [run.start, run.end].map(|unit| borders.partition_point(|&border| border < unit));
+            for from in
+                holders[first..end].iter_mut().filter_map(|holder| holder.replace(to)).dedup()
+            {
+                let gap = instance.transfer(from, to, k).at(events[from].mode, events[to].mode);
+                precedences.push(Precedence {
+                    from,
+                    to,
+                    gap: gap.min(events[to].time - events[from].time),
+                });
+            }
+        }
+    }
+    precedences.into_iter().sorted_unstable().dedup().collect()
+}

@@ -1,0 +1,94 @@
+//! An instance as activities with durations, if it has that structure.
+
+use itertools::Itertools;
+
+use crate::problems::rtp::instance::{Rtp, Time};
+use crate::problems::rtp::model::{Kind, Model, Placing, Renewable};
+use crate::problems::rtp::solution::Schedule;
+use crate::search::Search;
+
+/// An instance in which an event is the start of an activity: its mode has one duration, for which
+/// it holds its units and after which its successors may start. Only the makespan counts.
+pub(crate) struct Project<'a> {
+    pub model: &'a Model<'a>,
+    /// The activities in topological order.
+    pub order: &'a [usize],
+    /// By choice.
+    pub durations: Vec<Time>,
+    /// By activity.
+    pub predecessors: Vec<Vec<usize>>,
+    pub successors: Vec<Vec<usize>>,
+    pub releases: Vec<Time>,
+}
+
+impl<'a> Project<'a> {
+    pub fn of(model: &'a Model<'a>) -> Option<Self> {
+        let is_plain = model.is_makespan_only
+            && model.is_forward
+            && model.choices_of.iter().all(|choices| !choices.is_empty())
+            && model.renewables.iter().all(|resource| resource.kind == Kind::Cumulative)
+            && model.storages.iter().all(|storage| storage.is_budget);
+        let order = model.order.as_deref().filter(|_| is_plain)?;
+        let mut durations = vec![None; model.choices.len()];
+        let mut predecessors = vec![Vec::new(); order.len()];
+        let mut successors = predecessors.clone();
+        for lag in &model.lags {
+            predecessors[lag.to].push(lag.from);
+            successors[lag.from].push(lag.to);
+            for (choice, _, time) in model.arcs(lag) {
+                (*durations[choice].get_or_insert(time) == time).then_some(())?;
+            }
+        }
+        let durations = durations.into_iter().map(|time| time.unwrap_or(0)).collect_vec();
+        let holds_throughout = |resource: &Renewable| {
+            let events = resource.users.iter().map(|user| model.choices[user.choice].event);
+            resource.users.iter().all(|user| user.hold == durations[user.choice])
+                || events.dedup().count() == 1
+        };
+        // An activity that waits for nothing starts at its release, and so keeps any deadline.
+        let has_time = model.choices.iter().all(|choice| {
+            choice.window.latest >= model.horizon
+                || (choice.uses.is_empty() && predecessors[choice.event].is_empty())
+        });
+        let releases = model.events().map(|event| model.instance.window(event).0).collect();
+        (has_time && model.renewables.iter().all(holds_throughout)).then_some(Self {
+            model,
+            order,
+            durations,
+            predecessors,
+            successors,
+            releases,
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.order.len()
+    }
+
+    /// The choice of each activity in a schedule.
+    pub fn choices_in(&self, schedule: &Schedule) -> Option<Vec<usize>> {
+        let choice = |(activity, choices): (usize, &std::ops::Range<usize>)| {
+            choices.clone().find(|&c| self.model.choices[c].mode == schedule.events[activity].mode)
+        };
+        self.model.choices_of.iter().enumerate().map(choice).collect()
+    }
+
+    /// The activities by their times in a schedule, in an order that keeps the precedences.
+    pub fn list_of(&self, schedule: &Schedule) -> Vec<usize> {
+        self.order
+            .iter()
+            .copied()
+            .sorted_by_key(|&activity| schedule.events[activity].time)
+            .collect()
+    }
+
+    /// Finds units for the placings, and offers the schedule.
+    pub fn offer(&self, search: &Search<Rtp>, is_rough: bool, placed: impl Fn(usize) -> Placing) {
+        let instance = self.model.instance;
+        let timing = self.model.timing(placed);
+        let schedule =
+            timing.and_then(|timing| Schedule::with_units(instance, &timing, &search.limit));
+        schedule
+            .map(|found| search.offer(if is_rough { found.left_shifted(instance) } else { found }));
+    }
+}

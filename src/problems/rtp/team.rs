@@ -1,0 +1,219 @@
+//! The kinds of work that the portfolios of `auto`, `lcg` and `lns` are made of. Each applies by
+//! the instance's structure.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use super::bounds::{quick, workload};
+use super::exact::bnb;
+use super::exact::consistency::objective;
+use super::exact::consistency::propagator::{Propagator, Tests};
+use super::exact::domains::Domains;
+use super::exact::lcg::{self, Program, Reasoning};
+use super::heuristics::evolution::{Evolution, Scheduling};
+use super::heuristics::lists::Lists;
+use super::heuristics::lns::Lns;
+use super::heuristics::project::Project;
+use super::heuristics::tabu::Shop;
+use super::instance::Rtp;
+use crate::algorithms::turns::{Kind, Turn, Worker};
+use crate::backends::lcg::{Direction, Engine, Minimiser, Strategy};
+use crate::base::random;
+use crate::search::Search;
+
+const MILLISECOND: u64 = 1_000_000;
+
+pub(super) struct Team<'a> {
+    search: &'a Search<'a, Rtp>,
+    tests: &'a Tests<'a>,
+    project: Option<Project<'a>>,
+    reasoning: Reasoning,
+    /// The model of what beats the incumbent, which all provers copy.
+    proof: OnceLock<Option<(Program<'a>, Minimiser)>>,
+    /// The model of what is as good as the incumbent, which each neighbourhood copies.
+    plateau: OnceLock<Option<(Program<'a>, Engine)>>,
+}
+
+impl<'a> Team<'a> {
+    pub fn new(search: &'a Search<'a, Rtp>, tests: &'a Tests<'a>, reasoning: Reasoning) -> Self {
+        let project = Project::of(tests.model);
+        Self { search, tests, project, reasoning, proof: OnceLock::new(), plateau: OnceLock::new() }
+    }
+
+    pub fn is_project(&self) -> bool {
+        self.project.is_some()
+    }
+
+    pub fn has_engine(&self) -> bool {
+        lcg::refusal(self.tests.model).is_none()
+    }
+
+    /// The bounds that take no time, and a first solution. Easy instances end here.
+    pub fn begin(&'a self) {
+        let search = self.search;
+        quick::at_once(search, self.tests.model);
+        if let Some(mut breeder) = self.breeder(0) {
+            breeder(MILLISECOND / 5);
+        } else if self.tests.model.is_forward || !self.has_engine() {
+            // With maximum lags, clause learning finds a first solution sooner than dives do.
+            bnb::Tree::new(search, self.tests).first_solution();
+        }
+    }
+
+    /// The windows of the schedules that are worth at most `cutoff`.
+    fn windows(&self, cutoff: f64) -> Option<Domains> {
+        let limit = &self.search.limit;
+        let mut domains = Domains::new(self.tests.model).ok()?;
+        let without_shaving = limit.or_after(Some(Duration::ZERO));
+        Propagator::new(self.tests, limit).shave(&mut domains, cutoff, &without_shaving).ok()?;
+        Some(domains)
+    }
+
+    /// The windows of the schedules that beat the incumbent, which prove a bound.
+    fn improving_windows(&self) -> Option<Domains> {
+        let domains = self.windows(self.search.cutoff());
+        let bound = |domains| objective::lower_bound(self.tests.model, domains);
+        self.search.prove_unpruned(domains.as_ref().map_or(f64::INFINITY, bound));
+        domains
+    }
+
+    /// Wraps work that says whether it can go on. It has paid if `gauge` fell meanwhile.
+    fn worker(
+        gauge: impl Fn() -> f64 + Send + 'a,
+        mut work: impl FnMut(u64) -> bool + Send + 'a,
+    ) -> Worker<'a> {
+        Box::new(move |ticks| {
+            let before = gauge();
+            match work(ticks) {
+                false => Turn::Finished,
+                true if gauge() < before => Turn::Paid,
+                true => Turn::Fruitless,
+            }
+        })
+    }
+
+    fn evolving<S: Scheduling<Individual: Send> + Send + 'a>(
+        &'a self,
+        scheduling: S,
+        number: usize,
+    ) -> Worker<'a> {
+        let search = self.search;
+        let mut evolution =
+            Evolution::new(scheduling, random::stream(search.options.seed, number as u64));
+        Self::worker(
+            || search.upper(),
+            move |ticks| {
+                evolution.advance(search, ticks);
+                true
+            },
+        )
+    }
+
+    fn breeder(&'a self, number: usize) -> Option<Worker<'a>> {
+        let project = self.project.as_ref()?;
+        match Shop::new(self.search, project) {
+            Some(shop) => Some(self.evolving(shop, number)),
+            None => Some(self.evolving(Lists::new(project)?, number)),
+        }
+    }
+
+    /// Tabu search for shops, and justified activity lists for other projects.
+    pub fn breeding(&'a self) -> Kind<'a> {
+        Kind {
+            weights: [0.1, 2.0],
+            delay: 0,
+            is_complete: false,
+            most_workers: usize::MAX,
+            hire: Box::new(|number| self.breeder(1 + number)),
+        }
+    }
+
+    pub fn neighbourhoods(&'a self) -> Kind<'a> {
+        let search = self.search;
+        let build = move || {
+            let as_good = search.upper() + search.lattice().error(search.upper());
+            let domains = self.windows(as_good.min(f64::MAX)).filter(|_| self.has_engine())?;
+            // Small parts are solved sooner without energies.
+            let reasoning = Reasoning { edge_finding: false, ..self.reasoning };
+            Program::new(self.tests.model, &domains, reasoning, &search.limit)
+        };
+        let hire = move |number: usize| {
+            let (program, base) = self.plateau.get_or_init(build).as_ref()?;
+            let mut lns = Lns::new(
+                program,
+                base,
+                random::stream(search.options.seed, (1 << 32) + number as u64),
+            );
+            Some(Self::worker(|| search.upper(), move |ticks| lns.advance(search, ticks)))
+        };
+        let weights = if self.project.is_some() { [0.03, 0.4] } else { [0.1, 1.0] };
+        Kind {
+            weights,
+            delay: 30 * MILLISECOND,
+            is_complete: false,
+            most_workers: usize::MAX,
+            hire: Box::new(hire),
+        }
+    }
+
+    /// Clause learning from one side of the gap. Its workers take the `strategies` in turn.
+    pub fn provers(&'a self, direction: Direction, strategies: &'a [Strategy]) -> Kind<'a> {
+        let search = self.search;
+        let build = move || {
+            let domains =
+                self.improving_windows().filter(|_| self.has_engine() && !search.stopped())?;
+            let (program, engine) =
+                Program::new(self.tests.model, &domains, self.reasoning, &search.limit)?;
+            let minimiser = Minimiser::new(engine, program.objective);
+            Some((program, minimiser))
+        };
+        let hire = move |number: usize| {
+            let (program, base) = self.proof.get_or_init(build).as_ref()?;
+            let mut minimiser = base.clone();
+            minimiser.engine.use_strategy(strategies[number % strategies.len()], number as u64);
+            let mut guided_at = f64::INFINITY;
+            let gauge =
+                move || if direction == Direction::Up { -search.lower() } else { search.upper() };
+            Some(Self::worker(gauge, move |ticks| {
+                if search.upper() < guided_at {
+                    guided_at = search.upper();
+                    search.incumbent().inspect(|found| program.guide(&mut minimiser.engine, found));
+                }
+                minimiser.advance(search, direction, ticks, |values| {
+                    program.decode(values, &search.limit)
+                })
+            }))
+        };
+        let weights = match direction {
+            Direction::Up => [0.3, 0.8],
+            Direction::Down => [0.5, 1.0],
+        };
+        Kind {
+            weights,
+            delay: 0,
+            is_complete: true,
+            most_workers: usize::MAX,
+            hire: Box::new(hire),
+        }
+    }
+
+    /// The bound from the modes' workloads alone.
+    pub fn workloads(&'a self) -> Kind<'a> {
+        let search = self.search;
+        let model = self.tests.model;
+        let hire = move |_| {
+            (self.reasoning.workloads && model.choices.len() > model.events().len())
+                .then_some(())?;
+            let mut relaxation =
+                workload::Relaxation::new(model, &self.improving_windows()?, &search.limit)?;
+            Some(Self::worker(|| -search.lower(), move |ticks| relaxation.advance(search, ticks)))
+        };
+        Kind {
+            weights: [0.02, 0.5],
+            delay: 10 * MILLISECOND,
+            is_complete: false,
+            most_workers: 1,
+            hire: Box::new(hire),
+        }
+    }
+}

@@ -1,6 +1,6 @@
 # Everything uses the release profile: HiGHS takes minutes to build, once per profile.
 
-.PHONY: run build install test lint bench scip install-scip test-scip differential fuzz setup
+.PHONY: run build install test lint bench scip install-scip test-scip differential fuzz slurm setup
 
 # Fetches SCIP if need be, and leaves Cargo's flags for it in "$$@". A failure ends the recipe.
 WITH_SCIP = config=$$(sh scripts/scip.sh) && set -- --locked --features scip --config "$$config" &&
@@ -47,6 +47,10 @@ SECONDS_TO_FUZZ ?= 300
 
 fuzz: setup
 	sh scripts/fuzz.sh $(SECONDS_TO_FUZZ)
+
+slurm: build
+	@sh scripts/setup.sh slurm
+	sh scripts/slurm.sh "$${CARGO_TARGET_DIR:-target}/release/haulproof"
 
 setup:
 	@sh scripts/setup.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs what the build of HiGHS needs, if it is missing: a C++ compiler, CMake and libclang.
-# With `scip` it adds pip, with `bench` GNU time, and with `tests` the programs that the tests of the reports run.
+# With `scip` it adds pip, with `bench` GNU time, with `slurm` a Slurm, and with `tests` the programs
+# that the tests of the reports run.
 set -eu
 
 has_libclang() {
@@ -20,6 +21,11 @@ has_libclang || missing="$missing libclang-dev"
 case "${1:-}" in
     scip) python3 -m pip --version >/dev/null 2>&1 || missing="$missing python3-pip" ;;
     bench) [ -x /usr/bin/time ] || missing="$missing time" ;;
+    slurm)
+        for needed in slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client munged:munge ip:iproute2 jq:jq; do
+            PATH="$PATH:/usr/sbin" command -v "${needed%:*}" >/dev/null || missing="$missing ${needed#*:}"
+        done
+        ;;
     tests)
         command -v chromium >/dev/null || [ -n "${CHROMIUM:-}" ] || missing="$missing chromium"
         kpsewhich booktabs.sty >/dev/null 2>&1 || missing="$missing texlive-latex-recommended"

@@ -25,7 +25,7 @@
 //! | Run many instances | [`campaign::Campaign`] |
 //! | Judge a [`Solution`] | [`Instance::check`], [`Instance::plot`], [`Instance::validate`] |
 //! | Use another solver | [`Options::backend`], [`Instance::export`] |
-//! | Watch a call, or end it | [`Options::on_progress`], [`Stop`] |
+//! | Watch a call, or end it | [`Options::on_progress`], [`Options::on_improvement`], [`Options::gap`], [`Stop`] |
 //!
 //! Every failure is an [`Error`]. A call that is stopped is no failure: it returns what it has.
 //!
@@ -57,7 +57,9 @@ mod plot;
 mod problems;
 mod search;
 
-pub use api::{Catalog, Instance, Judgement, Method, Run, Skipped, Solution, Validation, Verdict};
+pub use api::{
+    Catalog, Instance, Judgement, Method, Run, Skipped, Solution, Validation, Verdict, plot_trace,
+};
 pub use backends::milp::ModelFormat;
 pub use base::error::Error;
 pub use base::memory::available as available_memory;
@@ -68,8 +70,8 @@ pub use input::text::read as read_text;
 pub use input::travel::Travel;
 pub use problems::{ftpdprs, ptspm, rcpspr, rtp, vrp};
 pub use search::{
-    Backend, Bounds, Check, Description, NamedBound, Options, Outcome, Parameter, Progress, Proof,
-    Status, Stop, Table, Violation,
+    Backend, Bounds, Check, Cost, Description, Improvement, NamedBound, Options, Outcome,
+    Parameter, Progress, Proof, Requirement, Status, Stop, Table, Violation,
 };
 #[doc(no_inline)]
 pub use serde_json::{Value, json};

@@ -15,7 +15,8 @@ use crate::backends::milp::{self, Formulated, ModelFormat};
 use crate::base::error::{Error, Result};
 use crate::plot;
 use crate::search::{
-    Bounds, Check, Options, Outcome, Routine, RoutineRun, Table, bound, find_routine, solve,
+    Bounds, Check, Options, Outcome, Routine, RoutineRun, Table, bound, explain, find_routine,
+    solve,
 };
 
 /// `Problem` with its types erased.
@@ -34,7 +35,8 @@ pub(super) trait AnyProblem: Any + Send + Sync {
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds>;
     fn examine(&self, solution: &Solution) -> Result<Check>;
     fn table(&self, solution: &Solution) -> Result<Table>;
-    fn plot(&self, solution: &Solution) -> Result<String>;
+    fn full_table(&self, solution: &Solution) -> Result<Table>;
+    fn plot(&self, solutions: &[(&str, &Solution)]) -> Result<String>;
     fn export(&self, method: &str, format: ModelFormat) -> Result<String>;
     fn validate(
         &self,
@@ -91,7 +93,9 @@ impl<P: Formulated> AnyProblem for P {
             &own.iter().map(|own| own.name).collect_vec(),
         )?;
         check_parameters(options, &[method.description()], &[])?;
-        solve(self, method, start.map(feasible).transpose()?, options, &limit)
+        let mut outcome = solve(self, method, start.map(feasible).transpose()?, options, &limit)?;
+        explain(self, &mut outcome, options, &limit);
+        Ok(outcome)
     }
 
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds> {
@@ -107,18 +111,33 @@ impl<P: Formulated> AnyProblem for P {
     }
 
     fn examine(&self, solution: &Solution) -> Result<Check> {
-        let check = self.check(&solution.of(self)?).against_claim(solution.claimed_objective);
-        Ok(Check { rounding: self.rounding(), ..check })
+        let mut notes = Vec::new();
+        let check = self
+            .check(&solution.noting(self, &mut notes)?)
+            .against_claim(solution.claimed_objective);
+        Ok(Check { rounding: self.rounding(), notes, ..check })
     }
 
     fn table(&self, solution: &Solution) -> Result<Table> {
         Ok(self.tabulate(&solution.of(self)?))
     }
 
-    fn plot(&self, solution: &Solution) -> Result<String> {
-        let typed = solution.of(self)?;
-        let check = self.check(&typed).against_claim(solution.claimed_objective);
-        Ok(plot::svg(self.name(), &self.picture(&typed), &caption(&check)))
+    fn full_table(&self, solution: &Solution) -> Result<Table> {
+        Ok(self.timetable(&solution.of(self)?))
+    }
+
+    fn plot(&self, solutions: &[(&str, &Solution)]) -> Result<String> {
+        let panel = |&(label, solution): &(&str, &Solution)| {
+            let typed = solution.of(self)?;
+            let check = self.check(&typed).against_claim(solution.claimed_objective);
+            let name = if label.is_empty() {
+                self.name().to_owned()
+            } else {
+                format!("{}, {label}", self.name())
+            };
+            Ok(plot::Panel { name, picture: self.picture(&typed), caption: caption(&check) })
+        };
+        Ok(plot::svg(&solutions.iter().map(panel).collect::<Result<Vec<_>>>()?))
     }
 
     fn export(&self, method: &str, format: ModelFormat) -> Result<String> {

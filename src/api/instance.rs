@@ -30,7 +30,7 @@ impl Instance {
         Self { problem: Arc::new(instance), own_methods: Vec::new() }
     }
 
-    fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Self> {
         Ok(match formats::parse(text, path, options)? {
             Parsed::Ptspm(instance) => Self::new(instance),
             Parsed::Rcpspr(instance) => Self::new(instance),
@@ -40,7 +40,8 @@ impl Instance {
         })
     }
 
-    /// Reads a file in any supported format.
+    /// Reads a file in any supported format, packed with gzip or not. `-` is standard input, and
+    /// `sets.zip/a.sm` a file in an archive.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         Self::parse(&text::read(path)?, path, options).map_err(|error| error.in_file(path))
@@ -147,14 +148,24 @@ impl Instance {
         self.problem.examine(solution)
     }
 
-    /// Lays a solution out for reading.
+    /// Lays a solution out in full: by job or by vehicle, with end times and the parts of its cost.
+    pub fn timetable(&self, solution: &Solution) -> Result<Table> {
+        self.problem.full_table(solution)
+    }
+
+    /// Lays a solution out in brief, in columns that stay as they are.
     pub fn tabulate(&self, solution: &Solution) -> Result<Table> {
         self.problem.table(solution)
     }
 
     /// Draws a solution as SVG, with its violations marked.
     pub fn plot(&self, solution: &Solution) -> Result<String> {
-        self.problem.plot(solution)
+        self.problem.plot(&[("", solution)])
+    }
+
+    /// Draws solutions one below the other on one scale of time, each under its label.
+    pub fn plot_beside(&self, solutions: &[(&str, &Solution)]) -> Result<String> {
+        self.problem.plot(solutions)
     }
 
     /// The text of the model that `method`, `milp` or `milp-strong`, solves.

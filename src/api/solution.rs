@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use crate::base::error::{Error, Result};
+use crate::base::store::extension;
+use crate::input::sheet::Sheet;
 use crate::input::{json, sol, text};
 use crate::search::Problem;
 
@@ -14,22 +16,35 @@ use crate::search::Problem;
 pub struct Solution {
     file: Option<PathBuf>,
     problem: Option<String>,
-    body: Value,
+    body: Body,
     pub(crate) claimed_objective: Option<f64>,
     pub(crate) claimed_bound: Option<f64>,
 }
 
+#[derive(Debug, Clone)]
+enum Body {
+    Json(Value),
+    Table(Sheet),
+}
+
 impl Solution {
-    /// Reads a solution file: JSON, or the `.sol` text of a routing benchmark.
+    /// Reads a solution file: JSON, the `.sol` text of a routing benchmark, or a table such as CSV.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = text::read(path)?;
+        let is_json = text.lines().any(|line| line.trim_start().starts_with(['{', '[']))
+            || extension(path) == "json";
         let solution = match sol::parse(&text) {
             Some(fields) => fields.and_then(|fields| Self::from_value(&fields)),
-            None => Self::from_json(&text),
+            None if is_json => Self::from_json(&text),
+            None => Sheet::parse(&text).map(|sheet| Self::bare(Body::Table(sheet))),
         };
         let solution = solution.map_err(|error| error.in_file(path))?;
         Ok(Self { file: Some(path.to_owned()), ..solution })
+    }
+
+    fn bare(body: Body) -> Self {
+        Self { file: None, problem: None, body, claimed_objective: None, claimed_bound: None }
     }
 
     /// Reads a solution from JSON text.
@@ -54,7 +69,7 @@ impl Solution {
             Some(inner) => inner,
             None => body,
         };
-        Ok(Self { file: None, problem, body, claimed_objective, claimed_bound })
+        Ok(Self { file: None, problem, body: Body::Json(body), claimed_objective, claimed_bound })
     }
 
     /// Builds a solution from the fields of its format, such as those of an
@@ -65,14 +80,7 @@ impl Solution {
 
     pub(super) fn typed<P: Problem>(solution: &P::Solution) -> Self {
         // It is read back like any other, which checks its indices before a checker follows them.
-        let body = json::untyped(solution);
-        Self {
-            file: None,
-            problem: Some(P::NAME.into()),
-            body,
-            claimed_objective: None,
-            claimed_bound: None,
-        }
+        Self { problem: Some(P::NAME.into()), ..Self::bare(Body::Json(json::untyped(solution))) }
     }
 
     /// The file that it was read from.
@@ -82,14 +90,31 @@ impl Solution {
 
     /// Reads it as a solution of `instance`.
     pub(crate) fn of<P: Problem>(&self, instance: &P) -> Result<P::Solution> {
-        let typed = match &self.problem {
-            Some(other) if other != P::NAME => Err(Error::at(
-                "problem",
-                format!("this solves a {other} instance, not a {} one", P::NAME),
-            )),
-            _ => instance.read_solution(&self.body),
+        self.noting(instance, &mut Vec::new())
+    }
+
+    /// The same, with what the user should know of the reading.
+    pub(crate) fn noting<P: Problem>(
+        &self,
+        instance: &P,
+        notes: &mut Vec<String>,
+    ) -> Result<P::Solution> {
+        let mut read = || {
+            if let Some(other) = self.problem.as_ref().filter(|&other| other != P::NAME) {
+                return Err(Error::at(
+                    "problem",
+                    format!("this solves a {other} instance, not a {} one", P::NAME),
+                ));
+            }
+            let given = match &self.body {
+                Body::Json(json) => json.clone(),
+                Body::Table(sheet) => instance.read_table(sheet)?,
+            };
+            let mut json = instance.normalise(given, notes)?;
+            P::SHAPE.clean(&mut json, notes)?;
+            instance.read_solution(&json)
         };
-        typed.map_err(|error| self.blame(error))
+        read().map_err(|error| self.blame(error))
     }
 
     /// Names this solution's file in an error.

@@ -57,6 +57,14 @@ impl Error {
         Self::Io { file: file.to_owned(), source }
     }
 
+    /// Names the place in an input error that does not have one yet.
+    pub(crate) fn within(mut self, outer: impl Display) -> Self {
+        if let Self::Input { place: place @ None, .. } = &mut self {
+            *place = Some(outer.to_string());
+        }
+        self
+    }
+
     /// Names the file in an input error that does not have one yet.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         if let Self::Input { file: file @ None, .. } = &mut self {

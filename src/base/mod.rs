@@ -10,6 +10,8 @@ pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod random;
 pub(crate) mod safe;
+pub(crate) mod spreadsheet;
 pub(crate) mod step;
 pub(crate) mod store;
 pub(crate) mod subject;
+pub(crate) mod wording;

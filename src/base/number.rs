@@ -27,6 +27,11 @@ pub(crate) fn show(value: f64) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
+/// A number for a table that may be read back, without the noise of sums.
+pub(crate) fn exact(value: f64) -> String {
+    tidy(value).to_string()
+}
+
 /// The integer that `value` equals, if it is exact.
 pub(crate) fn whole(value: f64) -> Option<i64> {
     (value.fract() == 0.0 && value.abs() < 9e15).then_some(value as i64)

@@ -10,10 +10,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::failure::Result;
-use super::instances::files_under;
+use super::instances::{files_under, stem};
 use super::plan::Plan;
-use super::record::{FORMAT, Key, Origin, Record, sha256};
+use super::record::{FORMAT, Key, Origin, Record, sha256, sha256_of};
+use super::request::REPLACED;
 use crate::base::store;
+use crate::input::packed;
 
 const RUNS: &str = "runs";
 const INDEX: &str = "campaign.json";
@@ -37,15 +39,18 @@ impl Archive {
     /// Refuses a plan that does not fit the stored results. Returns the positions of its tasks that
     /// have none.
     pub fn outstanding(&self, plan: &Plan, retry: bool) -> Result<Vec<usize>> {
-        let stored = self.records()?;
-        let blanks = plan.tasks.iter().map(|task| plan.blank_record(task)).collect_vec();
-        let mut provenance = Provenance::default();
-        stored
-            .iter()
-            .try_for_each(|record| provenance.admit(record))
-            .map_err(|cause| self.mixed(&cause))?;
+        let mut stored = self.records()?;
+        let blanks = plan.blank_records();
+        if plan.request.redo {
+            let asked = Provenance::of(&blanks)?;
+            stored.retain(|record| asked.difference(record).is_none());
+        }
+        let mut provenance = Provenance::of(&stored).map_err(|cause| self.mixed(&cause))?;
         blanks.iter().try_for_each(|record| provenance.admit(record)).map_err(|cause| {
-            format!("{} holds results with {cause}; give another --out", self.folder.display())
+            format!(
+                "{} holds results with {cause}; give another --out, or --redo to repeat them",
+                self.folder.display()
+            )
         })?;
         let stored: BTreeMap<&Key, &Record> =
             stored.iter().map(|record| (&record.key, record)).collect();
@@ -63,9 +68,33 @@ impl Archive {
         let runs = self.folder.join(RUNS);
         std::fs::create_dir_all(&runs)
             .map_err(|error| format!("{}: cannot create: {error}", runs.display()))?;
+        if plan.request.redo {
+            self.set_aside(&Provenance::of(&plan.blank_records())?)?;
+        }
         let runs = plan.tasks.iter().map(|task| plan.key(task)).collect();
         store::write_json(&self.folder.join(INDEX), &Index { format: FORMAT, runs })
             .map_err(|error| error.to_string())
+    }
+
+    /// Moves the runs that do not fit to another folder, each under a name that its content makes
+    /// its own.
+    fn set_aside(&self, asked: &Provenance) -> Result<()> {
+        let files = files_under(&self.folder.join(RUNS))?;
+        for file in files.iter().filter(|file| store::extension(file) == "json") {
+            // Another shard may have moved the file a moment ago.
+            let moved = read::<Record>(file).and_then(|record| {
+                if asked.difference(&record).is_none() {
+                    return Ok(());
+                }
+                let folder = self.folder.join(REPLACED);
+                let target = folder.join(format!("{}.{}.json", stem(file), &sha256_of(file)?[..8]));
+                let moved =
+                    std::fs::create_dir_all(&folder).and_then(|()| std::fs::rename(file, &target));
+                moved.map_err(|error| format!("{}: cannot move it: {error}", file.display()))
+            });
+            moved.or_else(|cause| if file.exists() { Err(cause) } else { Ok(()) })?;
+        }
+        Ok(())
     }
 
     pub(super) fn keep(&self, record: &Record) -> Result<()> {
@@ -95,11 +124,7 @@ impl Archive {
                 self.folder.display()
             ));
         }
-        let mut provenance = Provenance::default();
-        records
-            .iter()
-            .try_for_each(|record| provenance.admit(record))
-            .map_err(|cause| self.mixed(&cause))?;
+        Provenance::of(&records).map_err(|cause| self.mixed(&cause))?;
         Ok((if index.exists() { read(&index)? } else { Index::default() }, records))
     }
 
@@ -109,7 +134,8 @@ impl Archive {
         let mut files = if runs.exists() { files_under(&runs)? } else { Vec::new() };
         files.push(self.folder.join(INDEX));
         for record in self.records()? {
-            files.push(record.file.into());
+            let file = Path::new(&record.file);
+            files.push(packed::archive_of(file).unwrap_or(file).to_owned());
             match record.origin {
                 Origin::Reference { file } => files.push(file.into()),
                 Origin::Solution { folder, .. } => {
@@ -134,6 +160,7 @@ impl Archive {
         let summary = |file: &PathBuf| {
             let mut record: Record = read(file)?;
             record.answer.solution = Value::Null;
+            record.answer.trace = Value::Null;
             Ok(record)
         };
         let records: Vec<Record> = files
@@ -174,12 +201,27 @@ struct Provenance<'a> {
 }
 
 impl<'a> Provenance<'a> {
+    fn of(records: &'a [Record]) -> Result<Self> {
+        let mut provenance = Self::default();
+        records.iter().try_for_each(|record| provenance.admit(record)).map(|()| provenance)
+    }
+
     /// The error says how the records before this one differ from it.
     fn admit(&mut self, record: &'a Record) -> Result<()> {
-        let first = *self.first.get_or_insert(record);
+        self.difference(record).map_or(Ok(()), Err)?;
+        self.first.get_or_insert(record);
+        self.hashes.insert(&record.key.instance, &record.sha256);
+        if !record.answer.status.is_failure() {
+            self.origins.entry(&record.key.method).or_insert(&record.origin);
+        }
+        Ok(())
+    }
+
+    fn difference(&self, record: &Record) -> Option<String> {
+        let first = self.first?;
         let Key { instance, method, .. } = &record.key;
         if first.version != record.version {
-            return Err(format!("version {} of haulproof, not {}", first.version, record.version));
+            return Some(format!("version {} of haulproof, not {}", first.version, record.version));
         }
         let mut flags = first.settings.keys().chain(record.settings.keys());
         if let Some(flag) =
@@ -187,32 +229,30 @@ impl<'a> Provenance<'a> {
         {
             let [old, new] =
                 [first, record].map(|one| one.settings.get(flag).map_or("unset", String::as_str));
-            return Err(format!("other settings: --{flag} {old}, not {new}"));
+            return Some(format!("other settings: --{flag} {old}, not {new}"));
         }
-        if *self.hashes.entry(instance).or_insert(&record.sha256) != record.sha256 {
-            return Err(format!(
+        if self.hashes.get(instance.as_str()).is_some_and(|&hash| hash != record.sha256) {
+            return Some(format!(
                 "another content of the instance {instance} than that of {}",
                 record.file
             ));
         }
         // A command that never gave an answer may be mended.
-        if record.answer.status.is_failure() {
-            return Ok(());
-        }
-        match (*self.origins.entry(method).or_insert(&record.origin), &record.origin) {
-            (Origin::Method, Origin::Method)
-            | (Origin::Reference { .. }, Origin::Reference { .. }) => Ok(()),
+        let known =
+            self.origins.get(method.as_str()).filter(|_| !record.answer.status.is_failure())?;
+        match (*known, &record.origin) {
+            (Origin::Reference { .. }, Origin::Reference { .. }) => None,
             (Origin::Solution { folder: old, .. }, Origin::Solution { folder, .. })
                 if old == folder =>
             {
-                Ok(())
+                None
             }
-            (old, new) if old == new => Ok(()),
-            (Origin::Method, _) => Err(format!("a method in the column {method}")),
+            (old, new) if old == new => None,
+            (Origin::Method, _) => Some(format!("a method in the column {method}")),
             (Origin::External { command: source }, _)
             | (Origin::Solution { folder: source, .. }, _)
             | (Origin::Reference { file: source }, _) => {
-                Err(format!("`{source}` in the column {method}"))
+                Some(format!("`{source}` in the column {method}"))
             }
         }
     }

@@ -19,6 +19,14 @@ pub struct Step<'a> {
 }
 
 impl Plan {
+    /// A report with the plan's instances and columns but no results, on which a pattern or a
+    /// comparison can be tried before anything runs.
+    pub fn blank_report(&self) -> Report {
+        let mut records = self.blank_records();
+        records.sort_by(|a, b| a.key.cmp(&b.key));
+        Report::of(&[], &records)
+    }
+
     /// Carries out the runs that have no result yet, and reports on the whole folder. `observe` is
     /// called at the start and after each run. After the options' `stop`, no further run is stored.
     pub fn run(&self, observe: impl Fn(Step) + Sync) -> std::result::Result<Report, Error> {

@@ -4,6 +4,8 @@ use serde_json::Value;
 
 use super::failure::Result;
 use super::record::Claims;
+use crate::input::sheet::{Row, Sheet};
+use crate::input::sol;
 
 /// The instance's file, the seed and the time limit.
 pub(super) const VARIABLES: [&str; 3] =
@@ -73,6 +75,17 @@ pub(super) fn last_json(printed: &str) -> Option<&str> {
         rest = next.trim_start();
     }
     last
+}
+
+/// Whether all that was printed is a table with a number in each row, or routes as in a `.sol`
+/// file.
+pub(super) fn is_table(printed: &str) -> bool {
+    let has_numbers = |sheet: Sheet| {
+        let has_number = |row: &Row| (0..row.cells.len()).any(|column| row.number(column).is_ok());
+        !sheet.rows.is_empty() && sheet.rows.iter().all(has_number)
+    };
+    !printed.starts_with(['{', '['])
+        && (sol::parse(printed).is_some() || Sheet::parse(printed).is_ok_and(has_numbers))
 }
 
 /// What a solution, or a whole result, says of itself.

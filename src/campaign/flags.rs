@@ -31,6 +31,7 @@ pub(super) fn of_options(options: &Options) -> Flags {
             shown(options.memory_limit.map(|bytes| bytes as f64 / f64::from(1 << 20))),
         ),
         ("threads", shown(Some(options.threads).filter(|&threads| threads > 0))),
+        ("gap", shown(options.gap)),
         ("work-limit", shown(options.work_limit)),
         ("iterations", shown(options.iterations)),
         ("label-limit", shown(options.label_limit)),

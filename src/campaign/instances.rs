@@ -1,19 +1,21 @@
 //! Finds a campaign's instances, names them, and recognises those names elsewhere.
 
-use super::request::BOUNDS;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use itertools::Itertools;
 
 use super::failure::Result;
-use super::record::sha256_of;
+use super::record::sha256;
 use super::remarks::Remarks;
-use super::request::Campaign;
+use super::request::{BOUNDS, Campaign, REPLACED};
 use crate::api::{Catalog, Instance};
+use crate::base::error::Error;
 use crate::base::store;
 use crate::formats::{Format, ReadOptions};
+use crate::input::{packed, text};
 use crate::search::Description;
 
 pub struct Entry {
@@ -42,26 +44,64 @@ pub(super) fn collect(request: &Campaign, remarks: &mut Remarks) -> Result<Vec<E
     let mut entries = Vec::new();
     let mut seen = BTreeSet::new();
     for given in &request.instances {
+        let stored = packed::archive_of(given).unwrap_or(given);
         let is_folder =
-            given.metadata().map_err(|error| format!("{}: {error}", given.display()))?.is_dir();
+            stored.metadata().map_err(|error| format!("{}: {error}", given.display()))?.is_dir();
         let files = if is_folder { files_under(given)? } else { vec![given.clone()] };
-        for file in files.into_iter().filter(|file| seen.insert(real(file))) {
-            let extension = store::extension(&file);
-            let is_ours = is_under(&file, &request.out.join("runs"))
-                || real(&file) == real(&request.out.join("campaign.json"));
-            if is_folder && (is_ours || ["csv", "md", "html", "tex", "svg"].contains(&&*extension))
-            {
-                continue;
-            }
-            match read(&file, request) {
-                Ok(entry) => entries.push(entry),
-                Err(_)
-                    if is_folder
-                        && request.solutions.iter().any(|folder| is_under(&file, folder)) => {}
-                Err(cause) if is_folder && Format::from_str(&extension, true).is_err() => {
-                    remarks.notes.push(format!("not taken as an instance: {cause}"));
-                }
-                Err(cause) => remarks.errors.push(cause),
+        for file in files {
+            let is_ours = ["runs", "campaign.json", REPLACED]
+                .iter()
+                .any(|own| is_under(&file, &request.out.join(own)));
+            let mut take =
+                |file: &Path, bytes: std::result::Result<Vec<u8>, Error>, is_among_others: bool| {
+                    let extension = store::extension(&packed::without_gz(file));
+                    if !seen.insert(real(file))
+                        || (is_among_others
+                            && ["csv", "md", "html", "tex", "svg"].contains(&&*extension))
+                    {
+                        return;
+                    }
+                    match bytes.and_then(|bytes| read(file, bytes, request)) {
+                        Ok(entry) => entries.push(entry),
+                        Err(_)
+                            if is_among_others
+                                && request
+                                    .solutions
+                                    .iter()
+                                    .chain(&request.references)
+                                    .any(|own| is_under(file, own)) => {}
+                        Err(cause)
+                            if is_among_others && Format::from_str(&extension, true).is_err() =>
+                        {
+                            remarks.notes.push(format!("not taken as an instance: {cause}"));
+                        }
+                        Err(cause) => remarks.errors.push(cause.to_string()),
+                    }
+                };
+            // An archive that lies in a folder is most often the one that the folder came from.
+            if packed::is_archive(&file) && !is_folder {
+                let mut names = BTreeSet::new();
+                let mut repeated = None;
+                let listed = packed::each_member(&file, |member, reader| {
+                    repeated = repeated
+                        .take()
+                        .or((!names.insert(member.to_owned())).then(|| member.to_owned()));
+                    if !member
+                        .strip_prefix(&file)
+                        .unwrap_or(member)
+                        .iter()
+                        .any(|part| is_hidden(part.as_ref()))
+                    {
+                        take(member, packed::bounded(reader, member), true);
+                    }
+                    ControlFlow::Continue(())
+                });
+                listed.map_err(|error| error.to_string())?;
+                repeated.map_or(Ok(()), |name| {
+                    Err(format!("{}: the archive has two files of this name", name.display()))
+                })?;
+            } else if !(is_folder && is_ours) {
+                take(&file, text::bytes(&file), is_folder);
             }
         }
     }
@@ -79,10 +119,13 @@ pub(super) fn collect(request: &Campaign, remarks: &mut Remarks) -> Result<Vec<E
     Ok(entries)
 }
 
-fn read(file: &Path, request: &Campaign) -> Result<Entry> {
-    let instance = Instance::read(file, &request.reading).map_err(|error| error.to_string())?;
+fn read(file: &Path, bytes: Vec<u8>, request: &Campaign) -> std::result::Result<Entry, Error> {
+    let sha256 = sha256(&bytes);
+    let text = text::decode(&packed::gunzipped(bytes, file)?);
+    let instance = text
+        .and_then(|text| Instance::parse(&text, file, &request.reading))
+        .map_err(|error| error.in_file(file))?;
     let name = stem(file);
-    let sha256 = sha256_of(file)?;
     let own_methods = request
         .own_methods
         .iter()
@@ -117,7 +160,7 @@ pub(super) fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in listing.map_err(|error| format!("{}: {error}", folder.display()))? {
         match entry.path() {
-            path if last_part(&path).starts_with('.') || last_part(&path) == "__MACOSX" => {}
+            path if is_hidden(&path) => {}
             path if entry.file_type().is_ok_and(|kind| kind.is_dir()) => {
                 files.extend(files_under(&path)?)
             }
@@ -128,12 +171,16 @@ pub(super) fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
+fn is_hidden(path: &Path) -> bool {
+    last_part(path).starts_with('.') || last_part(path) == "__MACOSX"
+}
+
 pub(super) fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 pub(super) fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    packed::without_gz(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 pub(super) fn last_part(path: &Path) -> String {

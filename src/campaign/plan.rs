@@ -6,12 +6,14 @@ use itertools::{Itertools, iproduct};
 
 use super::failure::Result;
 use super::instances::{self, Entry, Names, last_part, real, stem};
-use super::record::{Answer, Claims, Ending, FORMAT, Key, Origin, Record, sha256_of};
+use super::record::{Answer, Claims, Ending, FORMAT, Flags, Key, Origin, Record, sha256_of};
 use super::remarks::Remarks;
 use super::request::{BOUNDS, Campaign};
-use super::{external, flags, reference, solutions};
+use super::{external, flags, grid, reference, solutions};
 use crate::api::check_parameters;
 use crate::base::error::Error;
+use crate::input::packed;
+use crate::search::Options;
 
 const MAX_RUNS: usize = 1_000_000;
 
@@ -30,11 +32,28 @@ pub(super) struct Task {
 }
 
 pub(super) enum Work {
-    Method { seed: u64 },
-    Own { seed: u64 },
-    External { command: String, seed: u64 },
-    Solution { folder: PathBuf, file: PathBuf, sha256: String },
-    Reference { file: PathBuf, claims: Claims },
+    /// `point` has the parameters that a grid sets in its column.
+    Method {
+        method: String,
+        point: Flags,
+        seed: u64,
+    },
+    Own {
+        seed: u64,
+    },
+    External {
+        command: String,
+        seed: u64,
+    },
+    Solution {
+        folder: PathBuf,
+        file: PathBuf,
+        sha256: String,
+    },
+    Reference {
+        file: PathBuf,
+        claims: Claims,
+    },
 }
 
 impl Campaign {
@@ -52,7 +71,12 @@ impl Plan {
         let mut remarks = Remarks::default();
         let instances = instances::collect(&request, &mut remarks)?;
         let mut plan = Self { request, remarks, instances, tasks: Vec::new() };
-        let columns = plan.request.methods.len()
+        let points = plan
+            .request
+            .grid
+            .iter()
+            .fold(1_usize, |points, (_, values)| points.saturating_mul(values.len()));
+        let columns = plan.request.methods.len() * points.min(MAX_RUNS + 1)
             + plan.request.own_methods.len()
             + plan.request.externals.len();
         if plan.instances.len() * columns * usize::from(plan.request.seeds) > MAX_RUNS {
@@ -63,6 +87,12 @@ impl Plan {
         plan.add_own_methods()?;
         plan.add_externals()?;
         plan.add_files()?;
+        if plan.tasks.is_empty() {
+            return Err(
+                "the campaign has no column; give a method, a command, solutions or a reference"
+                    .into(),
+            );
+        }
         Ok(plan)
     }
 
@@ -90,12 +120,19 @@ impl Plan {
             } else {
                 usize::MAX
             });
-            let task = |(seed, instance)| Task {
-                instance,
-                column: method.clone(),
-                work: Work::Method { seed },
-            };
-            self.tasks.extend(iproduct!(seeds, takers).map(task));
+            let routines =
+                takers.iter().flat_map(|&instance| self.instances[instance].routines(method));
+            for point in grid::points(
+                &self.request.grid,
+                &routines.unique_by(|routine| routine.parameter_names()).collect_vec(),
+            ) {
+                let task = |(seed, &instance)| Task {
+                    instance,
+                    column: grid::column(method, &point),
+                    work: Work::Method { method: method.clone(), point: point.clone(), seed },
+                };
+                self.tasks.extend(iproduct!(seeds.clone(), &takers).map(task));
+            }
         }
         Ok(())
     }
@@ -126,7 +163,21 @@ impl Plan {
         let routines = iproduct!(problems, &self.request.methods)
             .flat_map(|(entry, method)| entry.routines(method));
         let own = self.request.own_methods.iter().collect_vec();
-        check_parameters(&self.request.options, &routines.cloned().collect_vec(), &own)
+        let routines = routines.cloned().collect_vec();
+        let mut on_grid = Options::default();
+        for (name, values) in &self.request.grid {
+            if values.iter().all(String::is_empty)
+                || on_grid.parameters.contains_key(name)
+                || self.request.options.parameters.contains_key(name)
+            {
+                return Err(Error::Usage(format!(
+                    "the parameter {name} of the grid needs some values, and must be set only there"
+                )));
+            }
+            on_grid.set(name, "");
+        }
+        check_parameters(&on_grid, &routines, &[])?;
+        check_parameters(&self.request.options, &routines, &own)
     }
 
     fn add_externals(&mut self) -> Result<()> {
@@ -173,7 +224,9 @@ impl Plan {
         }
         for file in &self.request.references {
             let column = self.free_name(in_folder(file, stem(file)))?;
-            for (instance, claims) in reference::read(file, &names, &mut self.remarks)? {
+            for (instance, claims) in
+                reference::read(file, &self.instances, &names, &mut self.remarks)?
+            {
                 self.tasks.push(Task {
                     instance,
                     column: column.clone(),
@@ -206,7 +259,11 @@ impl Plan {
             Work::Solution { file, .. } | Work::Reference { file, .. } => Some(file),
             Work::Method { .. } | Work::Own { .. } | Work::External { .. } => None,
         });
-        self.instances.iter().map(|entry| &entry.file).chain(given).map(PathBuf::as_path)
+        self.instances
+            .iter()
+            .map(|entry| &entry.file)
+            .chain(given)
+            .map(|file| packed::archive_of(file).unwrap_or(file))
     }
 
     /// The runs that may take the whole time limit.
@@ -219,7 +276,7 @@ impl Plan {
 
     pub(super) fn key(&self, task: &Task) -> Key {
         let run = match &task.work {
-            Work::Method { seed } | Work::Own { seed } | Work::External { seed, .. } => {
+            Work::Method { seed, .. } | Work::Own { seed } | Work::External { seed, .. } => {
                 seed.to_string()
             }
             Work::Solution { folder, file, .. } => {
@@ -232,6 +289,10 @@ impl Plan {
             method: task.column.clone(),
             run,
         }
+    }
+
+    pub(super) fn blank_records(&self) -> Vec<Record> {
+        self.tasks.iter().map(|task| self.blank_record(task)).collect()
     }
 
     /// The task's record as far as it is known without running anything.

@@ -9,6 +9,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::failure::Result;
+use crate::input::text;
 
 /// The version of a campaign's files.
 pub const FORMAT: u32 = 1;
@@ -84,6 +85,10 @@ pub struct Answer {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
     pub seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds_to_best: Option<f64>,
+    #[serde(skip_serializing_if = "Value::is_null")]
+    pub trace: Value,
     pub claims: Claims,
     pub note: Option<String>,
     pub contradiction: Option<String>,
@@ -147,7 +152,5 @@ pub fn sha256(bytes: &[u8]) -> String {
 }
 
 pub fn sha256_of(file: &Path) -> Result<String> {
-    std::fs::read(file)
-        .map(|bytes| sha256(&bytes))
-        .map_err(|error| format!("{}: {error}", file.display()))
+    text::bytes(file).map(|bytes| sha256(&bytes)).map_err(|error| error.to_string())
 }

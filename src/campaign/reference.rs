@@ -7,10 +7,10 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::failure::Result;
-use super::instances::{Names, last_part, stem};
-use super::numerals;
+use super::instances::{Entry, Names, last_part, stem};
 use super::record::Claims;
 use super::remarks::Remarks;
+use super::{numerals, psplib_table};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
@@ -57,12 +57,16 @@ struct Table {
 /// The claims on each instance, by its position.
 pub(super) fn read(
     file: &Path,
+    entries: &[Entry],
     names: &Names,
     remarks: &mut Remarks,
 ) -> Result<BTreeMap<usize, Claims>> {
     let text = text::read(file).map_err(|error| error.to_string())?;
     let mut notes = Vec::new();
-    let claims = Table::find(&text).and_then(|table| table.claims(names, &mut notes));
+    let claims = match psplib_table::is_one(&text) {
+        true => psplib_table::read(&text, file, entries),
+        false => Table::find(&text).and_then(|table| table.claims(names, &mut notes)),
+    };
     remarks.notes.extend(notes.iter().map(|note| format!("{}: {note}", file.display())));
     claims.map_err(|cause| format!("{}: {cause}", file.display()))
 }

@@ -13,12 +13,15 @@ use crate::search::Options;
 /// Stands among the methods for all the bounds.
 pub(super) const BOUNDS: &str = "bounds";
 
+/// The folder of a campaign that keeps the runs which were redone.
+pub(super) const REPLACED: &str = "replaced";
+
 /// Instances, methods and limits, and the folder that keeps the results. A campaign that is run
 /// again goes on from the runs that the folder has.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Campaign {
-    /// Instance files, and folders of them.
+    /// Instance files, and folders, `.zip` or `.tar.gz` archives of them.
     pub instances: Vec<PathBuf>,
     /// The folder that keeps the results.
     pub out: PathBuf,
@@ -35,6 +38,11 @@ pub struct Campaign {
     pub jobs: usize,
     /// Whether the runs that gave no answer are repeated.
     pub retry: bool,
+    /// Whether the runs of another version, other settings or a changed instance are repeated.
+    /// Their files move to the folder `replaced`. Without this, they are an error.
+    pub redo: bool,
+    /// Parameters of our methods, each with some values. Each combination is a column.
+    pub grid: Vec<(String, Vec<String>)>,
     /// The part of the campaign to run, if not all.
     pub shard: Option<Shard>,
     /// Folders of solutions, in files that are named after the instances. Each is a column.
@@ -66,6 +74,8 @@ impl Campaign {
             options: Options { time_limit: Some(Duration::from_secs(60)), ..Options::default() },
             jobs: 1,
             retry: false,
+            redo: false,
+            grid: Vec::new(),
             shard: None,
             solutions: Vec::new(),
             externals: Vec::new(),
@@ -92,9 +102,13 @@ impl Campaign {
         flags::seconds(self.options.time_limit)
     }
 
-    /// The options of one run.
+    /// The options of one run. The search for a conflict would count as time of the proof.
     pub(super) fn run_options(&self) -> Options {
-        Options { threads: self.options.threads.max(1), ..self.options.clone() }
+        Options {
+            threads: self.options.threads.max(1),
+            skips_conflict: true,
+            ..self.options.clone()
+        }
     }
 
     /// Without a limit of the user's, the jobs share three quarters of what is available.

@@ -2,17 +2,18 @@
 
 use std::ffi::OsString;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
+use tempfile::TempDir;
 
 use super::archive::Archive;
 use super::failure::Result;
-use super::instances::Entry;
+use super::instances::{Entry, last_part};
 use super::plan::{Plan, Task, Work};
 use super::record::{Answer, Claims, Ending, Flags, Record, sha256_of};
 use super::request::BOUNDS;
@@ -20,7 +21,7 @@ use super::supervise::{self, Caps, Exit};
 use super::{external, flags};
 use crate::api::{Instance, Solution};
 use crate::base::error::Error;
-use crate::input::{json, text};
+use crate::input::{json, packed, text};
 use crate::search::Options;
 
 /// The checker may search for the units of an RTP solution.
@@ -63,8 +64,15 @@ impl Runner<'_> {
     fn record(&self, task: &Task) -> Result<Record> {
         let blank = self.plan.blank_record(task);
         let entry = &self.plan.instances[task.instance];
-        let answer = std::path::absolute(&entry.file).and_then(|instance| match &task.work {
-            Work::Method { seed } => self.method(entry, &instance, &task.column, *seed),
+        if matches!(task.work, Work::Reference { .. }) {
+            return Ok(blank);
+        }
+        let unpacked = unpack(&entry.file)?;
+        let file = unpacked.as_ref().map_or(&entry.file, |(_, file)| file);
+        let answer = std::path::absolute(file).and_then(|instance| match &task.work {
+            Work::Method { method, point, seed } => {
+                self.method(entry, &instance, method, point, *seed)
+            }
             Work::Own { seed } => self.own_method(&instance, &task.column, *seed),
             Work::External { command, seed } => self.external(&instance, command, *seed),
             Work::Solution { file, .. } => self.judge(&instance, file),
@@ -90,6 +98,7 @@ impl Runner<'_> {
     ) -> io::Result<Exit> {
         let reading = flags::of_reading(&self.plan.request.reading);
         let mut words = vec![program.into(), command.into(), "--json".into()];
+        words.extend((command == "solve").then(|| "--no-conflict".into()));
         words.extend(
             flags
                 .iter()
@@ -174,6 +183,8 @@ impl Runner<'_> {
                 infeasible: outcome.claims_infeasible,
                 ..Claims::default()
             },
+            seconds_to_best: outcome.seconds_to_best,
+            trace: json::untyped(&outcome.trace),
             note,
             solution: outcome.solution.unwrap_or_default(),
             parameters: outcome.parameters,
@@ -186,9 +197,11 @@ impl Runner<'_> {
         entry: &Entry,
         instance: &Path,
         method: &str,
+        point: &Flags,
         seed: u64,
     ) -> io::Result<Answer> {
         let mut options = self.options_here(seed);
+        options.parameters.extend(point.clone());
         options.parameters.retain(|name, _| {
             entry.routines(method).iter().any(|routine| routine.parameter_names().contains(name))
         });
@@ -252,9 +265,12 @@ impl Runner<'_> {
         if exit.code != 0 || exit.killed.is_some() {
             return Ok(exit.failure());
         }
-        let Some(printed) = external::last_json(&exit.printed) else {
-            let answer =
-                Answer::noted(Ending::Unreadable, "it printed no whole JSON list or object");
+        let table = || Some(exit.printed.as_str()).filter(|printed| external::is_table(printed));
+        let Some(printed) = external::last_json(&exit.printed).or_else(table) else {
+            let answer = Answer::noted(
+                Ending::Unreadable,
+                "it printed no whole JSON list or object, and no table",
+            );
             return Ok(Answer { seconds: Some(exit.seconds), ..answer });
         };
         let file = tempfile::NamedTempFile::new()?;
@@ -301,12 +317,35 @@ impl Runner<'_> {
             status,
             objective: check["objective"].as_f64(),
             seconds,
+            seconds_to_best: given["seconds_to_best"].as_f64(),
             claims,
             note,
             solution,
             ..Answer::default()
         })
     }
+}
+
+/// Gives a packed instance a plain file, which lasts as long as its folder is kept. Nothing of the
+/// archive's path is in it but the harmless letters of the last part.
+fn unpack(file: &Path) -> Result<Option<(TempDir, PathBuf)>> {
+    if packed::archive_of(file).is_none() && packed::without_gz(file) == file {
+        return Ok(None);
+    }
+    let bytes = text::bytes(file)
+        .and_then(|bytes| packed::gunzipped(bytes, file))
+        .map_err(|error| error.to_string())?;
+    let plain = |letter: char| {
+        if letter.is_ascii_alphanumeric() || ".-".contains(letter) { letter } else { '_' }
+    };
+    let name: String = last_part(&packed::without_gz(file)).chars().map(plain).collect();
+    let written = tempfile::tempdir().and_then(|folder| {
+        let path = folder
+            .path()
+            .join(name[name.len().saturating_sub(200)..].trim_start_matches(['.', '-']));
+        std::fs::write(&path, bytes).map(|()| Some((folder, path)))
+    });
+    written.map_err(|error| format!("{}: cannot unpack it: {error}", file.display()))
 }
 
 /// The error with which a command of ours ended.

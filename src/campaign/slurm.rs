@@ -107,13 +107,24 @@ fn command_line(campaign: &Campaign) -> Vec<OsString> {
         ("jobs", campaign.jobs.max(1) as u64),
     ];
     settings.extend(counts.map(|(flag, count)| (flag.into(), count.to_string())));
-    let mut words =
-        vec![flags::word("out", &campaign.out), flags::word("methods", campaign.methods.join(","))];
+    let methods =
+        if campaign.methods.is_empty() { "none".to_owned() } else { campaign.methods.join(",") };
+    let mut words = vec![flags::word("out", &campaign.out), flags::word("methods", methods)];
     words.extend(settings.iter().map(|(flag, value)| flags::word(flag, value)));
     words.extend(campaign.solutions.iter().map(|folder| flags::word("solutions", folder)));
     words.extend(campaign.externals.iter().map(|command| flags::word("external", command)));
     words.extend(campaign.external_names.iter().map(|name| flags::word("external-name", name)));
     words.extend(campaign.references.iter().map(|file| flags::word("reference", file)));
+    let list = |values: &[String]| {
+        values.join(if values.iter().any(|value| value.contains(',')) { ";" } else { "," })
+    };
+    words.extend(
+        campaign
+            .grid
+            .iter()
+            .map(|(name, values)| flags::word("grid", format!("{name}={}", list(values)))),
+    );
+    words.extend(campaign.redo.then(|| "--redo".into()));
     words.extend(campaign.retry.then_some("--retry").into_iter().chain(["--"]).map(OsString::from));
     words.extend(campaign.instances.iter().map(OsString::from));
     words

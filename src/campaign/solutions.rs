@@ -23,9 +23,20 @@ pub(super) fn matched(
     let mut strays = Vec::new();
     let instances: std::collections::BTreeSet<_> =
         entries.iter().map(|entry| real(&entry.file)).collect();
-    for file in files_under(folder)?.into_iter().filter(|file| !instances.contains(&real(file))) {
-        let is_companion = ["log", "csv", "md", "svg", "png", "pdf", "lp", "mps"]
-            .contains(&&*store::extension(&file));
+    let files = files_under(folder)?;
+    let is_table = |file: &Path| store::extension(file) == "csv";
+    let is_other = |file: &Path| {
+        ["log", "md", "svg", "png", "pdf", "lp", "mps"].contains(&&*store::extension(file))
+    };
+    // Where there are solutions in other forms, a table is taken for a log or a summary.
+    let has_others = files.iter().any(|file| {
+        !is_table(file)
+            && !is_other(file)
+            && !instances.contains(&real(file))
+            && matches!(names.find(&spellings(file)), Ok(Some(_)))
+    });
+    for file in files.iter().filter(|file| !instances.contains(&real(file))).cloned() {
+        let is_companion = is_other(&file) || (is_table(&file) && has_others);
         match names
             .find(&spellings(&file))
             .map_err(|cause| format!("{}: {cause}", file.display()))?

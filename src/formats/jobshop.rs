@@ -35,7 +35,9 @@ fn shop(name: &str, jobs: Jobs, machines: usize, first: usize) -> Result<Rtp> {
             previous.replace(task).inspect(|&before| plan.precede(before, task));
         }
     }
-    plan.finish()
+    let mut instance = plan.finish()?;
+    instance.first_mode = first;
+    Ok(instance)
 }
 
 /// The words from the first line of numbers on. Libraries put a description above the counts, and

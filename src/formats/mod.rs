@@ -16,13 +16,15 @@ mod words;
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::input::json;
 use crate::input::limits::MAX_WORDS;
+use crate::input::{json, packed, text};
 
 pub use options::{Format, ReadOptions};
 
 /// Reads `text`. The path gives the instance its default name, and may tell its format.
 pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Parsed> {
+    let is_piped = path == Path::new(text::STANDARD_INPUT);
+    let path = &if is_piped { "instance".into() } else { packed::without_gz(path) };
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     if !is_json(text) && text.split_whitespace().nth(MAX_WORDS).is_some() {
         return Err(Error::input(format!("the file has more than the limit of {MAX_WORDS} words")));

@@ -64,7 +64,7 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
                 .zip(&row[1 + renewable..])
                 .fold(mode, |mode: Mode, (&budget, &amount)| mode.spending(budget, amount))
         };
-        tasks.push(plan.activity(format!("activity {}", job + 1), modes.iter().map(mode)));
+        tasks.push(plan.activity(format!("job {}", job + 1), modes.iter().map(mode)));
     }
     project::precede(&mut plan, &tasks, &successors)?;
     let release = release_date(text)?;
@@ -88,6 +88,7 @@ pub(super) fn read(text: &str, name: &str) -> Result<Rtp> {
         plan.setup(resource, tasks[from], tasks[to], times[from][to].max(is_backwards.into()));
     }
     let mut instance = plan.finish()?;
+    instance.first_mode = 1;
     instance.notes.extend(detour(&transfers, &rows));
     instance.notes.extend(open_end(text));
     Ok(instance)
@@ -239,6 +240,6 @@ fn detour(transfers: &[Vec<Row>], rows: &[Vec<Row>]) -> Option<String> {
         })?;
     let [k, from, via, to] = [k, from, via, to].map(|index| index + 1);
     Some(format!(
-        "R {k} gets from activity {from} to {to} sooner by way of {via}; the direct time binds all the same"
+        "R {k} gets from job {from} to {to} sooner by way of {via}; the direct time binds all the same"
     ))
 }

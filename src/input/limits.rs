@@ -5,6 +5,9 @@ use std::fmt::Display;
 use crate::base::error::{Error, Result};
 
 pub(crate) const MAX_FILE_BYTES: u64 = 128 << 20;
+/// An archive once it is unpacked, and its files.
+pub(super) const MAX_ARCHIVE_BYTES: u64 = 1 << 30;
+pub(super) const MAX_MEMBERS: usize = 100_000;
 /// Places, activities, requests, events or vehicles in one instance.
 pub(crate) const MAX_COUNT: usize = 5_000;
 /// The entries of any other list in JSON: numbers or lists, and objects.
@@ -14,7 +17,7 @@ pub(super) const MAX_OBJECTS: usize = 8_000_000;
 pub(crate) const MAX_WORDS: usize = 20_000_000;
 /// Any one duration, load or cost.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e9;
-const MAX_MOMENT: f64 = 1e15;
+pub(crate) const MAX_MOMENT: f64 = 1e15;
 
 pub(crate) fn magnitude(place: impl Display, value: f64) -> Result<f64> {
     if value.abs() <= MAX_MAGNITUDE {

@@ -1,9 +1,13 @@
 //! What every reader shares: decoding, JSON, limits and travel values.
 
 pub(crate) mod json;
+pub(crate) mod keyed;
+pub(crate) mod lenient;
 pub(crate) mod limits;
 pub(crate) mod outline;
+pub(crate) mod packed;
 pub(super) mod plane;
+pub(crate) mod sheet;
 pub(crate) mod sol;
 mod strict;
 pub(crate) mod text;

@@ -1,31 +1,49 @@
 //! Turns a file into text, however it was saved.
 
-use std::io::Read;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::limits::MAX_FILE_BYTES;
+use super::packed;
 use crate::base::error::{Error, Result};
 
-/// Reads a text file as every reader here does: in UTF-8, UTF-16 or Latin-1, with any line ending.
+/// The path that stands for standard input.
+pub(crate) const STANDARD_INPUT: &str = "-";
+
+/// Reads a text file as every reader here does: in UTF-8, UTF-16 or Latin-1, with any line ending,
+/// and packed with gzip or not. `-` is standard input, and `sets.zip/a.sm` a file in an archive.
 pub fn read(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|source| Error::io(path, source))?;
-    decode(&bytes).map_err(|error| error.in_file(path))
+    decode(&packed::gunzipped(bytes(path)?, path)?).map_err(|error| error.in_file(path))
+}
+
+/// A file as it is stored.
+pub(crate) fn bytes(path: &Path) -> Result<Vec<u8>> {
+    static HAS_READ_INPUT: AtomicBool = AtomicBool::new(false);
+    if path == Path::new(STANDARD_INPUT) {
+        if HAS_READ_INPUT.swap(true, Relaxed) {
+            return Err(Error::Usage(
+                "`-` can stand for only one file, since standard input is read once".into(),
+            ));
+        }
+        packed::bounded(std::io::stdin(), path)
+    } else if let Some(archive) = packed::archive_of(path) {
+        packed::member(archive, path)
+    } else if packed::is_archive(path) && path.is_file() {
+        let cause = format!(
+            "this is an archive; give it to `bench`, or name one of its files, as in {}",
+            path.join("FILE").display()
+        );
+        Err(Error::input(cause).in_file(path))
+    } else {
+        packed::bounded(std::fs::File::open(path).map_err(|source| Error::io(path, source))?, path)
+    }
 }
 
 /// Decodes UTF-8, UTF-16 or Latin-1, with every line ended by `\n`.
-fn decode(bytes: &[u8]) -> Result<String> {
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(Error::input(format!(
-            "the file is over the limit of {} MiB",
-            MAX_FILE_BYTES >> 20
-        )));
-    }
+pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     // Every format begins with an ASCII character, whose zero byte gives UTF-16 away.
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),

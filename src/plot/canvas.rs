@@ -17,7 +17,7 @@ pub(super) const FAINT: &str = "#dde2e8";
 pub(super) const ALARM: &str = "#d1001f";
 
 pub(super) struct Canvas {
-    pub content: Group,
+    content: Group,
     /// The top of what comes next.
     pub y: f64,
     /// The numbers, from 1, of the violations that concern each subject.
@@ -25,15 +25,56 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(violations: &[Mark]) -> Self {
-        let mut faults: Map<Subject, Vec<usize>> = Map::default();
+    pub fn new() -> Self {
+        Self { content: Group::new(), y: MARGIN, faults: Map::default() }
+    }
+
+    /// Makes these the violations of what is drawn from now on.
+    pub fn blame(&mut self, violations: &[Mark]) {
+        self.faults.clear();
         for (violation, number) in violations.iter().zip(1..) {
             violation
                 .subjects
                 .iter()
-                .for_each(|&subject| faults.entry(subject).or_default().push(number));
+                .for_each(|&subject| self.faults.entry(subject).or_default().push(number));
         }
-        Self { content: Group::new(), y: MARGIN, faults }
+    }
+
+    pub fn heading(&mut self, words: &str, colour: &str) {
+        let heading = text(MARGIN, self.y + 8.0, "start", &shortened(words, 110));
+        self.add(heading.set("font-size", 16).set("font-weight", "bold").set("fill", colour));
+        self.y += 26.0;
+    }
+
+    /// Lays out the entries of a legend in lines. `draw` gets an entry's position and its left edge
+    /// and middle, and has 24 pixels for its sample.
+    pub fn legend(&mut self, names: &[String], draw: impl Fn(&mut Self, usize, [f64; 2])) {
+        let mut x = MARGIN;
+        for (position, name) in names.iter().enumerate() {
+            if x + 30.0 + width_of(name) > WIDTH - MARGIN {
+                x = MARGIN;
+                self.y += 22.0;
+            }
+            draw(self, position, [x, self.y + 11.0]);
+            self.add(text(x + 30.0, self.y + 11.0, "start", name).set("class", "legend"));
+            x += 44.0 + width_of(name);
+        }
+        self.y += if names.is_empty() { 0.0 } else { 24.0 };
+    }
+
+    /// The finished document.
+    pub fn page(self, title: &str) -> String {
+        let height = (self.y + MARGIN).ceil();
+        let page = svg::Document::new()
+            .set("viewBox", (0, 0, WIDTH, height))
+            .set("width", WIDTH)
+            .set("height", height);
+        let page = page
+            .set("font-family", "Helvetica, Arial, sans-serif")
+            .set("font-size", 12)
+            .set("fill", INK);
+        let paper = rectangle(0.0, 0.0, WIDTH, height).set("fill", "white");
+        format!("{}\n", page.set("role", "img").add(hint(title)).add(paper).add(self.content))
     }
 
     pub fn add(&mut self, node: impl Into<Box<dyn Node>>) {
@@ -104,4 +145,17 @@ fn printable(words: &str) -> String {
         |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
         " ",
     )
+}
+
+/// A colour for each number, as far as can be from those before it. None is red, which marks
+/// violations. `lightness` is from 0 to 1.
+pub(super) fn colour(number: usize, lightness: f64) -> String {
+    let hue = 25.0 + (180.0 + 116.5 * number as f64) % 305.0;
+    let lightness = lightness + [0.0, 0.09, -0.09][number / 8 % 3];
+    let channel = |shift: f64| {
+        let sector = (shift + hue / 30.0) % 12.0;
+        let chroma = 0.7 * lightness.min(1.0 - lightness);
+        (255.0 * (lightness - chroma * (sector - 3.0).min(9.0 - sector).clamp(-1.0, 1.0))) as u8
+    };
+    format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(8.0), channel(4.0))
 }

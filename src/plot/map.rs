@@ -1,23 +1,52 @@
 //! The routes on the plane.
 
 use itertools::Itertools;
-use svg::node::element::{Circle, Group, Path};
+use svg::node::element::{Circle, Group, Path, Rectangle};
 
 use super::canvas::{
-    ALARM, Canvas, FAINT, INK, MARGIN, WIDTH, line, pixel, rectangle, text, width_of,
+    ALARM, Canvas, FAINT, INK, MARGIN, WIDTH, colour, line, pixel, rectangle, text, width_of,
 };
 use super::picture::RouteMap;
 
 const PADDING: f64 = 24.0;
-/// No red, which marks violations.
-const COLOURS: [&str; 8] =
-    ["#1c6aa8", "#d98a00", "#00875f", "#a0529c", "#2aa5c9", "#7a5c1e", "#52606d", "#7f9c1b"];
+/// The legend names no more routes than this.
+const MAX_ROUTES: usize = 48;
+
+fn route_colour(route: usize) -> String {
+    colour(route, 0.38)
+}
+
+fn depot([x, y]: [f64; 2]) -> Rectangle {
+    rectangle(x - 5.0, y - 5.0, 10.0, 10.0)
+}
+
+fn stop([x, y]: [f64; 2]) -> Circle {
+    Circle::new().set("cx", pixel(x)).set("cy", pixel(y)).set("r", 3).set("fill", "white")
+}
+
+fn legend(canvas: &mut Canvas, map: &RouteMap) {
+    let routes =
+        map.legs.iter().map(|leg| leg.route).unique().sorted().take(MAX_ROUTES).collect_vec();
+    let marks = ["depot", "place", map.strokes[0], map.strokes[1]].map(str::to_owned);
+    let names = marks
+        .into_iter()
+        .chain(routes.iter().map(|route| format!("{} {route}", map.noun)))
+        .collect_vec();
+    canvas.legend(&names, |canvas, position, [x, y]| {
+        let stroke = |colour: &str| line([x, y], [x + 24.0, y], colour).set("stroke-width", 1.8);
+        match position {
+            0 => canvas.add(depot([x + 16.0, y])),
+            1 => canvas.add(stop([x + 18.0, y]).set("stroke", INK)),
+            2 => canvas.add(stroke(INK)),
+            3 => canvas.add(stroke(INK).set("stroke-width", 1).set("stroke-dasharray", "4 4")),
+            _ => canvas.add(stroke(&route_colour(routes[position - 4])).set("stroke-width", 3)),
+        }
+    });
+    canvas.y += 4.0;
+}
 
 pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
-    let caption =
-        "Routes, each in its colour: solid when loaded, dashed when empty. A square is a depot.";
-    canvas.add(text(MARGIN, canvas.y + 16.0, "start", caption));
-    canvas.y += 30.0;
+    legend(canvas, map);
     let (points, height) = project(map, canvas.y);
     canvas.add(
         rectangle(MARGIN, canvas.y, WIDTH - 2.0 * MARGIN, height)
@@ -28,8 +57,8 @@ pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
     for leg in &map.legs {
         let [from, to] = leg.places.map(|place| points[place]);
         let fault = canvas.fault(leg.subject);
-        let colour = if fault.is_some() { ALARM } else { COLOURS[leg.route % COLOURS.len()] };
-        let stroke = line(from, to, colour).set("class", "leg");
+        let colour = if fault.is_some() { ALARM.to_owned() } else { route_colour(leg.route) };
+        let stroke = line(from, to, &colour).set("class", "leg");
         canvas.add(match leg.is_loaded {
             true => stroke.set("stroke-width", if map.legs.len() > 150 { 1.2 } else { 1.8 }),
             false => stroke.set("stroke-dasharray", "4 4").set("opacity", 0.7),
@@ -44,14 +73,8 @@ pub(super) fn draw(canvas: &mut Canvas, map: &RouteMap) {
     {
         let mark = Group::new().set("class", "place").set("stroke", INK);
         canvas.add(match place.is_depot {
-            true => mark.add(rectangle(x - 5.0, y - 5.0, 10.0, 10.0)),
-            false => mark.add(
-                Circle::new()
-                    .set("cx", pixel(x))
-                    .set("cy", pixel(y))
-                    .set("r", 3)
-                    .set("fill", "white"),
-            ),
+            true => mark.add(depot([x, y])),
+            false => mark.add(stop([x, y])),
         });
         if labels.iter().all(|other| {
             (other[0] - x).abs() > width_of(&place.label) || (other[1] - y).abs() > 11.0

@@ -5,44 +5,48 @@ mod gantt;
 mod levels;
 mod map;
 mod picture;
+mod progress;
 mod timeline;
 
-use canvas::{ALARM, Canvas, INK, MARGIN, WIDTH, hint, rectangle, shortened, text};
+use itertools::Itertools;
+
+use canvas::{ALARM, Canvas, INK, MARGIN, hint, shortened, text};
 use timeline::Timeline;
 
-pub(crate) use picture::{Kind, Lane, Leg, Level, Picture, RouteMap};
+pub(crate) use picture::{
+    Caption, Kind, Lane, Leg, Level, LevelStep, Mark, Panel, Picture, RouteMap,
+};
+pub(crate) use progress::{Moment, progress};
 
 const MAX_LISTED: usize = 20;
 /// A taller chart has its scale at the top too.
 const TALL: usize = 16;
 
-pub(crate) fn svg(name: &str, picture: &Picture, caption: &Caption) -> String {
-    let mut canvas = Canvas::new(&caption.violations);
-    let title = format!("{}: {}", shortened(name, 50), caption.verdict);
-    let heading = text(MARGIN, canvas.y + 8.0, "start", &title)
-        .set("font-size", 16)
-        .set("font-weight", "bold");
-    canvas.add(heading.set("fill", if caption.is_sound { INK } else { ALARM }));
-    canvas.y += 26.0;
-    list(&mut canvas, &caption.violations);
-    chart(&mut canvas, picture);
-    picture.map.iter().for_each(|routes| map::draw(&mut canvas, routes));
-    let height = (canvas.y + MARGIN).ceil();
-    let page = svg::Document::new()
-        .set("viewBox", (0, 0, WIDTH, height))
-        .set("width", WIDTH)
-        .set("height", height);
-    let page = page
-        .set("font-family", "Helvetica, Arial, sans-serif")
-        .set("font-size", 12)
-        .set("fill", INK);
-    let paper = rectangle(0.0, 0.0, WIDTH, height).set("fill", "white");
-    format!(
-        "{}\n",
-        page.set("role", "img")
-            .add(hint(&format!("{name}: {}", caption.verdict)))
-            .add(paper)
-            .add(canvas.content)
+/// The charts share one scale of time, and come before the maps so that they can be compared.
+pub(crate) fn svg(panels: &[Panel]) -> String {
+    let mut canvas = Canvas::new();
+    let timeline = Timeline::over(panels.iter().map(|panel| &panel.picture));
+    for (number, Panel { name, picture, caption }) in panels.iter().enumerate() {
+        canvas.y += if number > 0 { 16.0 } else { 0.0 };
+        canvas.blame(&caption.violations);
+        canvas.heading(
+            &format!("{}: {}", shortened(name, 60), caption.verdict),
+            if caption.is_sound { INK } else { ALARM },
+        );
+        list(&mut canvas, &caption.violations);
+        chart(&mut canvas, &timeline, picture);
+    }
+    for Panel { name, picture, caption } in panels {
+        let Some(routes) = &picture.map else { continue };
+        canvas.blame(&caption.violations);
+        canvas.y += 10.0;
+        if panels.len() > 1 {
+            canvas.heading(name, INK);
+        }
+        map::draw(&mut canvas, routes);
+    }
+    canvas.page(
+        &panels.iter().map(|panel| format!("{}: {}", panel.name, panel.caption.verdict)).join("; "),
     )
 }
 
@@ -63,21 +67,18 @@ fn list(canvas: &mut Canvas, violations: &[Mark]) {
     canvas.y += if violations.is_empty() { 0.0 } else { 8.0 };
 }
 
-fn chart(canvas: &mut Canvas, picture: &Picture) {
-    let timeline = Timeline::over(picture);
-    gantt::legend(canvas, &picture.groups);
+fn chart(canvas: &mut Canvas, timeline: &Timeline, picture: &Picture) {
+    gantt::legend(canvas, timeline, &picture.groups);
     if picture.groups.iter().map(Vec::len).sum::<usize>() > TALL {
         timeline.scale(canvas);
     }
     for group in picture.groups.iter().filter(|group| !group.is_empty()) {
         canvas.y += 8.0;
-        group.iter().for_each(|lane| gantt::lane(canvas, &timeline, lane));
+        group.iter().for_each(|lane| gantt::lane(canvas, timeline, lane));
     }
     for level in &picture.levels {
         canvas.y += 8.0;
-        levels::draw(canvas, &timeline, level);
+        levels::draw(canvas, timeline, level);
     }
     timeline.scale(canvas);
 }
-pub(crate) use picture::LevelStep;
-pub(crate) use picture::{Caption, Mark};

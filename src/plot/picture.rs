@@ -34,6 +34,7 @@ pub(crate) enum Kind {
     Loaded,
     Empty,
     Transfer,
+    Travel,
     Waiting,
 }
 
@@ -46,6 +47,10 @@ pub(crate) struct Bar {
     /// Shown under the pointer.
     pub detail: String,
     pub subject: Option<Subject>,
+    /// In a shop, the number of its job, which gives it its colour.
+    pub job: Option<u64>,
+    /// The times between which it must start.
+    pub window: Option<[f64; 2]>,
 }
 
 impl Lane {
@@ -61,14 +66,32 @@ impl Lane {
         label: String,
         detail: String,
         subject: Subject,
-    ) {
-        self.bars.push(Bar { kind, from, until, label, detail, subject: Some(subject) });
+    ) -> &mut Bar {
+        self.bars.push_mut(Bar {
+            kind,
+            from,
+            until,
+            label,
+            detail,
+            subject: Some(subject),
+            job: None,
+            window: None,
+        })
     }
 
     /// Adds the time between two tasks, if there is any.
     pub fn between(&mut self, kind: Kind, [from, until]: [f64; 2], detail: String) {
         if until > from + 1e-6 {
-            self.bars.push(Bar { kind, from, until, label: String::new(), detail, subject: None });
+            self.bars.push(Bar {
+                kind,
+                from,
+                until,
+                label: String::new(),
+                detail,
+                subject: None,
+                job: None,
+                window: None,
+            });
         }
     }
 }
@@ -84,6 +107,10 @@ pub(crate) struct Level {
 pub(crate) struct RouteMap {
     pub places: Vec<Place>,
     pub legs: Vec<Leg>,
+    /// What the legend calls a route, before its number.
+    pub noun: &'static str,
+    /// What the legend calls the solid legs, and the dashed ones.
+    pub strokes: [&'static str; 2],
 }
 
 pub(crate) struct Place {
@@ -103,15 +130,31 @@ pub(crate) struct Leg {
 
 impl RouteMap {
     /// Places that are labelled with their numbers, and no legs yet.
-    pub fn numbered(coordinates: &[[f64; 2]], is_depot: impl Fn(usize) -> bool) -> Self {
+    pub fn numbered(
+        noun: &'static str,
+        coordinates: &[[f64; 2]],
+        is_depot: impl Fn(usize) -> bool,
+    ) -> Self {
         let place = |(number, &at)| Place {
             at,
             label: format!("{number}"),
             is_depot: is_depot(number),
             subject: None,
         };
-        Self { places: coordinates.iter().enumerate().map(place).collect(), legs: Vec::new() }
+        Self {
+            places: coordinates.iter().enumerate().map(place).collect(),
+            legs: Vec::new(),
+            noun,
+            strokes: ["loaded", "empty"],
+        }
     }
+}
+
+/// One solution on a page.
+pub(crate) struct Panel {
+    pub name: String,
+    pub picture: Picture,
+    pub caption: Caption,
 }
 
 /// What the checker says of the solution in a picture.

@@ -16,20 +16,19 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn over(picture: &Picture) -> Self {
-        let lanes = picture.groups.iter().flatten();
+    pub fn over<'a>(pictures: impl Iterator<Item = &'a Picture> + Clone) -> Self {
+        let lanes = pictures.clone().flat_map(|picture| &picture.groups).flatten();
+        let levels = pictures.flat_map(|picture| &picture.levels);
         let bars = lanes.clone().flat_map(|lane| &lane.bars).flat_map(|bar| [bar.from, bar.until]);
-        let times =
-            bars.chain(picture.levels.iter().flat_map(|level| &level.steps).map(|step| step.time));
+        let times = bars.chain(levels.clone().flat_map(|level| &level.steps).map(|step| step.time));
         let first = times.clone().fold(0.0, f64::min);
         let last = times.clone().fold(0.0, f64::max);
-        let names =
-            lanes.map(|lane| &lane.name).chain(picture.levels.iter().map(|level| &level.name));
+        let names = lanes.map(|lane| &lane.name).chain(levels.clone().map(|level| &level.name));
         let widest =
             names.map(|name| width_of(&shortened(name, NAME_LETTERS))).fold(30.0, f64::max);
         let is_whole = times.clone().all(|time| time.fract() == 0.0);
         Self {
-            left: MARGIN + widest + 10.0,
+            left: MARGIN + widest + 14.0,
             first,
             last: if last > first { last } else { first + 1.0 },
             is_whole,
@@ -38,6 +37,11 @@ impl Timeline {
 
     pub fn x(&self, time: f64) -> f64 {
         self.left + (time - self.first) / (self.last - self.first) * (RIGHT - self.left)
+    }
+
+    /// Whether a window rules out any of the times that are shown.
+    pub fn is_narrowed_by(&self, [opens, closes]: [f64; 2]) -> bool {
+        opens > self.first || closes < self.last
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
@@ -58,7 +62,7 @@ impl Timeline {
         }
         canvas.add(line([self.left, bottom], [RIGHT, bottom], FAINT));
         canvas.add(text(
-            self.left - 8.0,
+            self.left - 12.0,
             top + height / 2.0,
             "end",
             &shortened(name, NAME_LETTERS),

@@ -28,6 +28,9 @@ pub struct Check {
     /// For a VRP, the rule that made the distances, such as `down to 1 decimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rounding: Option<String>,
+    /// What the user should know of how the solution was read.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// One violated constraint.
@@ -42,16 +45,6 @@ pub struct Violation {
     pub message: String,
     #[serde(skip)]
     pub(crate) subjects: Vec<Subject>,
-}
-
-/// A solution laid out for reading.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Table {
-    /// The column titles.
-    pub header: Vec<&'static str>,
-    /// One cell per title in each row.
-    pub rows: Vec<Vec<String>>,
 }
 
 impl Violation {
@@ -76,6 +69,7 @@ impl Check {
             claimed_objective: None,
             misreported: false,
             rounding: None,
+            notes: Vec::new(),
         }
     }
 

@@ -9,7 +9,10 @@ use super::check::Check;
 use super::lattice::Lattice;
 use super::limit::{Limit, Stop};
 use super::options::Options;
+use super::outcome::gap;
 use super::problem::Problem;
+use super::reduction::Rescaling;
+use super::trace::Trace;
 
 /// A handle on one search. Clones share the incumbent and the bound.
 pub(crate) struct Search<'a, P: Problem> {
@@ -42,6 +45,15 @@ struct State<S> {
     stats: BTreeMap<String, u64>,
     /// An exact method built a solution that the checker refused, so its pruning cannot be trusted.
     discredited: bool,
+    trace: Trace,
+    goal: Option<Goal>,
+}
+
+/// A gap at which the search is to stop, in the given instance's units.
+pub(super) struct Goal {
+    pub percent: f64,
+    pub rescaling: Rescaling,
+    pub reached: Stop,
 }
 
 impl<'a, P: Problem> Search<'a, P> {
@@ -57,6 +69,8 @@ impl<'a, P: Problem> Search<'a, P> {
             note: None,
             stats: BTreeMap::new(),
             discredited: false,
+            trace: Trace::new(),
+            goal: None,
         });
         let limit = limit.or_stop(&closed);
         let cutoff = AtomicU64::new(f64::MAX.to_bits());
@@ -134,7 +148,7 @@ impl<'a, P: Problem> Search<'a, P> {
             let cutoff = self.lattice().cutoff(objective);
             state.provable = self.lattice().round_up(cutoff).min(objective);
             self.shared.cutoff.store(cutoff.to_bits(), SeqCst);
-            self.close_if_met(&state);
+            self.take_stock(&mut state);
         }
         check
     }
@@ -169,7 +183,7 @@ impl<'a, P: Problem> Search<'a, P> {
     pub fn prove(&self, bound: f64) {
         let mut state = self.state();
         state.lower = state.lower.max(self.shared.lattice.round_up(bound));
-        self.close_if_met(&state);
+        self.take_stock(&mut state);
     }
 
     /// Records a bound on every solution that the cutoff has not pruned.
@@ -178,11 +192,30 @@ impl<'a, P: Problem> Search<'a, P> {
         let mut state = self.state();
         if !state.discredited {
             state.lower = state.lower.max(self.shared.lattice.round_up(bound).min(state.provable));
-            self.close_if_met(&state);
+            self.take_stock(&mut state);
         }
     }
 
-    fn close_if_met(&self, state: &State<P::Solution>) {
+    pub(super) fn aim_at(&self, goal: Goal) {
+        let mut state = self.state();
+        state.goal = Some(goal);
+        self.take_stock(&mut state);
+    }
+
+    pub(super) fn with_trace<T>(&self, read: impl FnOnce(&mut Trace) -> T) -> T {
+        read(&mut self.state().trace)
+    }
+
+    fn take_stock(&self, state: &mut State<P::Solution>) {
+        state.trace.note(state.upper, state.lower);
+        if let Some(Goal { percent, rescaling, reached }) =
+            state.goal.as_ref().filter(|_| state.upper.is_finite())
+        {
+            let bound = Some(rescaling.bound(state.lower)).filter(|bound| bound.is_finite());
+            if gap(Some(rescaling.value(state.upper)), bound).unwrap_or(f64::INFINITY) <= *percent {
+                reached.request();
+            }
+        }
         if state.lower >= state.provable.min(state.upper - Lattice::closing_gap(state.upper)) {
             self.shared.closed.request();
         }

@@ -12,6 +12,7 @@ use super::outcome::{Bounds, NamedBound, Outcome, Proof, Status};
 use super::problem::Problem;
 use super::reduction::{Reduction, Rescaling};
 use super::routine::Routine;
+use super::trace::{Improvement, seconds_since};
 use super::watch::{Work, reported_bound, watch};
 use crate::base::error::{Error, Result};
 use crate::base::number::show;
@@ -112,17 +113,30 @@ fn run<P: Problem>(
             notes.push(format!("floats cannot resolve {PROOF_TOLERANCE} in an objective this large; use a coarser unit"));
         }
     }
+    let objective = upper.is_finite().then_some(upper);
+    let lower_bound = reported_bound(lower).map(|bound| bound.min(upper));
+    let seconds = seconds_since(began);
+    let (trace, seconds_to_best) =
+        search.with_trace(|trace| (trace.thinned(), trace.seconds_to_best));
+    let trace = ending_with(trace, rescaling, Improvement { seconds, objective, lower_bound });
+    // A warm start that the reduced instance had no place for was there from the beginning.
+    let was_found =
+        search.upper().is_finite() && rescaling.value(search.upper()) <= upper + PROOF_TOLERANCE;
     Ok(Outcome {
         problem: P::NAME,
         instance: instance.name().to_owned(),
         method: name,
         status,
-        objective: upper.is_finite().then_some(upper),
-        lower_bound: reported_bound(lower).map(|bound| bound.min(upper)),
+        objective,
+        lower_bound,
         proof,
         claimed_bound: claim.is_finite().then_some(claim),
         claims_infeasible: claim == f64::INFINITY,
-        seconds: seconds_since(began),
+        seconds,
+        seconds_to_best: objective.map(|_| seconds_to_best.filter(|_| was_found).unwrap_or(0.0)),
+        trace,
+        conflict: None,
+        conflict_is_irreducible: None,
         solution: solution.as_ref().map(json::untyped),
         stats,
         note: (!notes.is_empty()).then(|| notes.join("; ")),
@@ -136,6 +150,27 @@ fn run<P: Problem>(
         typed: solution.map(|solution| Arc::new(solution) as _),
         rejected: search.rejected(),
     })
+}
+
+/// The trace in the given units, whose last entry is what the result says. It has no bound that the
+/// result withholds.
+fn ending_with(
+    trace: Vec<Improvement>,
+    rescaling: Rescaling,
+    end: Improvement,
+) -> Vec<Improvement> {
+    let entries = trace.into_iter().map(|entry| entry.rescaled(rescaling));
+    let mut trace: Vec<Improvement> = entries.collect();
+    if end.objective.is_some() {
+        trace.iter_mut().for_each(|entry| {
+            entry.lower_bound = entry.lower_bound.zip(end.lower_bound).map(|(a, b)| a.min(b))
+        });
+    }
+    if let Some(last) = trace.last_mut().filter(|_| end.objective.or(end.lower_bound).is_some()) {
+        *last = Improvement { seconds: last.seconds, ..end };
+    }
+    trace.dedup_by_key(|entry| (entry.objective, entry.lower_bound));
+    trace
 }
 
 /// A status is derived from the incumbent and the bound, and never set.
@@ -220,7 +255,7 @@ pub(crate) fn bound<P: Problem>(
         return Err(Error::Refused(cause));
     }
     let compute = |&RoutineRun { routine, backend }: &RoutineRun<P>, limit: Limit| {
-        let options = &options.on(backend).for_routine(routine.name);
+        let options = &Options { gap: None, ..options.on(backend).for_routine(routine.name) };
         let parameters = routine.parameter_values(options)?;
         let began = Instant::now();
         let search = Search::new(instance, options, &limit);
@@ -266,8 +301,4 @@ pub(crate) fn bound<P: Problem>(
     let lower_bound =
         bounds.iter().filter_map(|bound| bound.value).reduce(f64::max).filter(|_| !infeasible);
     Ok(Bounds { lower_bound, infeasible, proof: Proof::Exact, rounding, bounds })
-}
-
-fn seconds_since(began: Instant) -> f64 {
-    began.elapsed().as_micros() as f64 / 1e6
 }

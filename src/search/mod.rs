@@ -1,6 +1,7 @@
 //! What every method shares: the problem trait, limits, the incumbent and results.
 
 mod check;
+mod conflict;
 mod context;
 mod driver;
 mod frontier;
@@ -11,14 +12,18 @@ mod outcome;
 pub(crate) mod parameters;
 pub(super) mod problem;
 mod reduction;
+mod requirement;
 mod routine;
+mod table;
 #[cfg(test)]
 pub(super) mod testing;
+mod trace;
 mod watch;
 
 pub(crate) use check::FEASIBILITY_TOLERANCE;
 pub(crate) use check::Findings;
-pub use check::{Check, Table, Violation};
+pub use check::{Check, Violation};
+pub(crate) use conflict::explain;
 pub(crate) use context::Search;
 pub(crate) use driver::{RoutineRun, bound, solve, solve_with};
 pub(crate) use frontier::Frontier;
@@ -36,8 +41,12 @@ pub(crate) use parameters::TestChoice;
 pub(crate) use parameters::define_parameters;
 pub(crate) use problem::Problem;
 pub(crate) use reduction::{Reduction, Rescaling};
+pub use requirement::Requirement;
+pub(crate) use requirement::Sieve;
 pub use routine::Description;
 pub(crate) use routine::Routine;
 pub(crate) use routine::{Solvable, check_parameter_names, find_routine};
+pub use table::{Cost, Table};
+pub use trace::Improvement;
 pub(crate) use watch::STACK_BYTES;
 pub(crate) use watch::{Work, thread_pool};

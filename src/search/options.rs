@@ -8,6 +8,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::limit::{Limit, Stop};
+use super::trace::Improvement;
 use crate::base::error::{Error, Result};
 
 /// The solver behind the MILP methods and the `lp` bounds.
@@ -54,6 +55,7 @@ pub struct Progress {
 const MAX_THREADS: usize = 1024;
 
 type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+type Listener = Arc<dyn Fn(&'static str, Improvement) + Send + Sync>;
 
 /// Limits and settings. Start from `Options::default()`, which has no limits and uses every core.
 #[derive(Clone, Default)]
@@ -63,6 +65,11 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Stop before the process holds this many bytes.
     pub memory_limit: Option<u64>,
+    /// Stop a method once its gap is at most this many percent. With infinity, any solution stops
+    /// it.
+    pub gap: Option<f64>,
+    /// Whether an infeasible result goes without its conflict, which takes further time.
+    pub skips_conflict: bool,
     /// The number of threads; 0 means one per core.
     pub threads: usize,
     /// The seed of every random choice.
@@ -83,12 +90,23 @@ pub struct Options {
     /// The parameters of methods, by name. See [`Options::set`].
     pub parameters: BTreeMap<String, String>,
     pub(crate) observer: Option<Observer>,
+    pub(crate) listener: Option<Listener>,
 }
 
 impl Options {
     /// Has `observer` called many times a second while work runs, on the calling thread.
     pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
         self.observer = Some(Arc::new(observer));
+    }
+
+    /// Has `listener` called on the calling thread with each better solution or bound, after the
+    /// name of its method or bound. Of bounds that follow each other within moments, it hears the
+    /// last.
+    pub fn on_improvement(
+        &mut self,
+        listener: impl Fn(&'static str, Improvement) + Send + Sync + 'static,
+    ) {
+        self.listener = Some(Arc::new(listener));
     }
 
     /// Sets a parameter, such as `children`, in each method or bound of a call that has it. A name
@@ -117,6 +135,9 @@ impl Options {
                 "{} threads are more than the limit of {MAX_THREADS}",
                 self.threads
             )));
+        }
+        if self.gap.is_some_and(|gap| gap.is_nan() || gap < 0.0) {
+            return Err(Error::Usage("the gap is a percentage, and must not be negative".into()));
         }
         if !Backend::built_in().contains(&self.backend) {
             let remedy = "run `make install-scip` in haulproof's source folder, or build with `--features scip` \

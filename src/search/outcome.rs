@@ -12,6 +12,8 @@ use serde_json::Value;
 use super::check::Check;
 use super::lattice::PROOF_TOLERANCE;
 use super::options::Backend;
+use super::requirement::Requirement;
+use super::trace::Improvement;
 use crate::base::number::plain;
 
 /// What a run established.
@@ -87,10 +89,20 @@ pub struct Outcome {
     pub claims_infeasible: bool,
     /// The wall-clock time.
     pub seconds: f64,
+    /// When the solution was found.
+    pub seconds_to_best: Option<f64>,
     /// The best solution, in the problem's JSON form. It has passed the checker.
     pub solution: Option<Value>,
     /// The method's counters.
     pub stats: BTreeMap<String, u64>,
+    /// Each improvement of the solution or the bound. A long trace is thinned.
+    pub trace: Vec<Improvement>,
+    /// With `infeasible`: some of the instance's requirements that cannot hold together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conflict: Option<Vec<Requirement>>,
+    /// Whether it is proven that the conflict's other parts can hold without any one of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conflict_is_irreducible: Option<bool>,
     /// Why the instance is infeasible, which limit ended the run, or why a claim was withheld.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
@@ -143,6 +155,13 @@ impl Outcome {
     /// Its method, with its back end if that is not the default, as in `milp on scip`.
     pub fn label(&self) -> String {
         label(self.method, self.backend)
+    }
+}
+
+impl Improvement {
+    /// The percentage of the objective that the bound leaves open.
+    pub fn gap(&self) -> Option<f64> {
+        gap(self.objective, self.lower_bound)
     }
 }
 

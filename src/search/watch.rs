@@ -4,12 +4,15 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use super::context::Search;
+use itertools::Itertools;
+
+use super::context::{Goal, Search};
 use super::limit::Stop;
 use super::options::Progress;
 use super::outcome::gap;
 use super::problem::Problem;
 use super::reduction::Rescaling;
+use super::trace::Trace;
 use crate::base::error::{Error, Result};
 use crate::base::number::{tidy_bound, tidy_objective};
 
@@ -36,13 +39,26 @@ pub(super) fn watch<P: Problem>(
     let options = search.options;
     let pool = thread_pool(options.thread_count())?;
     let out_of_memory = Stop::default();
-    let search =
-        &search.within(search.limit.with_steps(options.work_limit).or_stop(&out_of_memory));
+    let near_enough = Stop::default();
+    options.gap.inspect(|&percent| {
+        search.aim_at(Goal { percent, rescaling, reached: near_enough.clone() })
+    });
+    let limit =
+        search.limit.with_steps(options.work_limit).or_stop(&out_of_memory).or_stop(&near_enough);
+    let search = &search.within(limit);
+    let report_improvements = || {
+        let unseen = search.with_trace(Trace::take_unseen);
+        for (listener, improvement) in options.listener.iter().cartesian_product(unseen) {
+            listener(work.name, improvement.rescaled(rescaling));
+        }
+    };
     let (sender, receiver) = channel();
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send((work.run)(search))));
         loop {
-            match receiver.recv_timeout(WATCH_INTERVAL) {
+            let received = receiver.recv_timeout(WATCH_INTERVAL);
+            report_improvements();
+            match received {
                 Ok(result) => return result,
                 // The routine panicked, and the scope passes that on.
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
@@ -65,6 +81,8 @@ pub(super) fn watch<P: Problem>(
     })?;
     let cause = if out_of_memory.is_requested() {
         "stopped at the memory limit"
+    } else if near_enough.is_requested() {
+        "stopped within the gap that was asked for"
     } else if options.stop.is_requested() {
         "interrupted"
     } else if search.limit.is_cut_short() {

@@ -40,7 +40,7 @@ fn a_name_that_promises_another_format_is_refused() {
         &["convert", FIGURE],
         &["generate", "ptspm"],
     ] {
-        refuses(&[command, &["-o", &folder.path("plan.csv")]].concat(), &["plan.csv", ".json"]);
+        refuses(&[command, &["-o", &folder.path("plan.ods")]].concat(), &["plan.ods", ".json"]);
     }
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 0);
 }

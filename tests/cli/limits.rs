@@ -85,6 +85,9 @@ fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
                 let mut result =
                     json(0, &[&["solve", &instance, "--method", method], &limits[..]].concat());
                 result["seconds"].take();
+                result["seconds_to_best"].take();
+                let trace = result["trace"].as_array_mut().unwrap();
+                trace.iter_mut().for_each(|entry| _ = entry["seconds"].take());
                 result
             });
             assert_eq!(first, second, "{recipe} by {method}");
@@ -96,8 +99,7 @@ fn a_work_limit_repeats_exactly_with_milp_and_every_other_method() {
     }
 }
 
-/// On a long tour one propagation of the engine outlasts any limit, and is ended by a false
-/// conflict.
+/// On a long tour one propagation of the engine can outlast the limit.
 #[test]
 fn a_stopped_engine_proves_nothing() {
     let folder = Folder::new();

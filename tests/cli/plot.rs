@@ -39,7 +39,7 @@ fn each_problem_is_drawn_and_its_violations_are_marked() {
             "pickup delivery loaded empty leg",
             "/routes/0/visits/0/delivery",
         ),
-        ("rtp/10-customers.json", "activity loaded level", "/events/12/time"),
+        ("rtp/10-customers.json", "activity loaded level window", "/events/12/time"),
         ("formats/tour.tsp", "activity loaded level leg place", "/events/1/time"),
     ] {
         let instance = format!("instances/{instance}");
@@ -88,4 +88,19 @@ fn an_empty_solution_and_another_format_are_handled() {
     refuses(&["plot", FIGURE, FIGURE_SOLUTION, "-o", &folder.path("plot.png")], &[".svg"]);
     let name = serde_json::from_str::<Value>(&shipped(FIGURE)).unwrap()["name"].take();
     assert!(drawn(0, FIGURE, FIGURE_SOLUTION).1.contains(name.as_str().unwrap()));
+}
+
+#[test]
+fn a_shop_has_a_colour_for_each_job_and_stands_beside_its_optimum() {
+    let folder = Folder::new();
+    let mine = folder.file("mine.json", "[[2, 8], [0, 2], [0, 5]]");
+    let picture = folder.path("both.svg");
+    json(0, &["plot", "instances/formats/shop.jss", &mine, "--beside-best", "-o", &picture]);
+    let svg = std::fs::read_to_string(picture).unwrap();
+    assert!(svg.contains("mine.json: objective 10") && svg.contains("an optimum: objective 8"));
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let bars = document.descendants().filter(|node| node.attribute("class") == Some("activity"));
+    let fills: Vec<_> = bars.filter_map(|bar| bar.attribute("fill")).collect();
+    let colours: std::collections::BTreeSet<_> = fills.iter().collect();
+    assert_eq!([fills.len(), colours.len()], [12, 3]);
 }

@@ -1,5 +1,7 @@
 //! Vehicle routing and its file formats.
 
+use serde_json::json;
+
 use crate::support::*;
 
 fn sample(name: &str) -> String {
@@ -147,4 +149,19 @@ fn all_methods_agree_on_a_generated_instance() {
         (&report["status"], &report["contradictions"]),
         (&"optimal".into(), &serde_json::json!([]))
     );
+}
+
+#[test]
+fn lags_that_leave_a_dock_no_order_are_seen_without_search() {
+    let folder = Folder::new();
+    for (slack, status) in [(4, "infeasible"), (5, "optimal")] {
+        let visits = [5, 7].map(|service| json!({"place": 1, "service": service, "resource": 0}));
+        let lags =
+            [[0, 1], [1, 0]].map(|[from, to]| json!({"from": from, "to": to, "min": -slack}));
+        let instance = json!({"problem": "vrp", "distance": [[0, 9], [9, 0]],
+            "vehicle_types": [{}], "visits": visits, "lags": lags});
+        let result = json(0, &["solve", &folder.file("dock.json", instance.to_string())]);
+        assert_eq!(result["status"], status);
+        assert_eq!(result["note"].to_string().contains("overlap on resource 0"), slack == 4);
+    }
 }

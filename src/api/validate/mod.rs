@@ -12,7 +12,8 @@ use super::solution::Solution;
 use crate::backends::milp::Formulated;
 use crate::base::error::{Error, Result};
 use crate::search::{
-    Backend, Limit, Options, Outcome, Problem, Routine, RoutineRun, bound, find_routine, solve,
+    Backend, Check, Limit, Options, Outcome, Problem, Routine, RoutineRun, bound, explain,
+    find_routine, solve,
 };
 use report::Submission;
 
@@ -53,11 +54,17 @@ pub(crate) fn run<P: Formulated>(
         |name| P::MODELS.iter().any(|model| model.method == name),
         options,
     );
-    let typed: Vec<P::Solution> =
-        solutions.iter().map(|solution| solution.of(instance)).collect::<Result<_>>()?;
-    let checks: Vec<_> = (typed.iter().zip(solutions))
-        .map(|(typed, given)| instance.check(typed).against_claim(given.claimed_objective))
-        .collect();
+    let mut typed = Vec::new();
+    let mut checks = Vec::new();
+    for given in solutions {
+        let mut notes = Vec::new();
+        let solution = given.noting(instance, &mut notes)?;
+        checks.push(Check {
+            notes,
+            ..instance.check(&solution).against_claim(given.claimed_objective)
+        });
+        typed.push(solution);
+    }
     let feasible =
         checks.iter().zip(&typed).filter_map(|(check, typed)| Some((check.objective?, typed)));
     let best_given = feasible.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, typed)| typed);
@@ -93,7 +100,12 @@ pub(crate) fn run<P: Formulated>(
         // Only `auto` starts from the user's work; the other methods stay independent witnesses.
         let start = best_given.filter(|_| method.name == "auto").cloned();
         match solve(instance, method, start, &options.on(backend), &share) {
-            Ok(outcome) => runs.push(outcome),
+            Ok(mut outcome) => {
+                if runs.iter().all(|run| run.conflict.is_none()) {
+                    explain(instance, &mut outcome, options, &share);
+                }
+                runs.push(outcome);
+            }
             // The size of a model is the same on every back end.
             Err(Error::Refused(_))
                 if skipped.last().is_some_and(|last| last.method == method.name) => {}

@@ -50,6 +50,9 @@ pub struct Judgement {
     pub claimed_objective: Option<f64>,
     /// The constraints that it violates.
     pub violations: Vec<Violation>,
+    /// What the user should know of how it was read.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// A method that gave no result.
@@ -218,8 +221,8 @@ fn judge(file: String, check: Check, best: Option<f64>, bound: Option<f64>) -> J
         Some(_) if gap == Some(0.0) => Verdict::Optimal,
         Some(_) => Verdict::Undecided,
     };
-    let Check { objective, claimed_objective, violations, .. } = check;
-    Judgement { file, verdict, objective, gap, claimed_objective, violations }
+    let Check { objective, claimed_objective, violations, notes, .. } = check;
+    Judgement { file, verdict, objective, gap, claimed_objective, violations, notes }
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::output;
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The instance file
+    /// The instance file, which may be in .gz; - is standard input
     pub instance: PathBuf,
     #[command(flatten)]
     reading: Reading,
@@ -64,7 +64,7 @@ impl Reading {
     pub fn read(&self, file: &Path) -> Result<Instance> {
         let instance = Instance::read(file, &self.options())?;
         for note in instance.notes() {
-            output::warn(&format!("note: {note}"));
+            output::note(&note);
         }
         Ok(instance)
     }
@@ -101,6 +101,15 @@ pub struct Effort {
     /// [default on Linux: three quarters of what is available]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory_limit: Option<u64>,
+    /// Stop a method once its gap is at most this; that alone is never `optimal`
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    gap: Option<f64>,
+    /// Do not search for the conflict of an infeasible instance
+    #[arg(long)]
+    no_conflict: bool,
+    /// Write a line to standard error for each improvement
+    #[arg(long)]
+    pub log: bool,
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub threads: Option<u32>,
@@ -140,6 +149,8 @@ impl Effort {
         options.memory_limit =
             self.memory_limit.or_else(|| haulproof::available_memory().map(|bytes| bytes / 4 * 3));
         options.threads = self.threads.unwrap_or(0) as usize;
+        options.gap = self.gap;
+        options.skips_conflict = self.no_conflict;
         options.seed = self.seed;
         options.work_limit = self.work_limit;
         options.iterations = self.iterations;
@@ -154,13 +165,17 @@ impl Effort {
 /// An alias, so that clap takes the list as one value.
 type Tests = Vec<ConsistencyTest>;
 
-fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+pub fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in children=20")?;
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 fn not_negative(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse().ok().filter(|value| *value >= 0.0).ok_or("expected a number that is not negative")
+}
+
+fn percentage(text: &str) -> std::result::Result<f64, &'static str> {
+    not_negative(text.trim_end_matches('%'))
 }
 
 fn bytes(text: &str) -> std::result::Result<u64, &'static str> {

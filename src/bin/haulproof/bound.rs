@@ -22,9 +22,10 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     let began = Instant::now();
     let instance = arguments.source.read()?;
     let names: Vec<&str> = arguments.bounds.iter().map(String::as_str).collect();
-    let report = live::attend(arguments.effort.options(began.elapsed()), |options| {
-        instance.bound(&names, options)
-    })?;
+    let report =
+        live::attend(arguments.effort.options(began.elapsed()), arguments.effort.log, |options| {
+            instance.bound(&names, options)
+        })?;
     output::report(&report, json, |report| {
         let best = if report.infeasible {
             "the instance is infeasible".to_owned()

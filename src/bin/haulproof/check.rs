@@ -5,23 +5,28 @@ use haulproof::{Check, Solution};
 use crate::arguments::Source;
 use crate::finding::{Finding, Result};
 use crate::output::{self, number};
+use crate::summary;
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    /// Show every violation of a long list
+    #[arg(long)]
+    all: bool,
     #[command(flatten)]
     source: Source,
-    /// The solution file, or a whole result
+    /// The solution file, or a whole result: JSON, CSV or .sol; - is standard input
     #[arg(help_heading = None)]
     solution: PathBuf,
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
     let check = arguments.source.read()?.check(&Solution::read(&arguments.solution)?)?;
-    output::report(&check, json, |check| Ok(readable(check)))?;
+    check.notes.iter().for_each(|note| output::note(note));
+    output::report(&check, json, |check| Ok(readable(check, arguments.all)))?;
     Ok(Finding::fault_if(!check.feasible || check.misreported))
 }
 
-pub fn readable(check: &Check) -> String {
+pub fn readable(check: &Check, shows_all: bool) -> String {
     let objective = number(check.objective);
     if check.misreported {
         format!(
@@ -34,7 +39,12 @@ pub fn readable(check: &Check) -> String {
         let lines = check
             .violations
             .iter()
-            .map(|found| format!("\n  {}: {}", found.constraint, found.message));
-        format!("infeasible{}", lines.collect::<String>())
+            .map(|found| format!("  {}: {}", found.constraint, found.message));
+        let count = check.violations.len();
+        let plural = if count == 1 { "" } else { "s" };
+        format!(
+            "{}\ninfeasible, with {count} violation{plural}",
+            summary::cut(lines, shows_all).join("\n")
+        )
     }
 }

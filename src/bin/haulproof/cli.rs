@@ -45,7 +45,7 @@ pub enum Command {
     Plot(plot::Arguments),
     /// Run methods over many instances, beside your own results
     #[command(after_help = examples::BENCH)]
-    Bench(bench::Arguments),
+    Bench(Box<bench::Arguments>),
     /// Print the completion script of a shell
     #[command(after_help = examples::COMPLETIONS)]
     Completions(completions::Arguments),

@@ -10,8 +10,8 @@ use crate::finding::Result;
 /// Extensions that promise a certain format. Any other name may hold anything.
 const FORMATS: &[&str] = &[
     "json", "csv", "tsv", "xls", "xlsx", "ods", "parquet", "svg", "png", "jpg", "jpeg", "pdf",
-    "html", "htm", "tex", "md", "lp", "mps", "xml", "yaml", "yml", "toml", "gz", "zip", "sm", "mm",
-    "sch", "rcp", "jss", "fjs", "tsp", "vrp", "dzn",
+    "html", "htm", "tex", "md", "lp", "mps", "xml", "yaml", "yml", "toml", "gz", "zip", "tgz",
+    "tar", "sm", "mm", "sch", "rcp", "jss", "fjs", "tsp", "vrp", "dzn",
 ];
 
 /// A file, a device or a pipe that a command may write to.

@@ -13,7 +13,8 @@ pub const SOLVE: &str = "\
 Examples:
   haulproof solve plant.json --time-limit 10 -o result.json
   haulproof solve plant.json --method milp --warm-start result.json \\
-    --time-limit 2 --json";
+    --time-limit 2 --json
+  haulproof solve plant.json --gap 1 --log -o plan.csv";
 
 pub const BOUND: &str = "\
 Examples:
@@ -47,7 +48,9 @@ Examples:
 
 pub const PLOT: &str = "\
 Examples:
-  haulproof plot plant.json result.json -o plant.svg";
+  haulproof plot plant.json result.json -o plant.svg
+  haulproof plot plant.json plan.csv --beside-best -o both.svg
+  haulproof plot result.json --trace -o trace.svg";
 
 pub const BENCH: &str = "\
 Examples:
@@ -60,7 +63,8 @@ pub const REPORT: &str = "\
 Examples:
   haulproof bench report campaign
   haulproof bench report campaign -o report.html
-  haulproof bench report campaign --format latex --summary";
+  haulproof bench report campaign --format latex --summary
+  haulproof bench report seeds --group '^[a-z]+' --compare auto,external";
 
 pub const SLURM: &str = "\
 Examples:

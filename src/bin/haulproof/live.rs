@@ -1,16 +1,16 @@
-//! What surrounds long work: signals, and a live line on a terminal.
+//! What surrounds long work: signals, and a log or a live line on a terminal.
 
 use std::time::Duration;
 
 use haulproof::Options;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::output::{number, percent};
+use crate::output::{number, percent, warn};
 
 /// Quick work ends without a flicker.
 const QUIET_START: Duration = Duration::from_millis(200);
 
-pub fn attend<T>(mut options: Options, work: impl FnOnce(&Options) -> T) -> T {
+pub fn attend<T>(mut options: Options, logs: bool, work: impl FnOnce(&Options) -> T) -> T {
     let stop = options.stop.clone();
     // A second Ctrl-C ends the process at once. Programs repeat their signals without meaning that.
     crate::signals::on_termination(move |signal, is_ctrl_c| {
@@ -21,7 +21,16 @@ pub fn attend<T>(mut options: Options, work: impl FnOnce(&Options) -> T) -> T {
     });
     // The target hides itself unless standard error is a terminal.
     let line = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(10));
-    if !line.is_hidden() {
+    if logs {
+        options.on_improvement(|routine, now| {
+            let [objective, bound] = [now.objective, now.lower_bound].map(number);
+            warn(&format!(
+                "{:9.3} s  {routine}: objective {objective}, lower bound {bound}, gap {}",
+                now.seconds,
+                percent(now.gap())
+            ));
+        });
+    } else if !line.is_hidden() {
         line.set_style(ProgressStyle::with_template("{wide_msg}").expect("a valid template"));
         let line = line.clone();
         options.on_progress(move |now| {

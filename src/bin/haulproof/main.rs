@@ -19,6 +19,7 @@ mod plot;
 mod signals;
 mod solve;
 mod stdout;
+mod summary;
 mod validate;
 
 use std::process::ExitCode;

@@ -13,6 +13,10 @@ pub fn warn(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
+pub fn note(text: &str) {
+    warn(&format!("note: {text}"));
+}
+
 /// Prints `report` as JSON, or else its readable form.
 pub fn report<T: Serialize>(
     report: &T,

@@ -1,39 +1,104 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use haulproof::{Solution, json};
+use haulproof::{Instance, Solution, Status, json};
 
-use crate::arguments::Source;
+use crate::arguments::{Effort, Source};
 use crate::destination::Destination;
 use crate::finding::{Finding, Result};
-use crate::{check, output};
+use crate::{check, live, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The SVG file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Draw a result's solution and bound over time; the instance may then be left out
+    #[arg(long, conflicts_with_all = ["beside", "beside_best"])]
+    trace: bool,
+    /// Draw this solution too, on the same scale
+    #[arg(long, value_name = "SOLUTION")]
+    beside: Vec<PathBuf>,
+    /// Solve the instance within the limits, and draw the optimum or the best solution found too
+    #[arg(long, alias = "beside-optimum")]
+    beside_best: bool,
     #[command(flatten)]
     source: Source,
     /// The solution file, or a whole result
-    #[arg(help_heading = None)]
-    solution: PathBuf,
+    #[arg(help_heading = None, required_unless_present = "trace")]
+    solution: Option<PathBuf>,
+    #[command(flatten)]
+    effort: Effort,
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let began = Instant::now();
     let file = arguments.output.display().to_string();
     if !matches!(crate::destination::extension(&arguments.output).as_str(), "svg" | "") {
         return Err(format!("{file}: the picture is SVG, so the name must end in .svg").into());
     }
-    let instance = arguments.source.read()?;
-    let solution = Solution::read(&arguments.solution)?;
-    let check = instance.check(&solution)?;
-    let inputs = [&arguments.source.instance, &arguments.solution];
+    let given = arguments.solution.as_ref().unwrap_or(&arguments.source.instance);
+    let inputs = [&arguments.source.instance, given].into_iter().chain(&arguments.beside);
     let destination = Destination::new(&arguments.output, &["svg"], inputs)?;
-    destination.write(&instance.plot(&solution)?)?;
+    if arguments.trace {
+        let picture = haulproof::plot_trace(&haulproof::read_text(given)?);
+        destination.write(&picture.map_err(|error| format!("{}: {error}", given.display()))?)?;
+        output::report_beside(Some(&destination), &json!({"file": file}), json, |_| {
+            Ok(format!("wrote {file}"))
+        })?;
+        return Ok(Finding::Sound);
+    }
+    let instance = arguments.source.read()?;
+    let mut solutions = Vec::new();
+    for path in [given].into_iter().chain(&arguments.beside) {
+        solutions.push((label(path), Solution::read(path)?));
+    }
+    let check = instance.check(&solutions[0].1)?;
+    check.notes.iter().for_each(|note| output::note(note));
+    if arguments.beside_best {
+        let start = check.feasible.then_some(&solutions[0].1);
+        solutions.extend(best(&instance, start, &arguments.effort, began)?);
+    }
+    let panels: Vec<_> =
+        solutions.iter().map(|(label, solution)| (label.as_str(), solution)).collect();
+    destination.write(&match panels[..] {
+        [(_, only)] => instance.plot(only)?,
+        _ => instance.plot_beside(&panels)?,
+    })?;
     let mut report = json!(check);
     report["file"] = json!(file);
     output::report_beside(Some(&destination), &report, json, |_| {
-        Ok(format!("wrote {file}: {}", check::readable(&check)))
+        Ok(format!(
+            "wrote {file}\n{}",
+            check::readable(&check, false).replace("--all shows", "`check --all` shows")
+        ))
     })?;
     Ok(Finding::fault_if(!check.feasible || check.misreported))
+}
+
+fn label(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn best(
+    instance: &Instance,
+    start: Option<&Solution>,
+    effort: &Effort,
+    began: Instant,
+) -> Result<Option<(String, Solution)>> {
+    let mut options = effort.options(began.elapsed());
+    options.skips_conflict = true;
+    let outcome = live::attend(options, effort.log, |options| match start {
+        Some(start) => instance.solve_from(start, "auto", options),
+        None => instance.solve("auto", options),
+    })?;
+    let Some(solution) = &outcome.solution else {
+        output::note(&format!(
+            "there is no solution to draw beside it: the status is {}",
+            outcome.status
+        ));
+        return Ok(None);
+    };
+    let label = if outcome.status == Status::Optimal { "an optimum" } else { "the best found" };
+    Ok(Some((label.to_owned(), Solution::from_value(solution)?)))
 }

@@ -2,16 +2,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use haulproof::vrp::Vrp;
-use haulproof::{Instance, Outcome, Proof, Solution};
+use haulproof::{Instance, Outcome, Solution};
 
 use crate::arguments::{Effort, Reading};
 use crate::destination::{Destination, extension};
 use crate::finding::{Finding, Result};
-use crate::output::{self, number, percent};
-use crate::{live, methods};
-
-/// Longer solutions are for `-o` and `--json`.
-const MAX_ROWS: usize = 60;
+use crate::{live, methods, output, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,14 +17,18 @@ pub struct Arguments {
     /// A feasible solution to start from
     #[arg(long, value_name = "SOLUTION")]
     warm_start: Option<PathBuf>,
-    /// Also write the result, as JSON, to this file; a .sol file gets the routes of a VRP
+    /// Also write the result, as JSON, to this file; a .csv file gets the schedule as a table, and
+    /// a .sol file the routes of a VRP
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Show every row of a long table
+    #[arg(long)]
+    all: bool,
     /// Show the methods, bounds and parameters of the instance's problem, of a problem by its name,
     /// or of all
     #[arg(long)]
     list_methods: bool,
-    /// The instance file
+    /// The instance file, which may be in .gz; - is standard input
     #[arg(required_unless_present = "list_methods")]
     instance: Option<PathBuf>,
     #[command(flatten)]
@@ -48,63 +48,51 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     // A .sol file has no place for the types of several kinds of vehicles.
     let has_sol =
         instance.typed::<Vrp>().is_some_and(|routing| routing.data().vehicle_types.len() == 1);
-    let extensions: &[&str] = if has_sol { &["json", "sol"] } else { &["json"] };
+    let extensions: &[&str] = if has_sol { &["json", "csv", "sol"] } else { &["json", "csv"] };
     let destination = arguments
         .output
         .as_deref()
         .map(|path| Destination::new(path, extensions, inputs))
         .transpose()?;
-    let wants_sol =
-        has_sol && arguments.output.as_deref().is_some_and(|path| extension(path) == "sol");
+    let bare = arguments
+        .output
+        .as_deref()
+        .map(extension)
+        .filter(|own| extensions[1..].contains(&own.as_str()));
     let outcome =
-        live::attend(arguments.effort.options(began.elapsed()), |options| match &start {
-            Some(start) => instance.solve_from(start, &arguments.method, options),
-            None => instance.solve(&arguments.method, options),
+        live::attend(arguments.effort.options(began.elapsed()), arguments.effort.log, |options| {
+            match &start {
+                Some(start) => instance.solve_from(start, &arguments.method, options),
+                None => instance.solve(&arguments.method, options),
+            }
         })?;
-    let routes = destination.as_ref().filter(|_| wants_sol);
-    let stored = routes.map_or(Ok(()), |destination| write_sol(&instance, &outcome, destination));
-    let result = destination.as_ref().filter(|_| !wants_sol);
-    output::keep_and_report(&outcome, result, json, |outcome| readable(&instance, outcome))
-        .and(stored)?;
+    let alone = destination.as_ref().zip(bare.as_deref());
+    let stored = alone.map_or(Ok(()), |(destination, extension)| {
+        write_solution(&instance, &outcome, extension, destination)
+    });
+    let result = destination.as_ref().filter(|_| bare.is_none());
+    output::keep_and_report(&outcome, result, json, |outcome| {
+        summary::readable(&instance, outcome, arguments.all)
+    })
+    .and(stored)?;
     Ok(Finding::fault_if(outcome.contradiction.is_some()))
 }
 
-fn write_sol(instance: &Instance, outcome: &Outcome, destination: &Destination) -> Result<()> {
+/// Writes the solution alone, as a `.sol` file or as CSV.
+fn write_solution(
+    instance: &Instance,
+    outcome: &Outcome,
+    extension: &str,
+    destination: &Destination,
+) -> Result<()> {
     let Some(solution) = &outcome.solution else {
-        output::warn("note: there is no solution, so no .sol file is written");
+        output::note(&format!("there is no solution, so no .{extension} file is written"));
         return Ok(());
     };
-    destination.write(&instance.to_sol(&Solution::from_value(solution)?)?)
-}
-
-fn readable(instance: &Instance, outcome: &Outcome) -> Result<String> {
-    let Outcome { instance: name, problem, status, method, seconds, .. } = outcome;
-    let mut lines = vec![format!("{name} ({problem}): {status}, by {method} in {seconds:.2} s")];
-    if outcome.objective.or(outcome.lower_bound).is_some() {
-        let objective = number(outcome.objective);
-        let bound = number(outcome.lower_bound);
-        lines.push(format!(
-            "objective {objective}, lower bound {bound}, gap {}",
-            percent(outcome.gap())
-        ));
-    }
-    let is_numerical =
-        outcome.proof != Proof::Exact && (outcome.lower_bound.is_some() || status.is_proven());
-    lines.extend(
-        is_numerical.then(|| "this rests on a MILP solver's floating-point search".to_owned()),
-    );
-    lines.extend(outcome.note.clone());
-    lines.extend(outcome.contradiction.iter().map(|text| format!("CONTRADICTION: {text}")));
-    if let Some(solution) = &outcome.solution {
-        let table = instance.tabulate(&Solution::from_value(solution)?)?;
-        let hidden = table.rows.len().saturating_sub(MAX_ROWS);
-        lines.push(format!(
-            "\n{}",
-            output::table(&table.header, table.rows.into_iter().take(MAX_ROWS))
-        ));
-        lines.extend(
-            (hidden > 0).then(|| format!("... and {hidden} more rows; -o FILE keeps them all")),
-        );
-    }
-    Ok(lines.join("\n"))
+    let solution = Solution::from_value(solution)?;
+    destination.write(&if extension == "sol" {
+        instance.to_sol(&solution)?
+    } else {
+        instance.timetable(&solution)?.to_csv()
+    })
 }

@@ -7,7 +7,7 @@ use crate::arguments::{Effort, Source};
 use crate::destination::Destination;
 use crate::finding::{Finding, Result};
 use crate::output::{self, number, percent};
-use crate::{bound, live};
+use crate::{bound, live, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Also write the report, as JSON, to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Show every line of a long list
+    #[arg(long)]
+    all: bool,
     #[command(flatten)]
     source: Source,
     /// The solutions to judge
@@ -38,12 +41,19 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
     let methods: Vec<&str> = arguments.methods.iter().map(String::as_str).collect();
     let options = arguments.effort.options(began.elapsed());
-    let report = live::attend(options, |options| instance.validate(&solutions, &methods, options))?;
-    output::keep_and_report(&report, destination.as_ref(), json, |report| Ok(readable(report)))?;
+    let report = live::attend(options, arguments.effort.log, |options| {
+        instance.validate(&solutions, &methods, options)
+    })?;
+    for Judgement { file, notes, .. } in &report.solutions {
+        notes.iter().for_each(|note| output::note(&format!("{file}: {note}")));
+    }
+    output::keep_and_report(&report, destination.as_ref(), json, |report| {
+        Ok(readable(report, arguments.all))
+    })?;
     Ok(Finding::fault_if(report.found_fault()))
 }
 
-fn readable(report: &Validation) -> String {
+fn readable(report: &Validation, shows_all: bool) -> String {
     let runs = report.runs.iter().map(|run| {
         let objective = number(run.objective);
         let bound = number(run.lower_bound);
@@ -58,6 +68,14 @@ fn readable(report: &Validation) -> String {
             .map(|skipped| format!("{} did not run: {}", skipped.method, skipped.reason)),
     );
     lines.push(format!("\n{}\n", bound::table(&report.bounds)));
+    lines.extend(report.runs.iter().flat_map(|run| summary::conflict(run, shows_all)));
+    for solution in report.solutions.iter().filter(|solution| !solution.violations.is_empty()) {
+        lines.push(format!("{}:", solution.file));
+        lines.extend(summary::cut(
+            solution.violations.iter().map(|found| format!("  {}", found.message)),
+            shows_all,
+        ));
+    }
     let objective = number(report.objective);
     let bound = number(report.lower_bound);
     lines.push(format!(
@@ -74,9 +92,7 @@ fn verdict(solution: &Judgement, report: &Validation) -> String {
     let objective = number(solution.objective);
     let gap = percent(solution.gap);
     let grounds = match solution.verdict {
-        Verdict::Infeasible => {
-            solution.violations.iter().map(|found| format!("\n  {}", found.message)).collect()
-        }
+        Verdict::Infeasible => String::new(),
         Verdict::Misreported => {
             format!(
                 ", objective {objective}, not the claimed {}",

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::figures::Report;
+use crate::base::spreadsheet;
 
 const OF_CELL: [&str; 13] = [
     "method",
@@ -37,6 +38,18 @@ const OF_SUMMARY: [&str; 15] = [
     "failures",
 ];
 
+/// The further columns of both, as paths into their JSON.
+const FURTHER: [(&str, &str); 8] = [
+    ("spread", "/spread"),
+    ("seconds_to_best", "/seconds_to_best"),
+    ("best_from_optimum", "/deviation/optimum/best"),
+    ("mean_from_optimum", "/deviation/optimum/mean"),
+    ("best_from_best_known", "/deviation/best_known/best"),
+    ("mean_from_best_known", "/deviation/best_known/mean"),
+    ("best_from_bound", "/deviation/bound/best"),
+    ("mean_from_bound", "/deviation/bound/mean"),
+];
+
 /// A row for each instance and method, which is the shape that R and pandas want.
 pub(super) fn by_instance(report: &Report) -> String {
     let heading = ["instance", "problem", "instance_status", "best_bound", "best_objective"]
@@ -63,30 +76,32 @@ pub(super) fn by_method(report: &Report) -> String {
     )
 }
 
+pub(super) fn by_group(report: &Report) -> String {
+    let rows = report.groups.iter().flat_map(|group| {
+        group.methods.iter().map(|summary| {
+            [vec![json!(group.group)], fields(&json!(summary), &OF_SUMMARY)].concat()
+        })
+    });
+    written(["group"].iter().chain(&OF_SUMMARY), rows)
+}
+
 fn fields(object: &Value, names: &[&str]) -> Vec<Value> {
-    names.iter().map(|name| object[name].clone()).collect()
+    let further = FURTHER.iter().map(|(_, path)| object.pointer(path).cloned().unwrap_or_default());
+    names.iter().map(|name| object[name].clone()).chain(further).collect()
 }
 
 fn written<'a>(
     heading: impl Iterator<Item = &'a &'a str>,
-    mut rows: impl Iterator<Item = Vec<Value>>,
+    rows: impl Iterator<Item = Vec<Value>>,
 ) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let written = writer
-        .write_record(heading)
-        .and_then(|()| rows.try_for_each(|row| writer.write_record(row.iter().map(cell))));
-    written.expect("rows as long as the heading, written to memory");
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    let heading: Vec<&str> = heading.copied().chain(FURTHER.map(|(name, _)| name)).collect();
+    spreadsheet::csv(&heading, rows.map(|row| row.iter().map(cell).collect()))
 }
 
 fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        // A spreadsheet would take these for formulas.
-        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
-            format!("'{text}")
-        }
-        Value::String(text) => text.clone(),
+        Value::String(text) => spreadsheet::without_formula(text),
         other => other.as_f64().map_or_else(|| other.to_string(), |number| number.to_string()),
     }
 }

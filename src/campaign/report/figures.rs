@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::deviations::{Deviations, mean, spread};
 use super::knowledge::{Knowledge, TOLERANCE};
 use crate::base::error::Error;
 use crate::campaign::archive::Archive;
-use crate::campaign::failure::Result;
-use crate::campaign::record::{Ending, Flags, Origin, Record};
+use crate::campaign::record::{Ending, Flags, Key, Origin, Record};
 
 /// What the runs in a campaign's folder add up to. It serialises to the JSON of `bench report`.
 #[derive(Serialize)]
@@ -27,6 +27,30 @@ pub struct Report {
     pub(super) failures: Vec<Incident>,
     /// The runs of the latest command that have no result yet.
     pub(super) missing: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) groups: Vec<Group>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) comparisons: Vec<Comparison>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Group {
+    pub group: String,
+    pub instances: usize,
+    pub methods: Vec<Summary>,
+}
+
+/// A paired test between two columns.
+#[derive(Serialize)]
+pub(super) struct Comparison {
+    pub first: String,
+    pub second: String,
+    pub pairs: usize,
+    pub first_better: usize,
+    pub second_better: usize,
+    /// The first less the second, in percent of the best known value.
+    pub mean_difference: Option<f64>,
+    pub p_value: f64,
 }
 
 #[derive(Serialize)]
@@ -56,6 +80,10 @@ pub(super) struct Cell {
     mean_gap: Option<f64>,
     pub seconds: Option<f64>,
     pub new_best: bool,
+    /// The standard deviation of the runs' values.
+    pub spread: Option<f64>,
+    pub seconds_to_best: Option<f64>,
+    pub deviation: Deviations,
     #[serde(skip)]
     pub proof_seconds: Vec<f64>,
 }
@@ -80,6 +108,10 @@ pub(super) struct Summary {
     pub seconds: Option<f64>,
     pub faults: usize,
     pub failures: usize,
+    /// The mean of the spreads, each in percent of its instance's mean value.
+    pub spread: Option<f64>,
+    pub seconds_to_best: Option<f64>,
+    pub deviation: Deviations,
     #[serde(skip)]
     pub can_prove: bool,
 }
@@ -98,7 +130,8 @@ pub(super) struct Incident {
 impl Report {
     /// Reads a campaign's folder.
     pub fn read(folder: impl AsRef<Path>) -> std::result::Result<Self, Error> {
-        Self::of(&Archive::at(folder.as_ref())).map_err(Error::Usage)
+        let (index, records) = Archive::at(folder.as_ref()).contents().map_err(Error::Usage)?;
+        Ok(Self::of(&index.runs, &records))
     }
 
     /// The files that the campaign in a folder is made of, which a report must not replace.
@@ -106,12 +139,11 @@ impl Report {
         Archive::at(folder.as_ref()).sources().map_err(Error::Usage)
     }
 
-    fn of(archive: &Archive) -> Result<Self> {
-        let (index, records) = archive.contents()?;
+    /// `index` has the runs that were asked for, and the `records` are in the order of their keys.
+    pub(in crate::campaign) fn of(index: &[Key], records: &[Record]) -> Self {
         let keys: BTreeSet<_> = records.iter().map(|record| &record.key).collect();
         let present: BTreeSet<_> = keys.iter().map(|key| &key.method).collect();
-        let asked =
-            index.runs.iter().map(|key| &key.method).filter(|method| present.contains(method));
+        let asked = index.iter().map(|key| &key.method).filter(|method| present.contains(method));
         let columns = asked.chain(present.iter().copied()).unique().collect_vec();
         let mut instances = Vec::new();
         let mut contradictions = Vec::new();
@@ -133,7 +165,9 @@ impl Report {
         let incidents = |is_one: fn(Ending) -> bool| {
             records.iter().filter(|run| is_one(run.answer.status)).map(Incident::of).collect()
         };
-        Ok(Self {
+        Self {
+            groups: Vec::new(),
+            comparisons: Vec::new(),
             version: records
                 .first()
                 .map_or(env!("CARGO_PKG_VERSION"), |record| &record.version)
@@ -141,14 +175,16 @@ impl Report {
             settings: records.first().map(|record| record.settings.clone()).unwrap_or_default(),
             methods: columns
                 .iter()
-                .map(|column| Summary::new(column, &instances, can_prove(column)))
+                .map(|column| {
+                    Summary::new(column, &instances.iter().collect_vec(), can_prove(column))
+                })
                 .collect(),
             instances,
             contradictions,
             faults: incidents(Ending::is_fault),
             failures: incidents(Ending::is_failure),
-            missing: index.runs.iter().filter(|key| !keys.contains(key)).count(),
-        })
+            missing: index.iter().filter(|key| !keys.contains(key)).count(),
+        }
     }
 
     /// Whether there is a contradiction, or an infeasible or misreported solution.
@@ -198,7 +234,11 @@ impl Cell {
         let gap = |value: f64| known.gap_of(value, runs[0].claims.rounding);
         let count =
             |counts: fn(Ending) -> bool| runs.iter().filter(|run| counts(run.status)).count();
+        let all = values.clone().collect_vec();
         Some(Self {
+            spread: spread(&all),
+            seconds_to_best: mean(runs.iter().filter_map(|run| run.seconds_to_best)),
+            deviation: Deviations::of(&all, known),
             method: column.into(),
             status,
             runs: runs.len(),
@@ -226,7 +266,7 @@ impl Cell {
 }
 
 impl Summary {
-    fn new(column: &str, rows: &[Row], can_prove: bool) -> Self {
+    pub fn new(column: &str, rows: &[&Row], can_prove: bool) -> Self {
         let cells = rows.iter().filter_map(|row| row.cell(column)).collect_vec();
         let count = |counts: fn(&Cell) -> bool| cells.iter().filter(|cell| counts(cell)).count();
         let average =
@@ -247,6 +287,11 @@ impl Summary {
             seconds: average(|cell| cell.seconds),
             faults: cells.iter().map(|cell| cell.faults).sum(),
             failures: cells.iter().map(|cell| cell.failures).sum(),
+            spread: average(|cell| {
+                Some(100.0 * cell.spread? / cell.mean.filter(|&mean| mean != 0.0)?.abs())
+            }),
+            seconds_to_best: average(|cell| cell.seconds_to_best),
+            deviation: Deviations::over(cells.iter().map(|cell| &cell.deviation)),
             can_prove,
         }
     }
@@ -263,12 +308,6 @@ impl Incident {
             is_from_file: matches!(origin, Origin::Solution { .. }),
         }
     }
-}
-
-/// Without the noise of the sum.
-pub(super) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| (sum / count * 1e6_f64).round() / 1e6)
 }
 
 /// Sorts `j2` before `j10`.

@@ -6,7 +6,8 @@ use super::charts;
 use super::figures::Report;
 use super::sheet::{self, Sheet};
 
-pub(super) fn page(report: &Report, sheets: &[Sheet]) -> String {
+/// The first `long` sheets go below the plots.
+pub(super) fn page(report: &Report, sheets: &[Sheet], long: usize) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -25,11 +26,9 @@ pub(super) fn page(report: &Report, sheets: &[Sheet]) -> String {
                         ul { @for line in lines { li { (line) } } }
                     }
                 }
-                @if let Some((summary, others)) = sheets.split_last() {
-                    (table(summary))
-                    div.figures { (charts::proofs(report)) (charts::gap_shares(report)) (charts::gaps(report)) }
-                    @for sheet in others { (table(sheet)) }
-                }
+                @for sheet in &sheets[long..] { (table(sheet)) }
+                div.figures { (charts::proofs(report)) (charts::gap_shares(report)) (charts::gaps(report)) }
+                @for sheet in &sheets[..long] { (table(sheet)) }
                 script { (PreEscaped(include_str!("sort.js"))) }
             }
         }

@@ -18,6 +18,13 @@ pub(super) struct Knowledge {
     pub gap: Option<f64>,
     /// Whether that is better than every published value.
     pub new_best: bool,
+    /// The references of the deviations. These count published values too, unless they are refuted.
+    pub optimum: Option<f64>,
+    pub best_known: Option<f64>,
+    pub best_known_bound: Option<f64>,
+    /// How far printing may have moved a published one.
+    #[serde(skip)]
+    pub rounding: f64,
 }
 
 /// A bound or a solution's value, and who has it. An infinite bound says that there is no solution.
@@ -86,8 +93,38 @@ impl Knowledge {
         let objective = best.map(|best| best.value);
         let bound = standing.map(|bound| bound.value);
         let lower_bound = bound.filter(|bound| bound.is_finite());
-        let mut known =
-            Self { status: Ending::Unknown, lower_bound, objective, gap: None, new_best };
+        let is_published = |column: &str| {
+            runs.iter()
+                .any(|run| run.key.method == column && run.answer.status == Ending::Published)
+        };
+        let printed = values.iter().find(|value| {
+            !value.is_verified && standing.is_none_or(|bound| !bound.is_above(value))
+        });
+        let least =
+            [best, printed].into_iter().flatten().min_by(|a, b| a.value.total_cmp(&b.value));
+        let highest = bounds
+            .iter()
+            .filter(|bound| {
+                bound.value.is_finite() && (bound.is_verified || is_published(bound.column))
+            })
+            .find(|bound| least.is_none_or(|least| !bound.is_above(least)));
+        let mut known = Self {
+            status: Ending::Unknown,
+            lower_bound,
+            objective,
+            gap: None,
+            new_best,
+            optimum: least
+                .filter(|least| highest.is_some_and(|bound| !least.is_above(bound)))
+                .map(|least| least.value),
+            best_known: printed.or(best).map(|known| known.value),
+            best_known_bound: highest.map(|bound| bound.value),
+            // Whole values are exact, or so coarse that a difference is worth showing.
+            rounding: printed
+                .map(|value| value.rounding)
+                .filter(|&rounding| rounding < 0.5)
+                .unwrap_or(0.0),
+        };
         known.gap = objective.and_then(|objective| known.gap_of(objective, 0.0));
         known.status = match objective {
             Some(_) if known.gap == Some(0.0) => Ending::Optimal,

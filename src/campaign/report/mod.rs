@@ -1,12 +1,15 @@
 //! What a campaign's records add up to, and the forms in which that is shown.
 
+mod analyses;
 mod charts;
 mod csv;
+mod deviations;
 pub(super) mod figures;
 mod html;
 mod knowledge;
 mod latex;
 mod sheet;
+mod significance;
 pub(super) mod text;
 
 pub use figures::Report;
@@ -34,17 +37,20 @@ pub enum Layout {
 impl Report {
     /// The report as text. `only_summary` leaves out the rows of the instances.
     pub fn render(&self, layout: Layout, only_summary: bool) -> String {
-        let mut sheets = vec![sheet::by_method(self)];
-        if !only_summary {
-            sheets.insert(0, sheet::by_instance(self));
-        }
+        let mut sheets = Vec::new();
+        sheets.extend((!only_summary).then(|| sheet::by_instance(self)));
+        sheets.extend(sheet::by_group(self));
+        sheets.push(sheet::by_method(self));
+        sheets.extend(sheet::deviations(self));
+        sheets.extend(sheet::comparisons(self));
         match layout {
             Layout::Table => text::terminal(self, &sheets),
+            Layout::Csv if !self.groups.is_empty() => csv::by_group(self),
             Layout::Csv if only_summary => csv::by_method(self),
             Layout::Csv => csv::by_instance(self),
             Layout::Markdown => text::markdown(self, &sheets),
             Layout::Latex => latex::document(self, &sheets),
-            Layout::Html => html::page(self, &sheets),
+            Layout::Html => html::page(self, &sheets, usize::from(!only_summary)),
         }
     }
 }

@@ -2,8 +2,17 @@
 
 use itertools::Itertools;
 
-use super::figures::{Cell, Incident, Report, Row, Summary};
+use super::deviations::Deviation;
+use super::figures::{Cell, Comparison, Incident, Report, Row, Summary};
 use crate::campaign::record::Ending;
+
+type Reference = (&'static str, fn(&Summary) -> Deviation);
+
+const REFERENCES: [Reference; 3] = [
+    ("from the optimum", |all| all.deviation.optimum),
+    ("from the best known", |all| all.deviation.best_known),
+    ("from the bound", |all| all.deviation.bound),
+];
 
 pub(super) struct Sheet {
     pub title: &'static str,
@@ -42,7 +51,7 @@ impl Sheet {
 
 impl Column {
     pub fn is_numeric(&self) -> bool {
-        !matches!(self.heading, "instance" | "method" | "status")
+        !matches!(self.heading, "instance" | "method" | "status" | "group" | "first" | "second")
     }
 }
 
@@ -67,6 +76,11 @@ impl Entry {
         } else {
             entry
         }
+    }
+
+    /// Unlike a gap, it may well be negative.
+    fn deviation(percent: Option<f64>) -> Self {
+        Self { is_alarm: false, ..Self::gap(percent) }
     }
 
     fn count(count: usize) -> Self {
@@ -131,6 +145,10 @@ pub(super) fn by_instance(report: &Report) -> Sheet {
             },
         });
         own("mean", runs > instances, &|cell| Entry::number(cell.mean, decimals.max(1)));
+        own("spread", runs > instances, &|cell| Entry::number(cell.spread, decimals.max(1)));
+        own("dev %", report.methods.len() > 1, &|cell| {
+            Entry::deviation(cell.deviation.best_known.mean)
+        });
         own("gap %", true, &|cell| Entry::gap(cell.gap));
         own("seconds", true, &|cell| Entry::number(cell.seconds, 2));
         own("proofs", *can_prove && *solved > 0, &|cell| Entry {
@@ -169,6 +187,81 @@ pub(super) fn by_method(report: &Report) -> Sheet {
     sheet
 }
 
+/// The columns that have values, against each reference that some instance has.
+pub(super) fn deviations(report: &Report) -> Option<Sheet> {
+    let methods = report.methods.iter().filter(|all| all.solved > 0).collect_vec();
+    let has_seeds = methods.iter().any(|all| all.runs > all.instances);
+    let mut sheet = Sheet { title: "Deviation", columns: Vec::new() };
+    let mut add = |group, heading, entry: &dyn Fn(&Summary) -> Entry| {
+        sheet.add(group, heading, methods.iter().copied().map(entry))
+    };
+    add("", "method", &|all| Entry::words(&all.method));
+    for (reference, of) in REFERENCES {
+        add(reference, "instances", &|all| {
+            Entry::number(Some(of(all).instances as f64).filter(|&count| count > 0.0), 0)
+        });
+        add(reference, "best %", &|all| Entry::deviation(of(all).best.filter(|_| has_seeds)));
+        add(reference, "mean %", &|all| Entry::deviation(of(all).mean));
+    }
+    add("", "spread %", &|all| Entry::deviation(all.spread));
+    add("", "seconds to best", &|all| Entry::number(all.seconds_to_best, 2));
+    (!methods.is_empty()).then_some(sheet)
+}
+
+/// A row for each group and one for all. Deviations are from the optimum if every instance has one,
+/// and else from the best known value and from the bound.
+pub(super) fn by_group(report: &Report) -> Option<Sheet> {
+    let is_closed = report
+        .instances
+        .iter()
+        .all(|row| row.known.optimum.is_some() || row.known.best_known.is_none());
+    let rows =
+        report.groups.iter().map(|group| (group.group.as_str(), group.instances, &group.methods));
+    let rows = rows.chain([("all", report.instances.len(), &report.methods)]);
+    let title = if is_closed {
+        "Deviation from the optimum, by group"
+    } else {
+        "Deviation from the best known value, by group"
+    };
+    let of = REFERENCES[usize::from(!is_closed)].1;
+    let mut sheet = Sheet { title, columns: Vec::new() };
+    sheet.add("", "group", rows.clone().map(|(name, ..)| Entry::words(name)));
+    sheet.add("", "instances", rows.clone().map(|(_, count, _)| Entry::count(count)));
+    for (position, all) in report.methods.iter().enumerate().filter(|(_, all)| all.solved > 0) {
+        let mut own = |heading, is_shown: bool, entry: &dyn Fn(&Summary) -> Entry| {
+            let entries = rows.clone().map(|(.., methods)| {
+                if is_shown { entry(&methods[position]) } else { Entry::default() }
+            });
+            sheet.add(&all.method, heading, entries);
+        };
+        own("solved", all.solved < report.instances.len(), &|part| Entry::count(part.solved));
+        own("best %", all.runs > all.instances, &|part| Entry::deviation(of(part).best));
+        own("mean %", true, &|part| Entry::deviation(of(part).mean));
+        own("spread %", true, &|part| Entry::deviation(part.spread));
+        own("from bound %", !is_closed, &|part| Entry::deviation(part.deviation.bound.mean));
+        own("seconds", true, &|part| Entry::number(part.seconds, 2));
+    }
+    (!report.groups.is_empty()).then_some(sheet)
+}
+
+pub(super) fn comparisons(report: &Report) -> Option<Sheet> {
+    let mut sheet = Sheet { title: "Signed-rank tests", columns: Vec::new() };
+    let mut add = |group, heading, entry: &dyn Fn(&Comparison) -> Entry| {
+        sheet.add(group, heading, report.comparisons.iter().map(entry))
+    };
+    add("", "first", &|test| Entry::words(&test.first));
+    add("", "second", &|test| Entry::words(&test.second));
+    add("instances", "pairs", &|test| Entry::count(test.pairs));
+    add("instances", "first better", &|test| Entry::count(test.first_better));
+    add("instances", "second better", &|test| Entry::count(test.second_better));
+    add("", "mean difference %", &|test| Entry::deviation(test.mean_difference));
+    add("", "p", &|test| match Entry::number(Some(test.p_value), 4) {
+        entry if test.p_value < 1e-4 => Entry { text: "<0.0001".into(), ..entry },
+        entry => entry,
+    });
+    (!report.comparisons.is_empty()).then_some(sheet)
+}
+
 /// How the figures were taken, and how to read them.
 pub(super) fn caption(report: &Report) -> String {
     let settings = report
@@ -177,7 +270,7 @@ pub(super) fn caption(report: &Report) -> String {
         .map(|(flag, value)| format!(", {} {value}", flag.replace('-', " ")))
         .join("");
     let mut caption = format!(
-        "haulproof {}{settings}. A gap is the part of a value above the best proven bound.",
+        "haulproof {}{settings}. A gap is the part of a value above the best proven bound. A deviation is (value - reference) / reference; dev is the mean one from the best known value.",
         report.version
     );
     if report.methods.iter().any(|all| (1..report.instances.len()).contains(&all.solved)) {
@@ -185,6 +278,9 @@ pub(super) fn caption(report: &Report) -> String {
     }
     if report.instances.iter().any(|row| row.known.new_best) {
         caption += " A star marks a new best value, below every published one.";
+    }
+    if !report.comparisons.is_empty() {
+        caption += " The test is Wilcoxon's, two-sided, on each instance's mean values.";
     }
     if report.missing > 0 {
         caption += &format!(" Runs with no result yet: {}.", report.missing);

@@ -13,7 +13,7 @@ pub(super) fn terminal(report: &Report, sheets: &[Sheet]) -> String {
     let all_clear = report.contradictions.is_empty().then(|| "No contradictions.".to_owned());
     sheets
         .iter()
-        .map(aligned)
+        .map(|sheet| format!("{}\n{}", sheet.title, aligned(sheet)))
         .chain([sheet::caption(report)])
         .chain(lists)
         .chain(all_clear)

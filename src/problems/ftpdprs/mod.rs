@@ -14,7 +14,9 @@ mod loaders;
 mod obstacle;
 mod picture;
 mod problem;
+mod requirements;
 mod solution;
+mod table;
 #[cfg(test)]
 mod tests;
 mod timing;

@@ -20,8 +20,10 @@ impl Ftpdprs {
         let coordinates = self.data.distance.coordinates();
         let coordinates = coordinates
             .or_else(|| self.data.truck_types.iter().find_map(|k| k.travel.coordinates()));
-        let map = coordinates
-            .map(|coordinates| RouteMap { legs, ..RouteMap::numbered(coordinates, is_depot) });
+        let map = coordinates.map(|coordinates| RouteMap {
+            legs,
+            ..RouteMap::numbered("truck", coordinates, is_depot)
+        });
         Picture { groups: vec![trucks, loaders.into_values().collect()], map, ..Picture::default() }
     }
 }
@@ -55,7 +57,7 @@ impl Ftpdprs {
                 let is_loaded = drive == Kind::Loaded;
                 match is_loaded {
                     true => {
-                        lane.task(drive, [free, there], r.to_string(), way, Subject::Request(r))
+                        lane.task(drive, [free, there], r.to_string(), way, Subject::Request(r));
                     }
                     false => lane.between(drive, [free, there], way),
                 }
@@ -75,7 +77,8 @@ impl Ftpdprs {
                         .or_insert_with(|| Lane::new(format!("loader {resource}")));
                     loader.task(kind, [begin, free], r.to_string(), detail.clone(), subject);
                 }
-                lane.task(kind, [begin, free], String::new(), detail, subject);
+                lane.task(kind, [begin, free], String::new(), detail, subject).window =
+                    Some(stop.window);
             }
         }
         let home = free + truck.travel[(site, truck.end)];

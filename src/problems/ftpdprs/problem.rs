@@ -8,18 +8,21 @@ use super::exact::{milp, price};
 use super::heuristics::alns;
 use super::instance::Ftpdprs;
 use super::solution::{self, Schedule};
-use super::{auto, check, clock, obstacle};
+use super::{auto, check, clock, obstacle, table};
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::json;
+use crate::input::lenient::Shape;
+use crate::input::sheet::Sheet;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table};
+use crate::search::{Check, Lattice, Problem, Routine, Sieve, Solvable, Table};
 
 impl Problem for Ftpdprs {
     type Solution = Schedule;
 
     const NAME: &'static str = "ftpdprs";
+    const SHAPE: Shape = table::SHAPE;
 
     fn name(&self) -> &str {
         &self.data.name
@@ -33,12 +36,24 @@ impl Problem for Ftpdprs {
         solution::read(self, json)
     }
 
+    fn read_table(&self, sheet: &Sheet) -> Result<Value> {
+        table::read(self, sheet)
+    }
+
+    fn cut_down(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        self.cut_to(sieve).map(Some)
+    }
+
     fn check(&self, schedule: &Schedule) -> Check {
         check::check(self, schedule)
     }
 
     fn tabulate(&self, schedule: &Schedule) -> Table {
         solution::tabulate(self, schedule)
+    }
+
+    fn timetable(&self, schedule: &Schedule) -> Table {
+        table::write(self, schedule)
     }
 
     fn lattice(&self) -> Lattice {

@@ -114,8 +114,5 @@ pub(super) fn tabulate(instance: &Ftpdprs, schedule: &Schedule) -> Table {
             ]
         })
     });
-    Table {
-        header: vec!["truck", "type", "request", "sites", "pickup", "delivery"],
-        rows: rows.collect(),
-    }
+    Table::new(&["truck", "type", "request", "sites", "pickup", "delivery"], rows)
 }

@@ -262,3 +262,8 @@ fn the_rules_agree_on_timber() {
         assert_each_rule_keeps(&instance, optimum);
     }
 }
+
+#[test]
+fn conflicts_are_infeasible_and_irreducible() {
+    assert!(crate::search::testing::assert_conflicts_hold(tiny(80)) > 3);
+}

@@ -11,7 +11,9 @@ mod heuristics;
 mod instance;
 mod picture;
 mod problem;
+mod requirements;
 mod solution;
+mod table;
 #[cfg(test)]
 mod tests;
 mod timing;

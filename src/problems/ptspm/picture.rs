@@ -42,7 +42,7 @@ impl Ptspm {
         }
         let map = self.data.travel.coordinates().map(|coordinates| {
             let mut map =
-                RouteMap { legs, ..RouteMap::numbered(coordinates, |place| place == PLANT) };
+                RouteMap { legs, ..RouteMap::numbered("job", coordinates, |place| place == PLANT) };
             self.customers().for_each(|customer| {
                 map.places[customer].subject = Some(Subject::Customer(customer))
             });

@@ -8,18 +8,21 @@ use super::exact::{dp, milp, partition};
 use super::heuristics::grasp;
 use super::instance::Ptspm;
 use super::solution::{self, Schedule};
-use super::{auto, check};
+use super::{auto, check, table};
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, solve_model};
 use crate::base::error::Result;
 use crate::input::json;
+use crate::input::lenient::Shape;
+use crate::input::sheet::Sheet;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table};
+use crate::search::{Check, Lattice, Problem, Routine, Sieve, Solvable, Table};
 
 impl Problem for Ptspm {
     type Solution = Schedule;
 
     const NAME: &'static str = "ptspm";
+    const SHAPE: Shape = table::SHAPE;
 
     fn name(&self) -> &str {
         &self.data.name
@@ -33,12 +36,24 @@ impl Problem for Ptspm {
         solution::read(self, json)
     }
 
+    fn read_table(&self, sheet: &Sheet) -> Result<Value> {
+        table::read(sheet)
+    }
+
+    fn cut_down(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        self.cut_to(sieve).map(Some)
+    }
+
     fn check(&self, schedule: &Schedule) -> Check {
         check::check(self, schedule)
     }
 
     fn tabulate(&self, schedule: &Schedule) -> Table {
         solution::tabulate(self, schedule)
+    }
+
+    fn timetable(&self, schedule: &Schedule) -> Table {
+        table::write(self, schedule)
     }
 
     fn lattice(&self) -> Lattice {

@@ -154,6 +154,6 @@ pub(super) fn tabulate(instance: &Ptspm, schedule: &Schedule) -> Table {
         ];
         what.into_iter().chain([job.vehicle.to_string()]).chain(times).collect()
     };
-    let header = vec!["job", "customers", "load", "vehicle", "made from", "leaves", "back"];
-    Table { header, rows: schedule.jobs.iter().enumerate().map(row).collect() }
+    let header = ["job", "customers", "load", "vehicle", "made from", "leaves", "back"];
+    Table::new(&header, schedule.jobs.iter().enumerate().map(row))
 }

@@ -253,3 +253,8 @@ fn differential_over_units() {
         Some(with_optimum(read(&data)))
     });
 }
+
+#[test]
+fn conflicts_are_infeasible_and_irreducible() {
+    assert!(crate::search::testing::assert_conflicts_hold(tiny(80, 4)) > 3);
+}

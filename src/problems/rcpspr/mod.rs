@@ -11,7 +11,9 @@ mod instance;
 mod picture;
 mod problem;
 mod reduction;
+mod requirements;
 mod solution;
+mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;

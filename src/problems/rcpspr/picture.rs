@@ -53,8 +53,9 @@ impl Rcpspr {
             vehicles.push(lane);
         }
         let map = self.data.travel.coordinates().map(|coordinates| {
-            let mut map =
-                RouteMap::numbered(coordinates, |place| place == START || place == self.end());
+            let mut map = RouteMap::numbered("vehicle", coordinates, |place| {
+                place == START || place == self.end()
+            });
             (0..self.count()).for_each(|activity| {
                 map.places[activity].subject = Some(Subject::Activity(activity))
             });

@@ -7,18 +7,21 @@ use super::exact::{labeling, lcg, milp};
 use super::heuristics::{grasp, sequential};
 use super::instance::Rcpspr;
 use super::solution::{self, Schedule};
-use super::{auto, check, reduction};
+use super::{auto, check, reduction, table};
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::json;
+use crate::input::lenient::Shape;
+use crate::input::sheet::Sheet;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, Reduction, Routine, Solvable, Table};
+use crate::search::{Check, Lattice, Problem, Reduction, Routine, Sieve, Solvable, Table};
 
 impl Problem for Rcpspr {
     type Solution = Schedule;
 
     const NAME: &'static str = "rcpspr";
+    const SHAPE: Shape = table::SHAPE;
 
     fn name(&self) -> &str {
         &self.data.name
@@ -32,12 +35,28 @@ impl Problem for Rcpspr {
         solution::read(self, json)
     }
 
+    fn read_table(&self, sheet: &Sheet) -> Result<Value> {
+        table::read(self, sheet)
+    }
+
+    fn normalise(&self, json: Value, notes: &mut Vec<String>) -> Result<Value> {
+        table::with_all_starts(self, json, notes)
+    }
+
+    fn cut_down(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        self.cut_to(sieve)
+    }
+
     fn check(&self, schedule: &Schedule) -> Check {
         check::check(self, schedule)
     }
 
     fn tabulate(&self, schedule: &Schedule) -> Table {
         solution::tabulate(self, schedule)
+    }
+
+    fn timetable(&self, schedule: &Schedule) -> Table {
+        table::write(self, schedule)
     }
 
     fn lattice(&self) -> Lattice {

@@ -101,8 +101,5 @@ pub(super) fn tabulate(instance: &Rcpspr, schedule: &Schedule) -> Table {
     let row = |(begin, end, what, units): (i64, i64, String, i64)| {
         vec![begin.to_string(), end.to_string(), what, units.to_string()]
     };
-    Table {
-        header: vec!["from", "until", "what", "units"],
-        rows: activities.chain(trips).sorted().map(row).collect(),
-    }
+    Table::new(&["from", "until", "what", "units"], activities.chain(trips).sorted().map(row))
 }

@@ -401,3 +401,8 @@ fn every_list_of_trips_is_mended_into_a_feasible_one() {
         );
     }
 }
+
+#[test]
+fn conflicts_are_infeasible_and_irreducible() {
+    assert!(crate::search::testing::assert_conflicts_hold(tiny(120, 3, 2)) > 0);
+}

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::instance::Rtp;
 use super::solution::{Occurrence, Schedule};
 use crate::base::subject::Subject;
+use crate::base::wording::listed_names;
 use crate::search::{Check, Findings};
 
 pub(super) fn check(instance: &Rtp, schedule: &Schedule) -> Check {
@@ -99,6 +100,11 @@ fn units(
             },
         );
     }
+    // The units are our own guess then, and an overload says more than the pairs that they put
+    // together.
+    if overloaded && report_overloads(instance, events, resource, findings) {
+        return;
+    }
     for [a, b] in (0..events.len()).filter(|&event| !held[event].is_empty()).array_combinations() {
         let lack = |from: usize, to: usize| {
             let time = instance.transfer(from, to, resource).at(events[from].mode, events[to].mode);
@@ -149,6 +155,53 @@ fn units(
             },
         );
     }
+}
+
+/// Reports each stretch of time in which events keep more units than there are, and returns whether
+/// there is one. An event keeps its units for its shortest transfer to any other user.
+fn report_overloads(
+    instance: &Rtp,
+    events: &[Occurrence],
+    resource: usize,
+    findings: &mut Findings,
+) -> bool {
+    let demand = |event: usize| instance.demand(event, events[event].mode, resource);
+    let users = (0..events.len()).filter(|&event| demand(event) > 0).collect_vec();
+    let stay = |&from: &usize| {
+        let others = users.iter().filter(|&&to| to != from);
+        let hold = others
+            .map(|&to| instance.transfer(from, to, resource).at(events[from].mode, events[to].mode))
+            .min();
+        events[from].time..events[from].time + hold.unwrap_or(0)
+    };
+    let stays = users.iter().map(stay).collect_vec();
+    let capacity = instance.capacity(resource);
+    let mut is_overloaded = false;
+    for (from, until) in
+        stays.iter().flat_map(|stay| [stay.start, stay.end]).sorted().dedup().tuple_windows()
+    {
+        let running = stays
+            .iter()
+            .positions(|stay| stay.contains(&from))
+            .map(|user| users[user])
+            .collect_vec();
+        let load: i64 = running.iter().map(|&event| demand(event)).sum();
+        is_overloaded |= load > capacity;
+        findings.about(running.iter().map(|&event| Subject::Event(event)).collect_vec()).excess(
+            "capacity",
+            load - capacity,
+            |_| {
+                let names = listed_names(
+                    &running.iter().map(|&event| instance.event_name(event)).collect_vec(),
+                );
+                format!(
+                    "{} uses {load} of {capacity} from {from} to {until}: {names}",
+                    instance.resource_name(resource)
+                )
+            },
+        );
+    }
+    is_overloaded
 }
 
 fn levels(instance: &Rtp, events: &[Occurrence], storage: usize, findings: &mut Findings) {

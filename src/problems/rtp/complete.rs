@@ -64,13 +64,30 @@ pub(super) fn complete(instance: &Rtp, mut drafts: Vec<Draft>) -> Result<Schedul
 }
 
 /// An open mode is the one that keeps the storage nearest to its limits, and an open time follows
-/// all others.
+/// its lags, or all other times if it needs units.
 fn guess(instance: &Rtp, drafts: &[Draft]) -> Vec<Timed> {
     let last = drafts.iter().filter_map(|draft| draft.time).max().unwrap_or(0) + instance.horizon;
     let mut timing: Vec<_> = drafts
         .iter()
         .map(|draft| Timed { time: draft.time.unwrap_or(last), mode: draft.mode.unwrap_or(0) })
         .collect();
+    for open in (0..drafts.len()).filter(|&event| drafts[event].time.is_none()) {
+        if instance.events()[open]
+            .modes
+            .iter()
+            .all(|mode| mode.renewable.iter().all(|&units| units == 0))
+        {
+            let lags = instance
+                .data
+                .lags
+                .iter()
+                .filter(|lag| lag.to == open && drafts[lag.from].time.is_some());
+            let ends = lags.map(|lag| {
+                timing[lag.from].time + lag.min.at(timing[lag.from].mode, timing[open].mode)
+            });
+            timing[open].time = ends.fold(instance.window(open).0, i64::max);
+        }
+    }
     let mut order: Vec<usize> = (0..drafts.len()).collect();
     order.sort_by_key(|&event| timing[event].time);
     for open in (0..drafts.len()).filter(|&event| drafts[event].mode.is_none()) {

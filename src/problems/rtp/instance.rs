@@ -24,6 +24,8 @@ pub struct Rtp {
     /// Some optimal schedule, if there is one, has no later event.
     pub(super) horizon: Time,
     pub(crate) notes: Vec<String>,
+    /// The number that its file gives an event's first mode.
+    pub(crate) first_mode: usize,
     /// Where each event is, if its file said so. Only pictures use it.
     pub(crate) coordinates: Option<Vec<[f64; 2]>>,
 }
@@ -47,6 +49,7 @@ impl Rtp {
             earlier_transfers: Vec::with_capacity(data.transfers.len()),
             data,
             notes: Vec::new(),
+            first_mode: 0,
             coordinates: None,
         };
         for (number, entry) in instance.data.transfers.iter().enumerate() {
@@ -136,6 +139,13 @@ impl Rtp {
             .iter()
             .filter(move |rule| covers(&rule.resources, resource))
             .map(|rule| rule.events)
+    }
+
+    /// Whether an event takes no time and uses nothing up, as the two ends of a project do.
+    pub(super) fn is_dummy(&self, event: usize) -> bool {
+        let mut onward = self.data.lags.iter().filter(|lag| lag.from == event);
+        matches!(&self.events()[event].modes[..], [only] if only.storage.iter().all(|&change| change == 0))
+            && onward.all(|lag| lag.min.values().all(|time| time <= 0))
     }
 
     pub(super) fn event_name(&self, event: usize) -> String {

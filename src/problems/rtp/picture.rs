@@ -31,8 +31,9 @@ impl Rtp {
         let levels =
             large.iter().map(|&resource| sketch.units_in_use(resource)).chain(stored).collect();
         let map = self.coordinates.as_ref().map(|coordinates| {
-            let mut map =
-                RouteMap::numbered(coordinates, |event| event == 0 || self.events()[event].implied);
+            let mut map = RouteMap::numbered("route", coordinates, |event| {
+                event == 0 || self.events()[event].implied
+            });
             for (event, place) in map.places.iter_mut().enumerate() {
                 place.label = label(&self.event_name(event));
                 place.subject = Some(Subject::Event(event));
@@ -49,37 +50,17 @@ struct Sketch<'a> {
     events: &'a [Occurrence],
     /// By event: the time for which its bar is drawn.
     lengths: Vec<i64>,
+    jobs: Vec<Option<u64>>,
     legs: Vec<Leg>,
 }
 
 impl<'a> Sketch<'a> {
-    /// An event has no duration. It is drawn as long as its transfers, if they are all equal, and
-    /// else as long as the shortest of its transfers and lags.
     fn new(instance: &'a Rtp, events: &'a [Occurrence]) -> Self {
-        let mut transfers = vec![Vec::new(); events.len()];
-        let mut lags = vec![Vec::new(); events.len()];
-        for entry in &instance.data.transfers {
-            transfers[entry.from]
-                .push(entry.time.at(events[entry.from].mode, events[entry.to].mode));
-        }
-        for lag in &instance.data.lags {
-            lags[lag.from].push(lag.min.at(events[lag.from].mode, events[lag.to].mode));
-        }
-        let length = |event: usize| match transfers[event].iter().all_equal_value() {
-            _ if instance.events()[event].implied => 0,
-            Ok(&time) => time.max(0),
-            Err(_) => transfers[event]
-                .iter()
-                .chain(&lags[event])
-                .copied()
-                .filter(|&time| time >= 0)
-                .min()
-                .unwrap_or(0),
-        };
         Self {
             instance,
             events,
-            lengths: (0..events.len()).map(length).collect(),
+            lengths: instance.lengths(events),
+            jobs: instance.jobs(),
             legs: Vec::new(),
         }
     }
@@ -90,8 +71,18 @@ impl<'a> Sketch<'a> {
 
     fn bar(&self, lane: &mut Lane, event: usize) {
         let name = self.instance.event_name(event);
-        let detail = format!("{name}, in mode {}", self.events[event].mode);
-        lane.task(Kind::Activity, self.span(event), label(&name), detail, Subject::Event(event));
+        let detail =
+            format!("{name}, in mode {}", self.events[event].mode + self.instance.first_mode);
+        let bar = lane.task(
+            Kind::Activity,
+            self.span(event),
+            label(&name),
+            detail,
+            Subject::Event(event),
+        );
+        bar.job = self.jobs[event];
+        bar.window =
+            self.instance.events()[event].window.map(|window| window.map(|time| time as f64));
     }
 
     fn change(&self, event: usize, storage: usize) -> i64 {

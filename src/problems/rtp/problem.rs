@@ -7,17 +7,20 @@ use super::exact::consistency::propagator::TestParameters;
 use super::exact::{bnb, circuit, milp};
 use super::instance::Rtp;
 use super::solution::{self, Schedule};
-use super::{auto, check, complete, reduction};
+use super::{auto, check, complete, forms, reduction};
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::json;
+use crate::input::lenient::Shape;
+use crate::input::sheet::Sheet;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, Reduction, Routine, Solvable, Table};
+use crate::search::{Check, Lattice, Problem, Reduction, Routine, Sieve, Solvable, Table};
 
 impl Problem for Rtp {
     type Solution = Schedule;
 
     const NAME: &'static str = "rtp";
+    const SHAPE: Shape = forms::SHAPE;
 
     fn name(&self) -> &str {
         &self.data.name
@@ -31,12 +34,28 @@ impl Problem for Rtp {
         complete::complete(self, solution::read(self, json)?)
     }
 
+    fn read_table(&self, sheet: &Sheet) -> Result<Value> {
+        self.json_of_table(sheet)
+    }
+
+    fn normalise(&self, json: Value, notes: &mut Vec<String>) -> Result<Value> {
+        self.native_of(json, notes)
+    }
+
+    fn cut_down(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        self.cut_to(sieve).map(Some)
+    }
+
     fn check(&self, schedule: &Schedule) -> Check {
         check::check(self, schedule)
     }
 
     fn tabulate(&self, schedule: &Schedule) -> Table {
         solution::tabulate(self, schedule)
+    }
+
+    fn timetable(&self, schedule: &Schedule) -> Table {
+        self.table(schedule)
     }
 
     fn lattice(&self) -> Lattice {

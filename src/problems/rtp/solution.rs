@@ -45,49 +45,30 @@ pub(super) struct Draft {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Given {
-    events: Option<Vec<Draft>>,
-    starts: Option<Vec<i64>>,
-    modes: Option<Vec<usize>>,
+    events: Vec<Draft>,
 }
 
 /// One draft per event.
 pub(super) fn read(instance: &Rtp, json: &Value) -> Result<Vec<Draft>> {
-    let given = match json.is_array() {
-        true => Given { events: None, starts: Some(json::typed(json)?), modes: None },
-        false => json::typed(json)?,
-    };
-    let (list, mut drafts) = match given {
-        Given { events: Some(events), starts: None, modes: None } => ("events", events),
-        Given { events: None, starts: Some(starts), modes } => {
-            if let Some(modes) = modes.as_ref().filter(|modes| modes.len() != starts.len()) {
-                return Err(Error::at(
-                    "modes",
-                    format!("has {} entries, but `starts` has {}", modes.len(), starts.len()),
-                ));
-            }
-            let draft = |(event, time)| Draft {
-                time: Some(time),
-                mode: modes.as_ref().map(|modes| modes[event]),
-                units: None,
-            };
-            ("starts", starts.into_iter().enumerate().map(draft).collect())
-        }
-        _ => return Err(Error::input("give either `events`, or `starts` with optional `modes`")),
-    };
+    let mut drafts = json::typed::<Given>(json)?.events;
     let events = instance.events();
     let own = events.iter().rposition(|event| !event.implied).map_or(0, |last| last + 1);
     if !(own..=events.len()).contains(&drafts.len()) {
         return Err(Error::at(
-            list,
+            "events",
             format!("has {} entries, but the instance has {own} events", drafts.len()),
         ));
     }
     for (event, draft) in drafts.iter().enumerate() {
-        let place = format!("{list}[{event}]");
-        limits::moment(
-            &place,
-            draft.time.ok_or_else(|| Error::at(&place, "missing field `time`"))? as f64,
-        )?;
+        let place = format!("events[{event}]");
+        // The time of an event that only closes the schedule follows from the others.
+        let is_closing =
+            events[event].implied || (event + 1 == events.len() && instance.is_dummy(event));
+        let time = draft
+            .time
+            .or(is_closing.then_some(0))
+            .ok_or_else(|| Error::at(&place, "missing field `time`"))?;
+        limits::moment(&place, time as f64)?;
         let mode = draft.mode.unwrap_or(0);
         let modes = events[event].modes.len();
         if mode >= modes {
@@ -141,9 +122,8 @@ pub(super) fn tabulate(instance: &Rtp, schedule: &Schedule) -> Table {
         .iter()
         .enumerate()
         .sorted_by_key(|(_, occurrence)| occurrence.time)
-        .map(row)
-        .collect();
-    Table { header: vec!["time", "what", "mode", "holds"], rows }
+        .map(row);
+    Table::new(&["time", "what", "mode", "holds"], rows)
 }
 
 impl Schedule {

@@ -340,6 +340,25 @@ impl Vrp {
 
     /// A reason, seen without search, why there is no solution.
     pub(super) fn obstacle(&self) -> Option<String> {
+        self.obstacle_at_a_visit().or_else(|| self.obstacle_at_a_dock())
+    }
+
+    /// Two services on a dock need one of two orders, and their lags may allow neither. Branching
+    /// on times would find that out only time by time.
+    fn obstacle_at_a_dock(&self) -> Option<String> {
+        let may_precede = |first: usize, second: usize| {
+            self.stops[first].service - self.leeway <= self.longest_gap(first, second)
+        };
+        self.lags.iter().find_map(|&Lag { from, to, .. }| {
+            let [dock, other] = [from, to].map(|visit| self.data.visits[visit].resource);
+            let dock = dock.filter(|_| from != to && dock == other)?;
+            let [a, b] = [from, to].map(|visit| self.visit_name(visit));
+            (!may_precede(from, to) && !may_precede(to, from))
+                .then(|| format!("the lags make {a} and {b} overlap on resource {dock}"))
+        })
+    }
+
+    fn obstacle_at_a_visit(&self) -> Option<String> {
         self.data.visits.iter().enumerate().find_map(|(number, visit)| {
             let load = visit
                 .delivery

@@ -13,7 +13,9 @@ mod instance;
 mod naive;
 mod picture;
 mod problem;
+mod requirements;
 mod solution;
+mod table;
 #[cfg(test)]
 mod tests;
 mod timing;

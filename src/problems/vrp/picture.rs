@@ -24,7 +24,7 @@ impl Vrp {
                 let subject = Subject::Customer(visit);
                 let there = free + self.travel()[(place, stop.place)];
                 lane.between(
-                    Kind::Transfer,
+                    Kind::Travel,
                     [free, there],
                     format!("place {place} to place {}", stop.place),
                 );
@@ -48,13 +48,14 @@ impl Vrp {
                         visit.to_string(),
                         self.visit_name(visit),
                         subject,
-                    );
+                    )
+                    .window = self.data.visits[visit].window;
                 }
             }
             let subject = Subject::WayHome(number);
             let back = free + self.travel()[(place, fleet.end)];
             lane.task(
-                Kind::Transfer,
+                Kind::Travel,
                 [free, back],
                 String::new(),
                 format!("place {place} to the depot"),
@@ -72,8 +73,11 @@ impl Vrp {
             |place| self.fleets.iter().any(|fleet| fleet.start == place || fleet.end == place);
         let coordinates =
             self.data.distance.coordinates().or_else(|| self.data.travel.as_ref()?.coordinates());
-        let map = coordinates
-            .map(|coordinates| RouteMap { legs, ..RouteMap::numbered(coordinates, is_depot) });
+        let map = coordinates.map(|coordinates| RouteMap {
+            legs,
+            strokes: ["to a visit", "back to the depot"],
+            ..RouteMap::numbered("route", coordinates, is_depot)
+        });
         Picture { groups: vec![vehicles, docks.into_values().collect()], map, ..Picture::default() }
     }
 }

@@ -9,20 +9,23 @@ use super::exact::{dp, price};
 use super::heuristics::sisr::{self, SisrParameters};
 use super::instance::{MAX_DECIMAL_TIME, Vrp};
 use super::solution::{self, Schedule};
-use super::{auto, check, complete};
+use super::{auto, check, complete, table};
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::json;
+use crate::input::lenient::Shape;
 use crate::input::plane::{Plane, Rounding};
+use crate::input::sheet::Sheet;
 use crate::input::travel::Travel;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, Routine, Solvable, Table, name_of};
+use crate::search::{Check, Lattice, Problem, Routine, Sieve, Solvable, Table, name_of};
 
 impl Problem for Vrp {
     type Solution = Schedule;
 
     const NAME: &'static str = "vrp";
+    const SHAPE: Shape = table::SHAPE;
 
     fn name(&self) -> &str {
         &self.data.name
@@ -36,12 +39,24 @@ impl Problem for Vrp {
         complete::read(self, json)
     }
 
+    fn read_table(&self, sheet: &Sheet) -> Result<Value> {
+        table::read(self, sheet)
+    }
+
+    fn cut_down(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        self.cut_to(sieve).map(Some)
+    }
+
     fn check(&self, schedule: &Schedule) -> Check {
         check::check(self, schedule)
     }
 
     fn tabulate(&self, schedule: &Schedule) -> Table {
         solution::tabulate(self, schedule)
+    }
+
+    fn timetable(&self, schedule: &Schedule) -> Table {
+        table::write(self, schedule)
     }
 
     fn picture(&self, schedule: &Schedule) -> Picture {

@@ -56,8 +56,8 @@ pub(super) fn tabulate(instance: &Vrp, schedule: &Schedule) -> Table {
             route.visits.iter().join(" "),
         ]
     };
-    Table {
-        header: vec!["route", "type", "departure", "cost", "visits"],
-        rows: used.zip(schedule.untimed()).enumerate().map(row).collect(),
-    }
+    Table::new(
+        &["route", "type", "departure", "cost", "visits"],
+        used.zip(schedule.untimed()).enumerate().map(row),
+    )
 }

@@ -165,3 +165,19 @@ fn cuts_and_fixing_agree_with_plain_branching() {
         }
     }
 }
+
+#[test]
+fn conflicts_are_infeasible_and_irreducible() {
+    assert!(crate::search::testing::assert_conflicts_hold(tiny(80, 4)) > 3);
+}
+
+#[test]
+fn an_obstacle_leaves_no_solution() {
+    let mut at_docks = 0;
+    for (instance, optimum) in tiny(600, 4) {
+        let Some(obstacle) = instance.obstacle() else { continue };
+        assert_eq!(optimum, f64::INFINITY, "{obstacle}: {}", instance.to_json());
+        at_docks += usize::from(obstacle.contains("overlap"));
+    }
+    assert!(at_docks > 0);
+}

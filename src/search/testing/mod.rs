@@ -2,13 +2,19 @@
 
 pub mod units;
 
+use std::time::Duration;
+
 use rand::RngExt;
 
+use super::conflict;
 use super::context::Search;
+use super::driver::solve;
 use super::lattice::PROOF_TOLERANCE;
 use super::limit::Limit;
 use super::options::{Backend, Options};
+use super::outcome::Status;
 use super::problem::Problem;
+use super::requirement::Sieve;
 use super::routine::Solvable;
 use super::watch::thread_pool;
 use crate::base::error::{Error, Result};
@@ -144,6 +150,51 @@ pub fn assert_all_agree<P: Solvable>(cases: impl Iterator<Item = (P, f64)>, heur
         P::NAME,
         Backend::built_in()
     );
+}
+
+/// Asserts that each infeasible case has an irreducible conflict: the MILP, which shares no code
+/// with `auto`, finds it infeasible, and there is a checked solution without any one of its parts.
+/// A feasible case must stay feasible whatever is dropped. Returns the number of conflicts.
+pub fn assert_conflicts_hold<P: Solvable>(instances: impl Iterator<Item = (P, f64)>) -> usize {
+    let options = Options { gap: Some(f64::INFINITY), ..options(1) };
+    let milp = P::METHODS.iter().find(|method| method.name == "milp").unwrap();
+    let mut count = 0;
+    for ((instance, optimum), mut random) in instances.zip(cases(1 << 20)) {
+        let status = |kept: &[bool], method| match instance
+            .cut_down(&mut Sieve::keeping(kept))
+            .unwrap()
+        {
+            Some(part) => solve(&part, method, None, &options, &Limit::default()).unwrap().status,
+            None => Status::Infeasible,
+        };
+        let is_feasible = |kept: &[bool]| {
+            matches!(status(kept, &P::METHODS[0]), Status::Optimal | Status::Feasible)
+        };
+        let parts = conflict::requirements(&instance).len();
+        if optimum.is_finite() {
+            let kept: Vec<bool> = (0..parts).map(|_| random.random_bool(0.7)).collect();
+            assert!(is_feasible(&kept), "{kept:?} of {}", instance.to_json());
+            continue;
+        }
+        let (mut kept, is_irreducible) =
+            conflict::reduce(&instance, parts, Duration::MAX, &options, &Limit::default());
+        assert!(
+            is_irreducible && status(&kept, milp) == Status::Infeasible,
+            "{kept:?} of {}",
+            instance.to_json()
+        );
+        for part in (0..parts).filter(|&part| kept[part]).collect::<Vec<_>>() {
+            kept[part] = false;
+            assert!(
+                is_feasible(&kept),
+                "{part} is not needed in {kept:?} of {}",
+                instance.to_json()
+            );
+            kept[part] = true;
+        }
+        count += 1;
+    }
+    count
 }
 
 /// The method or bound of that name.

@@ -1,5 +1,6 @@
 //! Campaigns.
 
+mod analyses;
 mod columns;
 mod reports;
 mod resuming;
@@ -38,11 +39,9 @@ fn column(report: &Value, method: &str, field: &str) -> Value {
 /// The rows of a report, without the times.
 fn rows(mut report: Value) -> Value {
     for row in report["instances"].as_array_mut().unwrap() {
-        row["results"]
-            .as_array_mut()
-            .unwrap()
-            .iter_mut()
-            .for_each(|cell| cell["seconds"] = json!(null));
+        row["results"].as_array_mut().unwrap().iter_mut().for_each(|cell| {
+            [cell["seconds"], cell["seconds_to_best"]] = [json!(null), json!(null)]
+        });
     }
     report["instances"].take()
 }

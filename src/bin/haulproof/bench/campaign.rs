@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use haulproof::campaign::{Plan, Shard};
 
-use crate::arguments::{Effort, Reading};
+use crate::arguments::{Effort, Reading, assignment};
 use crate::finding::Result;
 use crate::output;
 
@@ -15,16 +15,18 @@ use crate::output;
     mut_arg("memory_limit", |limit| limit.help("For each run: megabytes, or with a unit, as in 4G \
         [default on Linux: three quarters of what is available, over the jobs]")),
     mut_arg("threads", |threads| threads.help("The threads of each run [default: 1]")),
+    mut_arg("log", |log| log.help("Write a line to standard error for each finished run")),
+    mut_arg("no_conflict", |flag| flag.hide(true)),
     mut_arg("seed", |seed| seed.help("The first seed")),
 )]
 pub struct Campaign {
-    /// Instance files, and folders of them
+    /// Instance files, and folders, .zip or .tar.gz archives of them
     #[arg(required = true, value_name = "INSTANCE_OR_FOLDER")]
     instances: Vec<PathBuf>,
     /// The folder that keeps the results
     #[arg(long, required = true, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// The methods, separated by commas; `bounds` computes every lower bound
+    pub out: Option<PathBuf>,
+    /// The methods, separated by commas; `bounds` computes every lower bound, and `none` is none
     #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "auto")]
     methods: Vec<String>,
     /// How many seeds each method and external command runs with
@@ -36,6 +38,14 @@ pub struct Campaign {
     /// Repeat the runs that gave no answer, such as those that crashed
     #[arg(long)]
     pub retry: bool,
+    /// Repeat the runs of another version, other settings or a changed instance. Their files move
+    /// to DIR/replaced
+    #[arg(long)]
+    redo: bool,
+    /// A column for each value of a parameter, and for each combination of several. Values that
+    /// have commas go between semicolons
+    #[arg(long, value_name = "NAME=VALUE,VALUE", value_parser = assignment)]
+    grid: Vec<(String, String)>,
     /// A column of your solutions, in files that are named after the instances
     #[arg(long, value_name = "DIR")]
     solutions: Vec<PathBuf>,
@@ -47,7 +57,7 @@ pub struct Campaign {
     #[arg(long, value_name = "NAME")]
     external_name: Vec<String>,
     /// A column of published values: a table with the headings `instance`, and `lower`, `upper` or
-    /// `optimum`
+    /// `optimum`, or one of PSPLIB's, such as j30opt.sm
     #[arg(long, value_name = "CSV")]
     reference: Vec<PathBuf>,
     #[command(flatten)]
@@ -64,6 +74,14 @@ impl Campaign {
             self.out.clone().unwrap_or_default(),
         );
         campaign.methods = self.methods.iter().map(|method| method.trim().to_owned()).collect();
+        campaign.methods.retain(|method| method != "none");
+        let values = |list: &str| {
+            list.split(if list.contains(';') { ';' } else { ',' })
+                .map(|value| value.trim().to_owned())
+                .collect()
+        };
+        campaign.grid = self.grid.iter().map(|(name, list)| (name.clone(), values(list))).collect();
+        campaign.redo = self.redo;
         campaign.seeds = self.seeds;
         campaign.reading = self.reading.options();
         campaign.options = self.effort.options(Duration::ZERO);

@@ -5,8 +5,9 @@ mod report;
 mod slurm;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
-use haulproof::campaign::{Layout, Shard};
+use haulproof::campaign::{Layout, Report, Shard};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::finding::Result;
@@ -22,6 +23,11 @@ pub struct Arguments {
     shard: Option<Shard>,
     #[command(flatten)]
     campaign: campaign::Campaign,
+    #[command(flatten)]
+    view: report::View,
+    /// Also write the report to this file: .txt, .csv, .md, .tex, .html or .json
+    #[arg(long, value_name = "FILE", help_heading = "The report")]
+    report: Option<PathBuf>,
 }
 
 #[derive(clap::Subcommand)]
@@ -38,7 +44,7 @@ enum Command {
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
     match &arguments.command {
-        None => carry_out(&arguments.campaign, arguments.shard, json),
+        None => carry_out(arguments, json),
         Some(Command::Report(arguments)) => report::run(arguments, json),
         Some(Command::Slurm(arguments)) => slurm::run(arguments, json),
         Some(Command::Guard { program, arguments }) => {
@@ -47,8 +53,24 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     }
 }
 
-fn carry_out(campaign: &campaign::Campaign, shard: Option<Shard>, json: bool) -> Result {
-    let plan = campaign.plan(shard)?;
+fn carry_out(
+    Arguments { campaign, shard, view, report: file, .. }: &Arguments,
+    json: bool,
+) -> Result {
+    let plan = campaign.plan(*shard)?;
+    // A slip in these flags shows now, and not after the runs.
+    view.apply(&mut plan.blank_report())?;
+    let out = campaign.out.clone().unwrap_or_default();
+    if file.as_ref().is_some_and(|file| file.starts_with(&out)) {
+        std::fs::create_dir_all(&out)
+            .map_err(|error| format!("{}: cannot create: {error}", out.display()))?;
+    }
+    let stored = Report::sources(&out).unwrap_or_default();
+    let sources = plan.sources().chain(stored.iter().map(PathBuf::as_path));
+    let file = file
+        .as_deref()
+        .map(|file| report::ReportFile::new(file, None, json, sources))
+        .transpose()?;
     let bar = ProgressBar::hidden();
     bar.set_style(ProgressStyle::with_template(
         "{bar:30} {pos}/{len}  {elapsed}, about {eta} left  {wide_msg}",
@@ -67,16 +89,30 @@ fn carry_out(campaign: &campaign::Campaign, shard: Option<Shard>, json: bool) ->
         None => {
             output::warn(&format!("runs to do: {} of {}", step.to_do, step.total));
             bar.set_length(step.to_do as u64);
-            bar.set_draw_target(ProgressDrawTarget::stderr());
+            if !campaign.effort.log {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
             bar.enable_steady_tick(std::time::Duration::from_millis(500));
         }
         Some((instance, column)) => {
             bar.set_message(format!("{instance}: {column}").replace(char::is_control, " "));
             bar.inc(1);
+            if campaign.effort.log {
+                output::warn(&format!(
+                    "{} of {}: {instance}, {column}",
+                    bar.position(),
+                    step.to_do
+                ));
+            }
         }
     });
     bar.finish_and_clear();
-    let report = ran?;
-    output::report(&report, json, |report| Ok(report.render(Layout::Table, shard.is_some())))?;
+    let mut report = ran?;
+    // The other shards may not have begun, and then there is nothing to group or compare yet.
+    view.apply(&mut report).or_else(|error| if shard.is_some() { Ok(()) } else { Err(error) })?;
+    file.iter().try_for_each(|file| file.write(&report, view.summary))?;
+    output::report(&report, json, |report| {
+        Ok(report.render(Layout::Table, view.summary || shard.is_some()))
+    })?;
     report::conclude(&report, plan.left_out())
 }

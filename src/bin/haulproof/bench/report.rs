@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use haulproof::campaign::{Layout, Report};
@@ -18,47 +18,106 @@ pub struct Arguments {
     /// Write the report to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Only a row for each method, and none for the instances
+    #[command(flatten)]
+    view: View,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The report")]
+pub struct View {
+    /// No rows for the instances
     #[arg(long)]
-    summary: bool,
+    pub summary: bool,
+    /// A table of groups, by what this regular expression captures from the instances' names, as in
+    /// 'j30(\d+)_'
+    #[arg(long, value_name = "PATTERN")]
+    group: Option<String>,
+    /// A paired test of whether two columns' values differ
+    #[arg(long, value_name = "COLUMN,COLUMN")]
+    compare: Vec<String>,
+}
+
+impl View {
+    pub fn apply(&self, report: &mut Report) -> Result<()> {
+        self.group.iter().try_for_each(|pattern| report.group_by(pattern))?;
+        for pair in &self.compare {
+            // A column's own name may have commas.
+            let splits =
+                pair.match_indices(',').map(|(at, _)| (pair[..at].trim(), pair[at + 1..].trim()));
+            let mut outcome =
+                Err(format!("--compare takes two columns with a comma between them, not `{pair}`"));
+            for (first, second) in splits {
+                outcome = outcome
+                    .or_else(|_| report.compare(first, second).map_err(|error| error.to_string()));
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+}
+
+/// The file of a report.
+pub struct ReportFile<'a> {
+    destination: Destination<'a>,
+    /// `None` for JSON.
+    layout: Option<Layout>,
+}
+
+impl<'a> ReportFile<'a> {
+    pub fn new(
+        file: &'a Path,
+        format: Option<Layout>,
+        json: bool,
+        sources: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Self> {
+        let extension = crate::destination::extension(file);
+        let layout = format.or(Layout::from_str(&extension, true).ok());
+        let extensions: &[&str] = match layout {
+            None => &["json", &extension],
+            Some(Layout::Csv) => &["csv"],
+            Some(Layout::Markdown) => &["md"],
+            Some(Layout::Latex) => &["tex"],
+            Some(Layout::Html) => &["html", "htm"],
+            Some(_) => &["txt"],
+        };
+        let destination = Destination::new(file, extensions, sources)?;
+        let layout = match layout {
+            None if extension == "json" || (json && destination.is_standard_output()) => None,
+            None if !extension.is_empty() => {
+                let known = ".txt, .csv, .md, .tex, .html or .json";
+                return Err(format!(
+                    "{}: give --format, or a name that ends in {known}",
+                    file.display()
+                )
+                .into());
+            }
+            layout => layout.or(Some(Layout::Table)),
+        };
+        Ok(Self { destination, layout })
+    }
+
+    pub fn write(&self, report: &Report, only_summary: bool) -> Result<()> {
+        match self.layout {
+            Some(layout) => self.destination.write(&report.render(layout, only_summary)),
+            None => self.destination.write_json(report),
+        }
+    }
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
-    let report = Report::read(&arguments.folder)?;
-    let render =
-        |layout: Option<Layout>| report.render(layout.unwrap_or(Layout::Table), arguments.summary);
+    let mut report = Report::read(&arguments.folder)?;
+    arguments.view.apply(&mut report)?;
     let Some(file) = &arguments.output else {
-        output::report(&report, json, |_| Ok(render(arguments.format)))?;
+        let layout = arguments.format.unwrap_or(Layout::Table);
+        output::report(&report, json, |report| Ok(report.render(layout, arguments.view.summary)))?;
         return conclude(&report, &[]);
     };
-    let extension = crate::destination::extension(file);
-    let layout = arguments.format.or(Layout::from_str(&extension, true).ok());
-    let extensions: &[&str] = match layout {
-        None => &["json", &extension],
-        Some(Layout::Csv) => &["csv"],
-        Some(Layout::Markdown) => &["md"],
-        Some(Layout::Latex) => &["tex"],
-        Some(Layout::Html) => &["html", "htm"],
-        Some(_) => &["txt"],
-    };
-    let destination = Destination::new(file, extensions, Report::sources(&arguments.folder)?)?;
-    match layout {
-        None if extension == "json" || (json && destination.is_standard_output()) => {
-            destination.write_json(&report)?
-        }
-        None if !extension.is_empty() => {
-            let known = ".txt, .csv, .md, .tex, .html or .json";
-            return Err(format!(
-                "{}: give --format, or a name that ends in {known}",
-                file.display()
-            )
-            .into());
-        }
-        layout => destination.write(&render(layout))?,
-    }
+    let written =
+        ReportFile::new(file, arguments.format, json, Report::sources(&arguments.folder)?)?;
+    written.write(&report, arguments.view.summary)?;
     let remark =
         if report.found_fault() { "; it lists contradictions or faulty solutions" } else { "" };
-    output::report_beside(Some(&destination), &report, json, |_| {
+    output::report_beside(Some(&written.destination), &report, json, |_| {
         Ok(format!("wrote {}{remark}", file.display()))
     })?;
     conclude(&report, &[])

@@ -347,7 +347,13 @@ fn start_times_alone_are_completed_to_the_optimum() {
             events.iter().map(|event| (event.time, event.mode)).unzip();
         for given in [json!({"starts": starts, "modes": modes}), json!(starts)] {
             assert_eq!(
-                instance.check(&instance.read_solution(&given).unwrap()).objective,
+                instance
+                    .check(
+                        &instance
+                            .read_solution(&instance.normalise(given, &mut Vec::new()).unwrap())
+                            .unwrap()
+                    )
+                    .objective,
                 Some(optimum),
                 "{}",
                 instance.to_json()
@@ -408,4 +414,9 @@ fn lcg_agrees_with_the_tree_on_long_horizons() {
         let instance = Rtp::new(json::typed(&data).unwrap()).unwrap();
         assert_lcg_proves(&instance, with_tests(&instance, &[ConsistencyTest::Lags], bnb::solve).1);
     }
+}
+
+#[test]
+fn conflicts_are_infeasible_and_irreducible() {
+    assert!(crate::search::testing::assert_conflicts_hold(tiny(100)) > 3);
 }

@@ -59,7 +59,7 @@ fn project(random: &mut Random, unit: u32) -> Rtp {
 
 fn on_one_thread(settings: &[(&str, &str)]) -> Options {
     let mut options = Options { threads: 1, ..Options::default() };
-    settings.iter().for_each(|(name, value)| _ = options.set(*name, value));
+    settings.iter().for_each(|(name, value)| _ = options.set(name, value));
     options
 }
 

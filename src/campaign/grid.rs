@@ -1,0 +1,24 @@
+//! Every combination of some parameters' values, each of which is a column of its own.
+
+use itertools::Itertools;
+
+use super::record::Flags;
+use crate::search::Description;
+
+/// The combinations of those parameters that the routines have. Without any, there is one, empty.
+pub(super) fn points(grid: &[(String, Vec<String>)], routines: &[&Description]) -> Vec<Flags> {
+    let known = routines.iter().flat_map(|routine| routine.parameter_names()).collect_vec();
+    let axes = grid.iter().filter(|(name, _)| known.contains(name));
+    let settings = axes.map(|(name, values)| {
+        values.iter().unique().map(move |value| (name.clone(), value.clone())).collect_vec()
+    });
+    settings.multi_cartesian_product().map(Flags::from_iter).collect()
+}
+
+/// As in `grasp children=10 starts=5`.
+pub(super) fn column(method: &str, point: &Flags) -> String {
+    [method.to_owned()]
+        .into_iter()
+        .chain(point.iter().map(|(name, value)| format!("{name}={value}")))
+        .join(" ")
+}

@@ -1,0 +1,89 @@
+//! The signed-rank test of Wilcoxon, *Individual comparisons by ranking methods*.
+
+use itertools::Itertools;
+
+/// With more differences than this, their sum of ranks is taken to be normal.
+const MAX_EXACT: usize = 200;
+
+/// The two-sided p-value that differences which are not zero lie symmetrically around zero. Equal
+/// sizes share their mean rank.
+pub(super) fn signed_rank(differences: &[f64]) -> f64 {
+    let sorted =
+        differences.iter().copied().sorted_by(|a, b| a.abs().total_cmp(&b.abs())).collect_vec();
+    // Ranks are doubled, which makes a mean rank whole.
+    let mut ranks = Vec::new();
+    let mut positive = 0;
+    for equal in sorted.chunk_by(|a, b| b.abs() - a.abs() <= 1e-9 * b.abs()) {
+        let rank = 2 * ranks.len() + equal.len() + 1;
+        positive += rank * equal.iter().filter(|&&difference| difference > 0.0).count();
+        ranks.extend(std::iter::repeat_n(rank, equal.len()));
+    }
+    let total: usize = ranks.iter().sum();
+    let smaller = positive.min(total - positive);
+    if ranks.len() > MAX_EXACT {
+        let variance = ranks.iter().map(|&rank| (rank as f64).powi(2)).sum::<f64>() / 4.0;
+        return libm::erfc((total as f64 / 2.0 - smaller as f64) / (2.0 * variance).sqrt());
+    }
+    // By sum, its chance if each sign is the toss of a coin.
+    let mut chances = vec![0.0; smaller + 1];
+    chances[0] = 1.0;
+    for rank in ranks {
+        for sum in (0..=smaller).rev() {
+            chances[sum] =
+                0.5 * (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest]));
+        }
+    }
+    (2.0 * chances.iter().sum::<f64>()).min(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::search::testing::cases;
+
+    #[test]
+    fn the_p_value_is_the_share_of_all_signs_that_are_as_lopsided() {
+        for mut random in cases(50) {
+            let sizes = (0..9).map(|_| f64::from(random.random_range(1..6))).collect_vec();
+            let rank = |size: f64| {
+                let count = |test: fn(&f64, &f64) -> bool| {
+                    sizes.iter().filter(|other| test(other, &size)).count()
+                };
+                (count(f64::lt) + count(f64::le) + 1) as f64
+            };
+            let signed = |signs: u32| {
+                sizes
+                    .iter()
+                    .zip(0..)
+                    .map(move |(&size, at)| if signs >> at & 1 == 1 { size } else { -size })
+            };
+            let lean = |signs: u32| {
+                signed(signs).map(|value| value.signum() * rank(value.abs())).sum::<f64>().abs()
+            };
+            let seen = random.random_range(0..512);
+            let expected =
+                (0..512).filter(|&signs| lean(signs) >= lean(seen)).count() as f64 / 512.0;
+            assert!((signed_rank(&signed(seen).collect_vec()) - expected).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn the_normal_form_takes_over_smoothly() {
+        let p = |count: u32| {
+            signed_rank(
+                &(1..=count)
+                    .map(|at| if at % 7 < 3 { -f64::from(at) } else { f64::from(at) })
+                    .collect_vec(),
+            )
+        };
+        assert!(
+            (p(200) - p(201)).abs() < 0.015 && (0.01..0.1).contains(&p(201)),
+            "{} {}",
+            p(200),
+            p(201)
+        );
+        assert_eq!(signed_rank(&[]), 1.0);
+    }
+}

@@ -1,0 +1,68 @@
+//! An FT-PDP-RS solution as a table, and back.
+
+use serde_json::{Value, json};
+
+use super::data::PaidService;
+use super::instance::Ftpdprs;
+use super::solution::Schedule;
+use crate::base::error::Result;
+use crate::base::number::exact;
+use crate::input::lenient::Shape;
+use crate::input::sheet::{Column, Row, Sheet};
+use crate::search::Table;
+
+pub(super) const SHAPE: Shape = Shape {
+    outer: &["routes"],
+    inner: &["truck_type", "visits", "request", "pickup", "delivery"],
+    decimal: &["pickup", "delivery"],
+};
+
+pub(super) fn write(instance: &Ftpdprs, schedule: &Schedule) -> Table {
+    let data = &instance.data;
+    let mut rows = Vec::new();
+    let [mut fixed, mut distance, mut time] = [0.0; 3];
+    for (number, route) in
+        schedule.routes.iter().enumerate().filter(|(_, route)| !route.visits.is_empty())
+    {
+        let prices = &data.truck_types[route.truck_type];
+        let truck = &instance.trucks[route.truck_type];
+        let mut sites = vec![truck.start];
+        for visit in &route.visits {
+            let request = &data.requests[visit.request];
+            let [from, to] = [request.pickup.site, request.delivery.site];
+            let numbers = [number, route.truck_type, visit.request, from, to]
+                .map(|number| number.to_string());
+            let times = [visit.pickup, visit.delivery, visit.delivery + request.delivery.service];
+            rows.push(numbers.into_iter().chain(times.map(exact)).collect());
+            sites.extend([from, to]);
+            let unloading =
+                if data.paid_service == PaidService::Both { request.delivery.service } else { 0.0 };
+            time += prices.cost_per_time * (request.pickup.service + unloading);
+        }
+        sites.push(truck.end);
+        fixed += prices.fixed_cost;
+        for leg in sites.windows(2).map(|pair| (pair[0], pair[1])) {
+            distance += prices.cost_per_distance * truck.distance[leg];
+            time += prices.cost_per_time * truck.travel[leg];
+        }
+    }
+    let header = ["truck", "type", "request", "from", "to", "pickup", "delivery", "end"];
+    Table::new(&header, rows).costing([("trucks", fixed), ("distance", distance), ("time", time)])
+}
+
+pub(super) fn read(instance: &Ftpdprs, sheet: &Sheet) -> Result<Value> {
+    const VISIT: [Column; 3] =
+        [("request", &["request"]), ("pickup", &["pickup"]), ("delivery", &["delivery"])];
+    let route = |rows: Vec<&Row>| {
+        let mut route = sheet.common(&rows, ("truck_type", &["trucktype", "type"]))?;
+        if instance.trucks.len() == 1 {
+            route.entry("truck_type").or_insert(json!(0));
+        }
+        let visits = rows.iter().map(|row| sheet.fields(row, &VISIT));
+        route.insert("visits".into(), visits.collect::<Result<Value>>()?);
+        Ok(route)
+    };
+    let routes =
+        sheet.groups(sheet.required(&["truck", "route", "vehicle"])?)?.into_iter().map(route);
+    Ok(json!({"routes": routes.collect::<Result<Value>>()?}))
+}

@@ -1,0 +1,58 @@
+//! What an RCPSPR instance asks for, part by part.
+
+use super::data::FlowEntry;
+use super::instance::Rcpspr;
+use crate::base::error::Result;
+use crate::base::graph;
+use crate::base::wording::listed;
+use crate::search::Sieve;
+
+impl Rcpspr {
+    /// A part of a flow is no flow, so its transfers stay only as the precedences that they imply.
+    /// That is all of a balanced flow that can be infeasible. Returns `None` if they form a cycle.
+    pub(super) fn cut_to(&self, sieve: &mut Sieve) -> Result<Option<Self>> {
+        let mut data = self.data.clone();
+        let end = self.end();
+        for (number, activity) in data.activities.iter_mut().enumerate() {
+            let demand = activity.demand;
+            if number == 0
+                || number == end
+                || (demand > 0
+                    && !sieve.keeps("demand", || format!("activity {number} needs {demand} units")))
+            {
+                activity.demand = 0;
+            }
+            activity.successors.retain(|next| {
+                sieve.keeps("precedence", || format!("activity {next} follows activity {number}"))
+            });
+        }
+        for FlowEntry { from, to, units } in
+            data.flow.take().into_iter().flatten().filter(|entry| entry.units > 0)
+        {
+            if sieve
+                .keeps("flow", || format!("{units} units go from activity {from} to activity {to}"))
+            {
+                data.activities[from].successors.push(to);
+            }
+        }
+        if !sieve.keeps("resource", || {
+            format!(
+                "there are {} units, which go from the first activity to the last",
+                data.resource
+            )
+        }) {
+            data.resource =
+                data.activities.iter().map(|activity| activity.demand).max().unwrap_or(0);
+        }
+        let fleet = || match &data.vehicles[..] {
+            [] => "there is no vehicle".to_owned(),
+            vehicles => format!("the vehicles carry {}", listed(vehicles)),
+        };
+        if !sieve.keeps("fleet", fleet) {
+            data.vehicles = vec![data.resource.max(1)];
+        }
+        let successors: Vec<_> =
+            data.activities.iter().map(|activity| activity.successors.clone()).collect();
+        graph::topological_order(&successors).ok().map(|_| Self::new(data)).transpose()
+    }
+}

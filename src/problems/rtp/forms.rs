@@ -1,0 +1,346 @@
+//! The forms in which users give an RTP solution, each turned into the native one.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+use super::instance::Rtp;
+use crate::base::error::{Error, Result};
+use crate::input::keyed::{Roster, number_in};
+use crate::input::lenient::{Shape, refuse_slips, unread_note, without_noise};
+use crate::input::sheet::{Row, Sheet};
+
+pub(super) const SHAPE: Shape =
+    Shape { outer: &["events"], inner: &["time", "mode", "units"], decimal: &[] };
+/// The field that says from which number modes count.
+const FIRST_MODE: &str = "first_mode";
+const STARTS: [&str; 7] = ["start", "starts", "starttime", "starttimes", "begin", "time", "s"];
+const NAMES: [&str; 9] =
+    ["what", "job", "jobnr", "activity", "task", "event", "name", "id", "jobid"];
+
+/// By event. One that may be left out is `None` if it is.
+type Column = Vec<Option<Value>>;
+
+impl Rtp {
+    fn roster(&self) -> Roster {
+        let count = self.events().len();
+        let own = self.events().iter().rposition(|event| !event.implied).map_or(0, |last| last + 1);
+        let is_tied = |from: usize| {
+            self.data.lags.iter().any(|lag| lag.from == from)
+                && self.data.lags.iter().any(|lag| lag.to == count - 1)
+        };
+        let has_dummies =
+            own == count && count > 2 && is_tied(0) && self.is_dummy(0) && self.is_dummy(count - 1);
+        let names = (0..count).map(|event| self.event_name(event)).collect();
+        Roster { names, needed: if has_dummies { 1..count - 1 } else { 0..own } }
+    }
+
+    /// A list or an object of values for the events. In a shop it may have a list for each job.
+    fn column(&self, given: Value, unread: &mut BTreeSet<String>) -> Result<Column> {
+        let by_job = |lists: Vec<Value>| {
+            let sizes = self
+                .jobs()
+                .into_iter()
+                .flatten()
+                .dedup_with_count()
+                .map(|(size, _)| size)
+                .collect_vec();
+            let lists = lists
+                .into_iter()
+                .map(|list| if let Value::Array(list) = list { list } else { vec![list] })
+                .collect_vec();
+            if !lists.iter().map(Vec::len).eq(sizes) {
+                return Err(Error::input(
+                    "a list for each job needs a shop, and a time for each of the job's operations",
+                ));
+            }
+            self.roster().fill(lists.concat())
+        };
+        match given {
+            Value::Array(lists) if lists.first().is_some_and(Value::is_array) => by_job(lists),
+            Value::Array(list) => self.roster().fill(list),
+            Value::Object(fields)
+                if fields
+                    .iter()
+                    .any(|(key, value)| value.is_array() && number_in(key).is_some()) =>
+            {
+                let (jobs, others): (Vec<_>, Vec<_>) =
+                    fields.into_iter().partition(|(key, _)| number_in(key).is_some());
+                unread.extend(others.into_iter().map(|(key, _)| key));
+                by_job(
+                    jobs.into_iter()
+                        .sorted_by_key(|(key, _)| number_in(key))
+                        .map(|(_, list)| list)
+                        .collect(),
+                )
+            }
+            Value::Object(fields) => self.roster().place(fields.into_iter().collect(), unread),
+            _ => Err(Error::input("expected a list or an object")),
+        }
+    }
+
+    pub(super) fn native_of(&self, given: Value, notes: &mut Vec<String>) -> Result<Value> {
+        let mut fields = match given {
+            Value::Object(fields) if fields.contains_key("events") => {
+                return match fields.contains_key("starts") || fields.contains_key("modes") {
+                    true => {
+                        Err(Error::input("give either `events`, or `starts` with optional `modes`"))
+                    }
+                    false => Ok(Value::Object(fields)),
+                };
+            }
+            Value::Object(fields) => fields,
+            list => Map::from_iter([("starts".to_owned(), list)]),
+        };
+        let mut unread = BTreeSet::new();
+        let first_mode = fields.shift_remove(FIRST_MODE);
+        let field = ["starts", "start_times", "schedule"]
+            .into_iter()
+            .find(|field| fields.contains_key(*field));
+        let was_list = fields.get("modes").is_some_and(Value::is_array);
+        refuse_slips(&fields, &["starts", "modes", "machines", "events"])?;
+        let mut take = |field: &str| {
+            let column = fields.shift_remove(field).filter(|given| !given.is_null());
+            column
+                .map(|given| self.column(given, &mut unread).map_err(|error| error.within(field)))
+                .transpose()
+        };
+        let [modes, machines] = [take("modes")?, take("machines")?];
+        let starts = match field.map(take).transpose()?.flatten() {
+            Some(starts) => {
+                unread.extend(fields.into_iter().map(|(key, _)| key));
+                starts
+            }
+            None => self.column(Value::Object(fields), &mut unread)?,
+        };
+        let mut events = Vec::new();
+        for (event, start) in starts.into_iter().enumerate() {
+            let mut entry = entry_of(start, &mut unread)
+                .map_err(|error| error.within(self.event_name(event)))?;
+            for (field, column) in [("mode", &modes), ("machine", &machines)] {
+                entry.extend(
+                    column
+                        .as_ref()
+                        .and_then(|column| Some((field.to_owned(), column[event].clone()?))),
+                );
+            }
+            events.push(entry);
+        }
+        notes.extend(unread_note(unread));
+        self.count_modes_from_zero(&mut events, first_mode, was_list, notes)?;
+        self.pick_machines(&mut events)?;
+        // A first dummy that is left out starts as soon as it may.
+        events
+            .iter_mut()
+            .take(self.roster().needed.start)
+            .for_each(|entry| _ = entry.entry("time").or_insert(json!(self.window(0).0)));
+        Ok(json!({"events": events}))
+    }
+
+    /// A mode 0, or one as high as its event's number of modes, shows how a file counts. Without
+    /// either, a list counts from 0 as the native form does, and other forms as the instance's
+    /// file.
+    fn count_modes_from_zero(
+        &self,
+        events: &mut [Map<String, Value>],
+        stated: Option<Value>,
+        is_list: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        let modes = events
+            .iter()
+            .enumerate()
+            .filter_map(|(event, entry)| Some((event, without_noise(entry.get("mode")?).as_u64()?)))
+            .collect_vec();
+        let lowest = modes.iter().find(|&&(_, mode)| mode == 0);
+        let highest =
+            modes.iter().find(|&&(event, mode)| mode >= self.events()[event].modes.len() as u64);
+        let first = match (stated, lowest, highest) {
+            (Some(stated), ..) => stated
+                .as_u64()
+                .filter(|&first| first <= 1)
+                .ok_or_else(|| Error::at(FIRST_MODE, "expected 0 or 1"))?,
+            _ if self.first_mode == 0 || modes.is_empty() => 0,
+            (_, Some(&(low, _)), Some(&(high, mode))) => {
+                let [low, high] = [low, high].map(|event| self.event_name(event));
+                return Err(Error::input(format!(
+                    "{low} has the mode 0, so modes count from 0, and then {high} has no mode {mode}"
+                )));
+            }
+            (_, None, None) => {
+                let first = u64::from(!is_list);
+                notes.push(format!("the modes fit a count from 0 and from 1, and are read from {first}; `\"{FIRST_MODE}\": {}` in a JSON solution says otherwise", 1 - first));
+                first
+            }
+            (_, lowest, _) => u64::from(lowest.is_none()),
+        };
+        for (event, mode) in modes {
+            let count = self.events()[event].modes.len();
+            let own =
+                mode.checked_sub(first).filter(|&mode| mode < count as u64).ok_or_else(|| {
+                    Error::input(format!(
+                        "{} has no mode {mode}: it has {count}, numbered from {first}",
+                        self.event_name(event)
+                    ))
+                })?;
+            events[event].insert("mode".into(), own.into());
+        }
+        Ok(())
+    }
+
+    /// Turns an operation's machine, by the number in its name, into the mode that uses it.
+    fn pick_machines(&self, events: &mut [Map<String, Value>]) -> Result<()> {
+        for (event, entry) in events.iter_mut().enumerate() {
+            let Some(machine) = entry.shift_remove("machine") else { continue };
+            let name = format!("machine {}", without_noise(&machine));
+            let resource = (0..self.data.renewable.len()).find(|&k| self.resource_name(k) == name);
+            let modes = 0..self.events()[event].modes.len();
+            let is_idle = |mode: usize| {
+                self.events()[event].modes[mode].renewable.iter().all(|&units| units == 0)
+            };
+            let fitting = modes
+                .clone()
+                .filter(|&mode| resource.is_some_and(|k| self.demand(event, mode, k) > 0))
+                .collect_vec();
+            // An operation that takes no time holds no machine.
+            let fitting = if fitting.is_empty() {
+                modes.filter(|&mode| is_idle(mode)).collect()
+            } else {
+                fitting
+            };
+            let stated = entry.get("mode").and_then(Value::as_u64);
+            match fitting[..] {
+                _ if fitting.is_empty()
+                    || stated.is_some_and(|mode| !fitting.contains(&(mode as usize))) =>
+                {
+                    return Err(Error::input(format!(
+                        "{} cannot run on {name}",
+                        self.event_name(event)
+                    )));
+                }
+                [only] => drop(entry.insert("mode".into(), only.into())),
+                _ if stated.is_none() && !is_idle(fitting[0]) => {
+                    return Err(Error::input(format!(
+                        "{} has several modes on {name}; give its mode",
+                        self.event_name(event)
+                    )));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn json_of_table(&self, sheet: &Sheet) -> Result<Value> {
+        let rows = &sheet.rows;
+        let width = rows.first().map_or(0, |row| {
+            row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+        });
+        if sheet.header.is_empty() {
+            let cells = rows.iter().map(|row| {
+                (0..row.cells.len())
+                    .filter(|&at| !row.cell(at).is_empty())
+                    .map(|at| row.number(at))
+                    .collect()
+            });
+            let is_by_job = rows.len() == self.jobs().into_iter().flatten().dedup().count();
+            return match width {
+                _ if width == 1 || rows.len() == 1 => {
+                    Ok(cells.collect::<Result<Vec<Vec<_>>>>()?.concat().into())
+                }
+                _ if is_by_job => Ok(cells.collect::<Result<Vec<Vec<_>>>>()?.into()),
+                2 => self.keyed(
+                    rows.iter()
+                        .map(|row| Ok((row.cell(0).to_owned(), row.number(1)?)))
+                        .collect::<Result<_>>()?,
+                ),
+                _ => Err(Error::input(
+                    "a table of more than two columns needs titles, such as job, start and mode",
+                )),
+            };
+        }
+        sheet.required(&STARTS)?;
+        let columns =
+            [("time", &STARTS[..]), ("mode", &["mode"][..]), ("machine", &["machine"][..])];
+        let entries = rows
+            .iter()
+            .map(|row| sheet.fields(row, &columns).map(Value::Object))
+            .collect::<Result<Vec<_>>>()?;
+        let name = sheet.column(&NAMES)?;
+        match (name, sheet.column(&["operation", "op"])?) {
+            (None, _) => Ok(entries.into()),
+            (Some(job), Some(operation)) => {
+                let key = |row: &Row| {
+                    let numbers = number_in(row.cell(job)).zip(number_in(row.cell(operation)));
+                    numbers
+                        .ok_or_else(|| row.error("expected the numbers of a job and an operation"))
+                };
+                let keys = rows.iter().map(key).collect::<Result<Vec<_>>>()?;
+                if let Some((job, operation)) = keys.iter().duplicates().next() {
+                    return Err(Error::input(format!(
+                        "operation {operation} of job {job} has two rows"
+                    )));
+                }
+                let sorted = keys
+                    .into_iter()
+                    .zip(entries)
+                    .sorted_by_key(|(key, _)| *key)
+                    .chunk_by(|((job, _), _)| *job);
+                Ok(sorted
+                    .into_iter()
+                    .map(|(_, job)| job.map(|(_, entry)| entry).collect::<Value>())
+                    .collect())
+            }
+            (Some(name), None)
+                if rows.iter().map(|row| row.cell(name)).eq(&self.roster().names) =>
+            {
+                Ok(entries.into())
+            }
+            (Some(name), None) => {
+                self.keyed(rows.iter().map(|row| row.cell(name).to_owned()).zip(entries).collect())
+            }
+        }
+    }
+
+    /// A row that names nothing is an error, unlike a field of a JSON object.
+    fn keyed(&self, entries: Vec<(String, Value)>) -> Result<Value> {
+        let mut unread = BTreeSet::new();
+        let roster = self.roster();
+        let values = roster.place(entries, &mut unread)?;
+        match unread.first() {
+            Some(stray) => Err(Error::input(format!("the instance has nothing called `{stray}`"))),
+            None => Ok(values.into_iter().map(|value| value.unwrap_or(json!({}))).collect()),
+        }
+    }
+}
+
+/// An event's fields, from its start alone or from an object such as `{"start": 4, "mode": 2}`.
+fn entry_of(given: Option<Value>, unread: &mut BTreeSet<String>) -> Result<Map<String, Value>> {
+    let fields = match given {
+        None => return Ok(Map::new()),
+        Some(Value::Object(fields)) => fields,
+        Some(start @ Value::Number(_)) => return Ok(Map::from_iter([("time".to_owned(), start)])),
+        Some(_) => return Err(Error::input("expected a start time")),
+    };
+    refuse_slips(&fields, &["mode", "machine"])?;
+    if let Some(name) = fields.keys().find(|key| NAMES.contains(&key.to_lowercase().as_str())) {
+        return Err(Error::input(format!(
+            "entries with a `{name}` may come in any order; give them as {{\"{name}\": start}}, or as CSV"
+        )));
+    }
+    let mut entry = Map::new();
+    for (key, value) in fields {
+        let field = if STARTS.contains(&key.to_lowercase().replace('_', "").as_str()) {
+            "time"
+        } else {
+            &key
+        };
+        if !["time", "mode", "machine"].contains(&field) {
+            unread.insert(key);
+        } else if entry.insert(field.to_owned(), value).is_some() {
+            return Err(Error::input("has two start times"));
+        }
+    }
+    Ok(entry)
+}

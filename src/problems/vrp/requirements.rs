@@ -1,0 +1,98 @@
+//! What a VRP instance asks for, part by part.
+
+use itertools::Itertools;
+
+use super::data::{Lag, Shipment, VehicleType, Visit};
+use super::instance::Vrp;
+use crate::base::error::Result;
+use crate::base::number::show;
+use crate::base::wording::listed;
+use crate::search::Sieve;
+
+impl Vrp {
+    /// A visit that is dropped may also be made by an extra type of vehicle that has no limits. It
+    /// cannot just be left out, since it may be the quickest way to another.
+    pub(super) fn cut_to(&self, sieve: &mut Sieve) -> Result<Self> {
+        let mut data = self.data.clone();
+        let extra = data.vehicle_types.len();
+        for (number, vehicle) in data.vehicle_types.iter_mut().enumerate() {
+            let one = if extra == 1 {
+                "a vehicle".to_owned()
+            } else {
+                format!("a vehicle of type {number}")
+            };
+            let all = one.replacen("a vehicle", "vehicles", 1);
+            vehicle.count.take_if(|count| {
+                !sieve.keeps("fleet", || format!("the number of {all} is {count}"))
+            });
+            vehicle.capacity.take_if(|most| {
+                !sieve.keeps("capacity", || format!("{one} carries at most {}", show(*most)))
+            });
+            vehicle.window.take_if(|window| {
+                !sieve
+                    .keeps("depot", || format!("{one} is out between {}", listed(window.map(show))))
+            });
+            vehicle.max_duration.take_if(|most| {
+                !sieve.keeps("duration", || format!("{one} is out for at most {}", show(*most)))
+            });
+        }
+        // Messages count visits as the file does.
+        let name = |visit: usize| match &self.data.visits[visit].name {
+            None if self.first_number > 0 => format!("customer {}", visit + self.first_number),
+            _ => self.visit_name(visit),
+        };
+        for (number, visit) in data.visits.iter_mut().enumerate() {
+            let is_needed =
+                sieve.keeps("coverage", || format!("{} {}", name(number), needs(visit)));
+            visit
+                .vehicle_types
+                .get_or_insert_with(|| (0..extra).collect())
+                .extend((!is_needed).then_some(extra));
+            visit.window.take_if(|window| {
+                !sieve.keeps("window", || {
+                    format!("{} starts between {}", name(number), listed(window.map(show)))
+                })
+            });
+            let service = show(visit.service);
+            visit.resource.take_if(|dock| {
+                !sieve.keeps("resource", || {
+                    format!("{} has resource {dock} to itself for {service}", name(number))
+                })
+            });
+        }
+        data.shipments.retain_mut(|Shipment { from, to, load, max_ride }| {
+            let way = || format!("from {} to {}", name(*from), name(*to));
+            max_ride.take_if(|most| {
+                !sieve.keeps("ride", || format!("the ride {} takes at most {}", way(), show(*most)))
+            });
+            sieve.keeps("shipment", || format!("one vehicle takes {} {}", show(*load), way()))
+        });
+        data.lags.retain(|&Lag { from, to, min }| {
+            sieve.keeps("lag", || match min {
+                0.0.. => format!("{} starts at least {} after {}", name(to), show(min), name(from)),
+                _ => format!("{} starts at most {} after {}", name(from), show(-min), name(to)),
+            })
+        });
+        let depot = data.vehicle_types.first().map_or(0, |vehicle| vehicle.start);
+        data.vehicle_types.push(VehicleType { start: depot, end: depot, ..VehicleType::default() });
+        Self::new(data)
+    }
+}
+
+fn needs(visit: &Visit) -> String {
+    let vehicle = match &visit.vehicle_types {
+        Some(types) if types.is_empty() => "no type of vehicle".to_owned(),
+        Some(types) => format!("a vehicle of type {}", types.iter().join(" or ")),
+        None => "one of the vehicles".to_owned(),
+    };
+    let amounts =
+        [("a delivery", visit.delivery), ("a pickup", visit.pickup), ("a service", visit.service)];
+    let amounts = amounts
+        .into_iter()
+        .filter(|&(_, amount)| amount > 0.0)
+        .map(|(what, amount)| format!("{what} of {}", show(amount)));
+    match listed(amounts) {
+        amounts if amounts.is_empty() => format!("is served by {vehicle}"),
+        amounts => format!("is served by {vehicle}, with {amounts}"),
+    }
+}

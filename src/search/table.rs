@@ -1,0 +1,60 @@
+//! A solution laid out for reading.
+
+use crate::base::number::tidy;
+use crate::base::spreadsheet;
+
+/// A solution laid out for reading.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Table {
+    /// The column titles.
+    pub header: Vec<&'static str>,
+    /// One cell per title in each row.
+    pub rows: Vec<Vec<String>>,
+    /// What the objective is made of, if it has several parts.
+    pub costs: Vec<Cost>,
+}
+
+/// A part of a solution's objective.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Cost {
+    /// What it is paid for, such as `distance`.
+    pub name: &'static str,
+    /// How much.
+    pub value: f64,
+}
+
+impl Table {
+    pub(crate) fn new(
+        header: &[&'static str],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        Self { header: header.to_vec(), rows: rows.into_iter().collect(), costs: Vec::new() }
+    }
+
+    /// Adds the parts that are not zero, unless that is just one.
+    pub(crate) fn costing<const N: usize>(self, parts: [(&'static str, f64); N]) -> Self {
+        let parts = parts.into_iter().filter(|&(_, value)| value != 0.0);
+        let costs: Vec<Cost> =
+            parts.map(|(name, value)| Cost { name, value: tidy(value) }).collect();
+        Self { costs: if costs.len() > 1 { costs } else { Vec::new() }, ..self }
+    }
+
+    /// Whether a column holds names, even if they look like numbers.
+    pub fn holds_names(&self, column: usize) -> bool {
+        matches!(self.header.get(column), Some(&("what" | "name" | "holds")))
+    }
+
+    /// The table as CSV. [`Solution::read`](crate::Solution::read) takes that of a timetable back.
+    /// A name that a spreadsheet would take for a formula, a number or a date gets a `'` before it.
+    pub fn to_csv(&self) -> String {
+        let cell = |(column, text): (usize, &String)| match self.holds_names(column) {
+            true if text.starts_with(|letter: char| letter.is_ascii_digit()) => format!("'{text}"),
+            true => spreadsheet::without_formula(text),
+            false => text.clone(),
+        };
+        let rows = self.rows.iter().map(|row| row.iter().enumerate().map(cell).collect());
+        spreadsheet::csv(&self.header, rows)
+    }
+}

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use crate::base::error::{Error, Result};
 use crate::base::hash::Map;
+use crate::base::number::whole;
 use crate::base::wording::listed;
 
 /// The things that a solution gives values for.
@@ -19,6 +20,10 @@ pub(crate) struct Roster {
 
 /// The number that ends a key such as `7`, `J7` or `job_7`.
 pub(crate) fn number_in(key: &str) -> Option<u64> {
+    // A table of floats gives `7.0` or `7e+00`.
+    if let Ok(number) = key.replace(',', ".").parse::<f64>() {
+        return whole(number)?.try_into().ok();
+    }
     let noun = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
     let is_noun = [
         "",
@@ -122,14 +127,14 @@ impl Roster {
             let covered = places.iter().filter(|at| self.needed.contains(at)).unique().count();
             Some((covered == self.needed.len(), places))
         };
-        let (whole, partial): (Vec<_>, Vec<_>) =
+        let (complete, partial): (Vec<_>, Vec<_>) =
             firsts.filter_map(reading).partition(|(is_whole, _)| *is_whole);
-        if whole.len() > 1 {
+        if complete.len() > 1 {
             return Err(Error::input(
                 "these numbers fit more than one way to count the jobs; give both dummy jobs, or neither",
             ));
         }
-        let reading = whole.into_iter().chain(partial).next().map(|(_, places)| places);
+        let reading = complete.into_iter().chain(partial).next().map(|(_, places)| places);
         reading.ok_or_else(|| {
             let (least, most) = numbers.iter().minmax().into_option().unwrap_or((&0, &0));
             Error::input(format!(

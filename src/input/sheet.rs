@@ -30,6 +30,32 @@ fn number(cell: &str) -> Option<Value> {
     Some(whole(value).map_or(json!(value), |whole| json!(whole)))
 }
 
+fn separator_of(line: &str) -> Option<u8> {
+    let unquoted: String = line.trim().split('"').step_by(2).collect();
+    [b';', b'\t', b'|', b','].into_iter().find(|&mark| unquoted.contains(char::from(mark)))
+}
+
+/// How many lines of one cell of text stand above the table. A spreadsheet pads those with
+/// separators. Without that, only a row of titles below tells them from the title of one column.
+fn titles_above(lines: &[(u64, &str)]) -> usize {
+    let marks = [';', '\t', '|', ',', ' '];
+    let is_title = |line: &str| {
+        let text = line.trim_matches(marks);
+        separator_of(text).is_none() && !text.split(' ').all(|word| number(word).is_some())
+    };
+    let count = lines.iter().take_while(|(_, line)| is_title(line)).count();
+    let is_padded = lines[..count].iter().any(|(_, line)| line.ends_with(&marks[..4]));
+    let are_titles = |line: &str| !line.trim_matches(marks).ends_with(char::is_numeric);
+    if lines
+        .get(count)
+        .is_some_and(|(_, line)| separator_of(line).is_some() && (is_padded || are_titles(line)))
+    {
+        count
+    } else {
+        0
+    }
+}
+
 impl Sheet {
     pub fn parse(text: &str) -> Result<Self> {
         let is_content = |line: &str| {
@@ -39,10 +65,9 @@ impl Sheet {
         let lines =
             (1..).zip(text.lines()).filter(|(_, line)| is_content(line.trim()) && !is_rule(line));
         let lines = lines.take(MAX_LIST + 1).collect_vec();
-        let unquoted = |line: &str| line.split('"').step_by(2).collect::<String>();
-        let first = lines.first().map(|(_, line)| unquoted(line.trim())).unwrap_or_default();
-        let separator =
-            [b';', b'\t', b'|', b','].into_iter().find(|&mark| first.contains(char::from(mark)));
+        let is_too_long = lines.len() > MAX_LIST;
+        let lines = &lines[titles_above(&lines)..];
+        let separator = lines.first().and_then(|(_, line)| separator_of(line));
         let split = |&(line, text): &(u64, &str)| {
             let text = if separator == Some(b'|') { text.trim().trim_matches('|') } else { text };
             let spaced = separator.is_none().then(|| text.split_whitespace().join(" "));
@@ -69,7 +94,7 @@ impl Sheet {
             .map(split)
             .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
             .collect_vec();
-        if rows.is_empty() || lines.len() > MAX_LIST {
+        if rows.is_empty() || is_too_long {
             return Err(Error::input(
                 "this is neither JSON, nor routes as in a .sol file, nor a table within the limits",
             ));

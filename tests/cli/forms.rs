@@ -38,6 +38,9 @@ fn a_project_schedule_has_one_value_in_every_form() {
             "2\t0\n3\t3\n4\t0\n5\t3\n",
             "| job | start |\n|---|---|\n| 2 | 0 |\n| 3 | 3 |\n| 4 | 0 |\n| 5 | 3 |\n",
             "0 0 3 0 3 7\n",
+            "2.0e+00 0\n3.0e+00 3\n4.0e+00 0\n5.0e+00 3\n",
+            "My plan,,\n,,\njob,start,end\n2,0,3\n3,3,7\n4,0,2\n5,3,5\n",
+            "My plan\n\njob;start\n2,0;0\n3,0;3\n4,0;0\n5,0;3\n",
         ],
     );
 }

@@ -70,7 +70,8 @@ fn a_dash_is_standard_input() {
 #[test]
 fn a_campaign_reads_an_archive_and_unpacks_nothing_by_its_names() {
     let folder = Folder::new();
-    let absolute = folder.path("absolute.sm");
+    let outside = tempfile::TempDir::with_prefix("outside").unwrap();
+    let absolute = format!("{}/absolute.sm", outside.path().display());
     let names = ["set/plain.sm", "../above.sm", &absolute];
     let project = shipped(PROJECT);
     for (name, bytes) in [
@@ -88,6 +89,7 @@ fn a_campaign_reads_an_archive_and_unpacks_nothing_by_its_names() {
     }
     let count = |name: &str| std::fs::read_dir(folder.path(name)).unwrap().count();
     assert_eq!([count(""), count("in")], [2, 2]);
+    assert_eq!(outside.path().read_dir().unwrap().count(), 0);
 }
 
 #[cfg(target_os = "linux")]

@@ -162,10 +162,7 @@ fn start_times_alone_are_checked_in_the_files_own_words() {
     assert_eq!(check(0, "tour.tsp", "[0, 31, 113, 82, 150]")["objective"], 171);
     let message =
         check(1, "project.sm", "[0, 0, 0, 4, 4, 6]")["violations"][0]["message"].to_string();
-    assert!(
-        message.contains("no choice of units of R 1") && message.contains("activity 3"),
-        "{message}"
-    );
+    assert!(message.contains("R 1 uses 5 of 4") && message.contains("jobs 2 and 3"), "{message}");
     let message =
         check(1, "tour.tsp", "[0, 31, 72, 103, 124]")["violations"][0]["message"].to_string();
     assert!(message.contains("the load of the vehicle") && message.contains("stop 3"), "{message}");

@@ -204,7 +204,7 @@ pub(super) fn deviations(report: &Report) -> Option<Sheet> {
         add(reference, "mean %", &|all| Entry::deviation(of(all).mean));
     }
     add("", "spread %", &|all| Entry::deviation(all.spread));
-    add("", "seconds to best", &|all| Entry::number(all.seconds_to_best, 2));
+    add("", "seconds to best", &|all| Entry::number(all.seconds_to_best, 3));
     (!methods.is_empty()).then_some(sheet)
 }
 

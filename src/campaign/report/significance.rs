@@ -71,19 +71,12 @@ mod tests {
 
     #[test]
     fn the_normal_form_takes_over_smoothly() {
-        let p = |count: u32| {
-            signed_rank(
-                &(1..=count)
-                    .map(|at| if at % 7 < 3 { -f64::from(at) } else { f64::from(at) })
-                    .collect_vec(),
-            )
-        };
-        assert!(
-            (p(200) - p(201)).abs() < 0.015 && (0.01..0.1).contains(&p(201)),
-            "{} {}",
-            p(200),
-            p(201)
-        );
+        let signed = |at: u32| if at % 7 < 3 { -f64::from(at) } else { f64::from(at) };
+        let mut differences = (1..=200).map(signed).collect_vec();
+        let exact = signed_rank(&differences);
+        differences.push(-0.5);
+        let normal = signed_rank(&differences);
+        assert!((exact - normal).abs() < 0.005 && (0.01..0.1).contains(&exact), "{exact} {normal}");
         assert_eq!(signed_rank(&[]), 1.0);
     }
 }

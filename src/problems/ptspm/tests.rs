@@ -256,5 +256,11 @@ fn differential_over_units() {
 
 #[test]
 fn conflicts_are_infeasible_and_irreducible() {
-    assert!(crate::search::testing::assert_conflicts_hold(tiny(80, 4)) > 3);
+    let tightened = cases(80).map(|mut random| {
+        let mut data = random_instance(&mut random, 4).data;
+        data.lifespan = random.random_range(4..25).into();
+        data.capacity = random.random_range(10..30).into();
+        with_optimum(Ptspm::new(data).unwrap())
+    });
+    assert!(crate::search::testing::assert_conflicts_hold(tightened) > 20);
 }

@@ -404,5 +404,16 @@ fn every_list_of_trips_is_mended_into_a_feasible_one() {
 
 #[test]
 fn conflicts_are_infeasible_and_irreducible() {
-    assert!(crate::search::testing::assert_conflicts_hold(tiny(120, 3, 2)) > 0);
+    let spoilt = cases(90).map(|mut random| {
+        let mut data = random_instance(&mut random, 3, 2).data;
+        data.flow = None;
+        match random.random_range(0..3) {
+            0 => data.vehicles.clear(),
+            1 => data.activities[random.random_range(1..=3)].demand = data.resource + 1,
+            _ => {}
+        }
+        let (instance, best) = with_optimum(Rcpspr::new(data).unwrap());
+        (instance, if best < f64::from(Time::MAX) { best } else { f64::INFINITY })
+    });
+    assert!(crate::search::testing::assert_conflicts_hold(spoilt) > 20);
 }

@@ -68,7 +68,7 @@ impl Rtp {
             let Occurrence { time, mode, .. } = events[event];
             let mut holding = held(event).map(|(k, units)| match self.capacity(k) {
                 1 => self.resource_name(k),
-                _ => format!("{} of {}", units.len(), self.resource_name(k)),
+                _ => format!("{}: {}", self.resource_name(k), units.len()),
             });
             let cells =
                 [self.event_name(event), time.to_string(), (time + lengths[event]).to_string()];

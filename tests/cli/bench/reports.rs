@@ -50,7 +50,7 @@ fn markdown_and_the_terminal_keep_their_columns() {
         .skip(2)
         .take(5)
         .map(|line| line.replace("\\\\", "").replace("\\|", "").matches('|').count());
-    assert_eq!(table.collect::<Vec<_>>(), [15; 5], "{text}");
+    assert_eq!(table.collect::<Vec<_>>(), [17; 5], "{text}");
     assert!(
         text.contains("| =1+1 &lt;b&gt;&amp;amp;\\_%d | optimal | 12 | **12**\\* |")
             && !text.contains('<'),
@@ -81,7 +81,7 @@ fn the_page_sorts_and_plots_in_a_browser() {
     let (folder, page) = report("report.html");
     assert!(!page.contains("src=") && !page.contains("href=") && !page.contains("http"));
     let probe = r#"<script>
-        const table = document.querySelectorAll("table")[1];
+        const table = [...document.querySelectorAll("table")].at(-1);
         const sortedBy = column => {
             table.tHead.rows[1].cells[column].querySelector("button").click();
             return [...table.tBodies[0].rows].map(row => row.cells[0].textContent);

@@ -111,11 +111,8 @@ impl<P: Formulated> AnyProblem for P {
     }
 
     fn examine(&self, solution: &Solution) -> Result<Check> {
-        let mut notes = Vec::new();
-        let check = self
-            .check(&solution.noting(self, &mut notes)?)
-            .against_claim(solution.claimed_objective);
-        Ok(Check { rounding: self.rounding(), notes, ..check })
+        let (_, check) = solution.checked(self)?;
+        Ok(Check { rounding: self.rounding(), ..check })
     }
 
     fn table(&self, solution: &Solution) -> Result<Table> {
@@ -128,8 +125,7 @@ impl<P: Formulated> AnyProblem for P {
 
     fn plot(&self, solutions: &[(&str, &Solution)]) -> Result<String> {
         let panel = |&(label, solution): &(&str, &Solution)| {
-            let typed = solution.of(self)?;
-            let check = self.check(&typed).against_claim(solution.claimed_objective);
+            let (typed, check) = solution.checked(self)?;
             let name = if label.is_empty() {
                 self.name().to_owned()
             } else {

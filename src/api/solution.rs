@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::store::extension;
 use crate::input::sheet::Sheet;
 use crate::input::{json, sol, text};
-use crate::search::Problem;
+use crate::search::{Check, Problem};
 
 /// A solution that has not met its instance yet: bare, with a claimed `objective`, or a whole
 /// result.
@@ -93,12 +93,15 @@ impl Solution {
         self.noting(instance, &mut Vec::new())
     }
 
-    /// The same, with what the user should know of the reading.
-    pub(crate) fn noting<P: Problem>(
-        &self,
-        instance: &P,
-        notes: &mut Vec<String>,
-    ) -> Result<P::Solution> {
+    /// The same, with its check, which covers its claim and has the notes on the reading.
+    pub(super) fn checked<P: Problem>(&self, instance: &P) -> Result<(P::Solution, Check)> {
+        let mut notes = Vec::new();
+        let solution = self.noting(instance, &mut notes)?;
+        let check = instance.check(&solution).against_claim(self.claimed_objective);
+        Ok((solution, Check { notes, ..check }))
+    }
+
+    fn noting<P: Problem>(&self, instance: &P, notes: &mut Vec<String>) -> Result<P::Solution> {
         let mut read = || {
             if let Some(other) = self.problem.as_ref().filter(|&other| other != P::NAME) {
                 return Err(Error::at(

@@ -54,17 +54,8 @@ pub(crate) fn run<P: Formulated>(
         |name| P::MODELS.iter().any(|model| model.method == name),
         options,
     );
-    let mut typed = Vec::new();
-    let mut checks = Vec::new();
-    for given in solutions {
-        let mut notes = Vec::new();
-        let solution = given.noting(instance, &mut notes)?;
-        checks.push(Check {
-            notes,
-            ..instance.check(&solution).against_claim(given.claimed_objective)
-        });
-        typed.push(solution);
-    }
+    let (typed, checks): (Vec<_>, Vec<Check>) =
+        solutions.iter().map(|given| given.checked(instance)).collect::<Result<_>>()?;
     let feasible =
         checks.iter().zip(&typed).filter_map(|(check, typed)| Some((check.objective?, typed)));
     let best_given = feasible.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, typed)| typed);

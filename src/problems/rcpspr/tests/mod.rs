@@ -1,5 +1,6 @@
 //! Every method, bound and pruning rule against naive enumeration.
 
+mod cuts;
 mod dominance;
 mod floors;
 mod large;

@@ -4,15 +4,10 @@
 //! state, the trips' weights add up to at least the requirement. "Cuts" in `models/rcpspr.md` has
 //! the proofs.
 
-use itertools::Itertools;
-
-use super::network::{Activities, Network};
+use super::network::{Activities, Network, SharingPair};
 use super::sample::Sample;
 use crate::base::bits::ones;
-use crate::base::hash::Set;
-use crate::base::matrix::Matrix;
-use crate::base::order::Order;
-use crate::problems::rcpspr::instance::{Rcpspr, Transfer, Units};
+use crate::problems::rcpspr::instance::{Rcpspr, START, Transfer, Units};
 use crate::problems::rcpspr::tuning::fleet as tuning;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,20 +22,24 @@ enum Family {
     FirstMember,
     /// The member that starts last sends all that it has to the outside.
     LastMember,
+    /// The units that a pair shares leave the set on their way from the first to the second.
+    SharedUnits(SharingPair),
+    /// Enough trips leave to carry those units.
+    SharedTrips(SharingPair),
 }
 
 /// One inequality over the trips that cross the border of `members`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Cut {
+pub(crate) struct Cut {
     family: Family,
-    /// Inner activities with a positive demand.
+    /// Activities with a positive demand. Only in a shared-unit cut may one be the project's start.
     members: Activities,
     /// The members that the precedences allow to be the first, or the last, in those two families.
     extremes: Activities,
     largest_load: Units,
 }
 
-fn contains(set: Activities, activity: usize) -> bool {
+pub(super) fn contains(set: Activities, activity: usize) -> bool {
     set >> activity & 1 == 1
 }
 
@@ -51,8 +50,8 @@ fn scaled(instance: &Rcpspr, activity: usize, units: Units) -> i64 {
 }
 
 impl Cut {
-    /// The cut of each family on a set.
-    fn all_on(network: &Network, members: Activities) -> [Self; 5] {
+    /// The cut of each family that needs only a set of inner activities.
+    pub fn all_on(network: &Network, members: Activities) -> [Self; 5] {
         let later = &network.instance.later;
         let has_predecessor = |a: usize| ones(members).any(|b| later[b][a]);
         let has_successor = |a: usize| ones(members).any(|b| later[a][b]);
@@ -67,6 +66,18 @@ impl Cut {
             cut(Family::FirstMember, firsts),
             cut(Family::LastMember, lasts),
         ]
+    }
+
+    /// The cut on the units that a pair shares. `members` must be a subset of `pair.between` that
+    /// has the pair's first activity and not its second.
+    pub fn shared_units(network: &Network, pair: SharingPair, members: Activities) -> Self {
+        let largest_load = network.largest_load;
+        Self { family: Family::SharedUnits(pair), members, extremes: 0, largest_load }
+    }
+
+    /// The cut on the trips that carry those units.
+    pub fn shared_trips(network: &Network, pair: SharingPair, members: Activities) -> Self {
+        Self { family: Family::SharedTrips(pair), ..Self::shared_units(network, pair, members) }
     }
 
     /// An upper bound on the cut's weights and requirements.
@@ -98,6 +109,10 @@ impl Cut {
             Family::LastMember if leaves && contains(self.extremes, from) => {
                 scaled(instance, from, units)
             }
+            Family::SharedUnits(pair) if leaves && contains(pair.between, to) => {
+                units.min(pair.units).into()
+            }
+            Family::SharedTrips(pair) if leaves && contains(pair.between, to) => 1,
             _ => 0,
         }
     }
@@ -115,6 +130,29 @@ impl Cut {
             Family::LeavingTrips => trips_for(self.contents(need, stock).must_leave()),
             Family::FirstMember => least_of_extremes(need),
             Family::LastMember => least_of_extremes(stock),
+            Family::SharedUnits(pair) => {
+                self.must_cross(instance, pair, need, stock).min(pair.units).into()
+            }
+            Family::SharedTrips(pair) => trips_for(self.must_cross(instance, pair, need, stock)),
+        }
+    }
+
+    /// The units that must still go from the members to the other activities between a pair.
+    fn must_cross(
+        &self,
+        instance: &Rcpspr,
+        pair: SharingPair,
+        need: &[Units],
+        stock: &[Units],
+    ) -> Units {
+        let present = |set: Activities| ones(set).map(|a| stock[a] - need[a]).sum::<Units>();
+        let SharingPair { first, second, .. } = pair;
+        if first != START && stock[first] == instance.demand[first] {
+            pair.units
+        } else if second == instance.end() {
+            present(self.members)
+        } else {
+            (stock[second] - present(pair.before | pair.between & !self.members)).max(0)
         }
     }
 
@@ -149,60 +187,4 @@ impl Contents {
     fn must_leave(&self) -> Units {
         self.largest_stock.max(self.present)
     }
-}
-
-/// Finds the most violated cuts by a greedy heuristic. It grows a set from each activity, always
-/// by the activity that has the largest share of its traffic with the set.
-pub(super) fn separate(
-    network: &Network,
-    samples: &[Sample],
-    support: &[(Transfer, f64)],
-) -> Vec<Cut> {
-    let instance = network.instance;
-    // The cuts count both units and trips, so a trip counts as its load plus half the largest.
-    let mut traffic = Matrix::from_fn(instance.count(), |_, _| 0.0);
-    for &(Transfer { from, to, units }, value) in support {
-        for pair in [(from, to), (to, from)] {
-            traffic[pair] += value * f64::from(units + network.largest_load / 2);
-        }
-    }
-    let totals = (0..instance.count()).map(|a| traffic.row(a).iter().sum::<f64>()).collect_vec();
-    let active = instance.inner().filter(|&a| totals[a] > 0.0).collect_vec();
-    let closest_to = |members: Activities| {
-        let share = |a: usize| ones(members).map(|b| traffic[(a, b)]).sum::<f64>() / totals[a];
-        let others = active.iter().filter(|&&a| !contains(members, a));
-        others.map(|&a| (share(a), a)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, a)| a)
-    };
-    let mut seen = Set::default();
-    let mut violated = Vec::new();
-    for &seed in &active {
-        let mut members: Activities = 1 << seed;
-        while let Some(next) = closest_to(members) {
-            members |= 1 << next;
-            if !seen.insert(members) {
-                break;
-            }
-            for cut in Cut::all_on(network, members) {
-                let violation = relative_violation(instance, cut, samples, support);
-                if violation > tuning::MIN_VIOLATION {
-                    violated.push((violation, cut));
-                }
-            }
-        }
-    }
-    violated.order_by(|a, b| b.0.total_cmp(&a.0));
-    violated.into_iter().take(tuning::CUTS_PER_ROUND).map(|(_, cut)| cut).collect()
-}
-
-/// The share of its mean requirement by which the LP's trips fall short of a cut.
-fn relative_violation(
-    instance: &Rcpspr,
-    cut: Cut,
-    samples: &[Sample],
-    support: &[(Transfer, f64)],
-) -> f64 {
-    let served: f64 = support.iter().map(|&(trip, x)| x * cut.weight(instance, trip) as f64).sum();
-    let required = cut.mean_requirement(instance, samples);
-    let least_required = tuning::MIN_REQUIREMENT_SHARE * cut.magnitude(instance) as f64;
-    (required - served) / required.max(least_required)
 }

@@ -12,10 +12,11 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::cuts::{self, Cut};
+use super::cuts::Cut;
 use super::duals::{DualSolution, Multipliers};
 use super::network::{Activities, Network};
 use super::sample::{Sample, VehiclePosition};
+use super::separation::separate;
 use crate::backends::milp::{Lp, LpColumn, LpStatus};
 use crate::base::order::Ordered;
 use crate::base::safe::solver_unit;
@@ -46,7 +47,7 @@ pub(crate) fn fit(
             break;
         }
         last_value = value;
-        let violated = cuts::separate(network, samples, &model.support());
+        let violated = separate(network, samples, &model.support());
         if violated.is_empty() {
             break;
         }

@@ -5,11 +5,12 @@
 //! Seipp, *From non-negative to general operator cost partitioning*. So the labeling takes its
 //! completion bounds from them too.
 
-mod cuts;
+pub(crate) mod cuts;
 pub(crate) mod duals;
 mod lp;
 pub(crate) mod network;
 pub(crate) mod sample;
+mod separation;
 
 pub(crate) use lp::fit;
 
@@ -24,22 +25,27 @@ define_parameters! {
     pub(crate) struct FleetParameters(options) {
         /// The most rounds of cuts; 0 switches them off.
         cut_rounds: usize = 20,
+        /// Whether those include the cuts on the units that two activities must share.
+        shared_units: bool = true,
     }
 }
 
 pub(crate) fn bound(search: &Search<Rcpspr>) -> Result<()> {
-    let rounds = FleetParameters::of(search.options)?.cut_rounds;
+    let FleetParameters { cut_rounds, shared_units } = FleetParameters::of(search.options)?;
     let instance = search.instance;
-    let network = Network::new(instance).ok_or_else(|| {
+    let mut network = Network::new(instance).ok_or_else(|| {
         Error::Refused("the LP has too many activities, vehicles or loads".into())
     })?;
+    if !shared_units {
+        network.sharing_pairs.clear();
+    }
     // The dual bound assumes that some trip is made.
     if instance.inner().all(|activity| instance.demand[activity] == 0) {
         search.prove(0.0);
         return Ok(());
     }
     let samples = [Sample::root(instance)];
-    if let Some(solution) = fit(&network, 1 << START, &samples, rounds, &search.limit) {
+    if let Some(solution) = fit(&network, 1 << START, &samples, cut_rounds, &search.limit) {
         let [root] = &samples;
         let mut starts: Vec<_> = root
             .vehicles

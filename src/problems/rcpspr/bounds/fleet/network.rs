@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use crate::base::matrix::Matrix;
 use crate::base::order::Ordered;
 use crate::problems::rcpspr::bounds::paths;
-use crate::problems::rcpspr::instance::{Rcpspr, Time, Transfer, Units};
+use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
 use crate::problems::rcpspr::tuning::fleet::{MAX_COLUMNS, MAX_TYPES, SAME_TYPE_TENTHS};
 
 /// A set of activities, one bit each.
@@ -16,6 +16,40 @@ pub(crate) type Activities = u64;
 /// Within these limits, no sum of the costs in `duals.rs` overflows.
 const MAX_UNITS: Units = 1_000;
 const MAX_VEHICLES: usize = 64;
+
+/// Two activities of which the first precedes the second, and whose demands together exceed the
+/// resource. Some units therefore serve both.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct SharingPair {
+    pub first: usize,
+    pub second: usize,
+    /// The least number of units that serve both.
+    pub units: Units,
+    /// The activities that precede the first.
+    pub before: Activities,
+    /// The activities that those units may pass: all that neither precede the first nor follow the
+    /// second.
+    pub between: Activities,
+}
+
+/// All sharing pairs but that of the project's start and end, whose units may need no trip.
+fn sharing_pairs(instance: &Rcpspr) -> Vec<SharingPair> {
+    let end = instance.end();
+    // No unit passes the project's start or end, whatever the precedences say.
+    let precedes = |a: usize, b: usize| a != b && (a == START || instance.later[a][b]);
+    let all_that =
+        |test: &dyn Fn(usize) -> bool| (0..=end).filter(|&a| test(a)).map(|a| 1 << a).sum();
+    let mut pairs = Vec::new();
+    for (first, second) in iproduct!(0..end, 1..=end) {
+        let units = instance.demand[first] + instance.demand[second] - instance.resource;
+        if units > 0 && precedes(first, second) && (first, second) != (START, end) {
+            let before = all_that(&|a| precedes(a, first));
+            let between = all_that(&|a| !precedes(a, first) && !precedes(second, a));
+            pairs.push(SharingPair { first, second, units, before, between });
+        }
+    }
+    pairs
+}
 
 /// The times and the types of vehicle over which the LP and its dual solutions are built.
 pub(crate) struct Network<'a> {
@@ -31,6 +65,8 @@ pub(crate) struct Network<'a> {
     /// For each vehicle, the smallest type that is at least as large. To enlarge a vehicle only
     /// relaxes the problem.
     pub type_of: Vec<usize>,
+    /// The pairs for which shared-unit cuts are separated. To clear them switches those cuts off.
+    pub sharing_pairs: Vec<SharingPair>,
 }
 
 impl<'a> Network<'a> {
@@ -64,7 +100,16 @@ impl<'a> Network<'a> {
         let type_for = |&own: &Units| type_capacities.partition_point(|&capacity| capacity < own);
         let type_of = instance.capacity.iter().map(type_for).collect();
         let tails = paths::tails(instance);
-        Some(Self { instance, connections, tails, largest_load, type_capacities, type_of })
+        let sharing_pairs = sharing_pairs(instance);
+        Some(Self {
+            instance,
+            connections,
+            tails,
+            largest_load,
+            type_capacities,
+            type_of,
+            sharing_pairs,
+        })
     }
 
     /// The indices of all types of vehicle.

@@ -1,28 +1,41 @@
-//! The method `auto`: a portfolio of branch and price and annealing around one incumbent.
+//! The method `auto`: a portfolio of branch and price and heuristics around one incumbent.
 //!
 //! The bound `loads` and a short ALNS run first. Branch and price is then the dedicated search, and
-//! the other threads anneal the incumbent.
+//! the other threads improve the incumbent by a large neighbourhood search and by annealing.
 
 use super::bounds::{assignment, loads};
 use super::exact::price;
 use super::exact::price::parameters::PriceParameters;
 use super::heuristics::alns::{self, AlnsParameters};
 use super::heuristics::anneal::{self, AnnealingRun};
+use super::heuristics::lns::Lns;
 use super::instance::Ftpdprs;
 use super::tuning::auto as tuning;
-use crate::algorithms::portfolio::{DedicatedSearch, Portfolio, PortfolioParameters, Subsolver};
+use crate::algorithms::portfolio::{DedicatedSearch, Portfolio, Subsolver};
 use crate::base::error::Result;
 use crate::base::random::{self, Random};
-use crate::search::{Included, ParameterSet, Search};
+use crate::search::{Included, ParameterSet, Search, define_parameters};
 
 const BRANCH_AND_PRICE: Included = Included::new::<PriceParameters>("branch-and-price");
 const ALNS: Included = Included::new::<AlnsParameters>("alns").without(&["iterations", "patience"]);
 /// The methods whose parameters `auto` takes.
 pub(super) const INCLUDED: &[Included] = &[BRANCH_AND_PRICE, ALNS];
 
+define_parameters! {
+    /// The parameters of `auto`, beside those of the methods that it includes.
+    pub(super) struct AutoParameters(options) {
+        /// The rounds of the heuristics on each thread; none for as many as the limits allow.
+        rounds: Option<u64> = options.iterations,
+        /// Whether a large neighbourhood search rebuilds routes by column generation.
+        lns: bool = true,
+        /// Whether that search also starts from routes that were built as if there were no loaders.
+        repair: bool = true,
+    }
+}
+
 /// Runs the portfolio until the gap is closed or the limit is reached.
 pub(super) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
-    let rounds = PortfolioParameters::of(search.options)?.max_rounds();
+    let parameters = &AutoParameters::of(search.options)?;
     let price_parameters: PriceParameters = BRANCH_AND_PRICE.read(search.options)?;
     let alns_parameters: &AlnsParameters = &ALNS.read(search.options)?;
     alns_parameters.check()?;
@@ -39,33 +52,88 @@ pub(super) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
         Ok(())
     });
     if search.instance.group_of.len() <= tuning::MAX_REQUESTS_FOR_TAKEOVER {
-        // On a small instance the annealing soon finds nothing more, so its threads join the tree.
+        // On a small instance the heuristics soon find nothing more, so their threads join the tree.
         tree.takes_over = Box::new(|stalled_rounds| {
             stalled_rounds >= tuning::STALLED_ROUNDS_FOR_TAKEOVER && search.upper().is_finite()
         });
     }
-    let annealing = Subsolver::in_rounds(search, rounds, |worker| {
-        let mut random = random::stream(search.options.seed, 1 + worker);
-        move |round| improve(search, alns_parameters, round, &mut random)
-    });
-    Portfolio::beside(tree, vec![annealing]).run(&search.limit)
+    let heuristics =
+        Subsolver::in_rounds(search, parameters.rounds.unwrap_or(u64::MAX), |worker| {
+            let mut heuristics = Heuristics {
+                search,
+                parameters,
+                alns_parameters,
+                lns: Lns::new(search, random::stream(!search.options.seed, worker)),
+                annealing_runs: 0,
+                random: random::stream(search.options.seed, 1 + worker),
+            };
+            move |round| heuristics.run(round)
+        });
+    Portfolio::beside(tree, vec![heuristics]).run(&search.limit)
 }
 
-/// One round of a worker: it anneals the incumbent, for longer in later rounds. Annealing needs
-/// routes that serve all requests, so ALNS runs instead until there is an incumbent.
-fn improve(search: &Search<Ftpdprs>, parameters: &AlnsParameters, round: u64, random: &mut Random) {
-    let instance = search.instance;
-    let Some(incumbent) = search.incumbent() else {
-        alns::run(search, &parameters.lasting(tuning::ALNS_ITERATIONS), random);
-        return;
-    };
-    let requests = instance.group_of.len().min(tuning::MAX_COUNTED_REQUESTS);
-    let doublings = (round / tuning::ROUNDS_PER_DOUBLING).min(tuning::MAX_DOUBLINGS);
-    let temperatures = tuning::TEMPERATURE_SHARES;
-    let run = AnnealingRun {
-        moves: requests * (tuning::FIRST_MOVES_PER_REQUEST << doublings),
-        temperature_share: temperatures[round as usize % temperatures.len()],
-        max_cost: f64::INFINITY,
-    };
-    anneal::improve(search, incumbent.untimed(instance), &run, random);
+/// One worker's heuristics, which run in rounds.
+struct Heuristics<'a> {
+    search: &'a Search<'a, Ftpdprs>,
+    parameters: &'a AutoParameters,
+    alns_parameters: &'a AlnsParameters,
+    lns: Lns<'a>,
+    /// The runs of annealing from the incumbent so far.
+    annealing_runs: u64,
+    random: Random,
+}
+
+impl Heuristics<'_> {
+    /// One round. Each heuristic starts from routes that serve all requests, so ALNS runs instead
+    /// until there is an incumbent.
+    fn run(&mut self, round: u64) {
+        let search = self.search;
+        if !search.upper().is_finite() {
+            let parameters = self.alns_parameters.lasting(tuning::ALNS_ITERATIONS);
+            alns::run(search, &parameters, &mut self.random);
+            return;
+        }
+        let requests = search.instance.group_of.len().min(tuning::MAX_COUNTED_REQUESTS) as u64;
+        if !self.parameters.lns {
+            return self.anneal(requests);
+        }
+        let effort =
+            requests << (round / tuning::ROUNDS_PER_DOUBLING).min(tuning::MAX_LNS_DOUBLINGS);
+        if self.parameters.repair {
+            self.relax_and_repair(requests, effort);
+        }
+        self.lns.run(effort * tuning::LNS_TICKS);
+        if (round + 1).is_multiple_of(1 + requests / tuning::REQUESTS_PER_SKIPPED_ANNEALING) {
+            self.anneal(requests);
+        }
+    }
+
+    /// Finds cheap routes without regard to the loaders, and then fits them to the loaders. If it
+    /// finds none, it starts from the incumbent's.
+    fn relax_and_repair(&mut self, requests: u64, effort: u64) {
+        let Some(routes) = self.lns.relaxed_routes(effort * tuning::RELAXED_TICKS) else { return };
+        let moves = effort * requests * tuning::REPAIR_MOVES;
+        let draft = anneal::repair(self.search, routes, moves as usize, &mut self.random);
+        self.lns.complete(draft, effort * tuning::COMPLETION_TICKS);
+    }
+
+    /// Anneals the incumbent, for longer in later runs.
+    fn anneal(&mut self, requests: u64) {
+        let Some(incumbent) = self.search.incumbent() else { return };
+        let doublings =
+            (self.annealing_runs / tuning::ROUNDS_PER_DOUBLING).min(tuning::MAX_DOUBLINGS);
+        let temperatures = tuning::TEMPERATURE_SHARES;
+        let run = AnnealingRun {
+            moves: requests as usize * (tuning::FIRST_MOVES_PER_REQUEST << doublings),
+            temperature_share: temperatures[self.annealing_runs as usize % temperatures.len()],
+            max_cost: f64::INFINITY,
+        };
+        self.annealing_runs += 1;
+        anneal::improve(
+            self.search,
+            incumbent.untimed(self.search.instance),
+            &run,
+            &mut self.random,
+        );
+    }
 }

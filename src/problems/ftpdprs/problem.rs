@@ -10,7 +10,6 @@ use super::instance::Ftpdprs;
 use super::solution::{self, Schedule};
 use super::time_scale::{MAX_DECIMAL_TIME, TimeScale};
 use super::{auto, check, infeasibility, table};
-use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::columns::Columns;
@@ -96,8 +95,8 @@ impl Problem for Ftpdprs {
 
 impl Solvable for Ftpdprs {
     const METHODS: &'static [Routine<Self>] = &[
-        Routine::new("auto", "ALNS, annealing and branch and price together", auto::solve)
-            .with::<PortfolioParameters>()
+        Routine::new("auto", "the heuristics and branch and price together", auto::solve)
+            .with::<auto::AutoParameters>()
             .including(auto::INCLUDED),
         Routine::new(
             "branch-and-price",

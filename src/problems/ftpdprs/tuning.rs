@@ -22,26 +22,39 @@ pub(super) mod auto {
     pub const MAX_GROUPS_FOR_QUICK_ROOT: usize = 60;
     /// The share of the time that `assignment` may then take from the tree.
     pub const ASSIGNMENT_SHARE: f64 = 0.5;
-    /// Up to this many requests, annealing soon has nothing more to find, and may leave its threads
-    /// to the tree.
+    /// Up to this many requests, the heuristics soon have nothing more to find, and may leave their
+    /// threads to the tree.
     pub const MAX_REQUESTS_FOR_TAKEOVER: usize = 40;
-    /// The rounds of annealing without a gain after which the tree takes those threads.
+    /// The rounds without a gain after which the tree takes those threads.
     pub const STALLED_ROUNDS_FOR_TAKEOVER: u64 = 5;
     /// The iterations of each ALNS run that looks for a first solution. Longer runs search deeper,
     /// but restart less often.
     pub const ALNS_ITERATIONS: u64 = 2_000;
-    /// The moves for each request in the first rounds of annealing. Short runs gain early, and long
-    /// ones gain more, so the number doubles as the rounds go on.
+    /// The moves for each request in the first runs of annealing. Short runs gain early, and long
+    /// ones gain more, so the number doubles as the runs go on.
     pub const FIRST_MOVES_PER_REQUEST: usize = 10_000;
-    /// The rounds between two such doublings.
+    /// The runs between two such doublings.
     pub const ROUNDS_PER_DOUBLING: u64 = 3;
     /// The number of doublings.
     pub const MAX_DOUBLINGS: u64 = 4;
     /// Requests beyond this number do not lengthen a run, which could otherwise end uncooled.
     pub const MAX_COUNTED_REQUESTS: usize = 200;
-    /// The first temperatures that the rounds take in turn, as shares of a request's mean cost. A
+    /// The first temperatures that the runs take in turn, as shares of a request's mean cost. A
     /// low one refines the incumbent, and a high one leaves it.
     pub const TEMPERATURE_SHARES: [f64; 3] = [0.1, 0.04, 0.2];
+    /// For each so many requests, one more round passes between two runs of annealing. Its moves
+    /// time all routes, so it gains little on a large instance.
+    pub const REQUESTS_PER_SKIPPED_ANNEALING: u64 = 40;
+    /// The ticks for each request that the large neighbourhood search has in the first rounds.
+    pub const LNS_TICKS: u64 = 3_200_000;
+    /// Its ticks for each request without the loaders. Its first dive brings most of the gain.
+    pub const RELAXED_TICKS: u64 = 500_000;
+    /// The moves of a repair for each pair of requests.
+    pub const REPAIR_MOVES: u64 = 120;
+    /// The ticks for each request in which the routes that a repair leaves late are rebuilt.
+    pub const COMPLETION_TICKS: u64 = 1_200_000;
+    /// The number of times that those four double.
+    pub const MAX_LNS_DOUBLINGS: u64 = 1;
 }
 
 /// The tuning of the restricted master problem and its pricing.
@@ -160,10 +173,36 @@ pub(super) mod annealing {
     pub const TAIL_WEIGHT: i32 = 4;
     /// The relative frequency of exchanging their heads.
     pub const HEAD_WEIGHT: i32 = 2;
+    /// The relative frequency of exchanging segments that take about the same time.
+    pub const EQUAL_TIME_WEIGHT: i32 = 8;
     /// The relative frequency of exchanging short segments.
-    pub const SHORT_SEGMENT_WEIGHT: i32 = 13;
+    pub const SHORT_SEGMENT_WEIGHT: i32 = 9;
     /// The most requests in a short segment.
     pub const MAX_SEGMENT: usize = 3;
+    /// The most requests in the first of two segments that take about the same time.
+    pub const MAX_EQUAL_TIME_SEGMENT: usize = 4;
+    /// The least share of the moves that stay within a route. Those often cost nothing, and change
+    /// only when the truck is at which loader.
+    pub const WITHIN_ROUTE_SHARE: f64 = 0.05;
+
+    /// The first temperature of a repair, as a share of a request's mean cost. A higher one loses
+    /// what the routes have from their LP.
+    pub const REPAIR_TEMPERATURE_SHARE: f64 = 0.06;
+    /// The last temperature of a repair, as a share of the first.
+    pub const REPAIR_FINAL_SHARE: f64 = 0.25;
+    /// The first penalty of a repair, as a multiple of the routes' cost for a unit of working time.
+    /// Below one, it pays to leave a truck at home and let the others be late.
+    pub const FIRST_REPAIR_PENALTY: f64 = 1.3;
+    /// The share by which a repair may raise the routes' cost.
+    pub const MAX_REPAIR_RISE: f64 = 0.02;
+    /// The share by which that cost may be above the incumbent's.
+    pub const MAX_REPAIR_EXCESS: f64 = 0.003;
+    /// The part of the rise that a repair may use from its start.
+    pub const FIRST_RISE_SHARE: f64 = 0.1;
+    /// The further draws in which a repair looks for a late route to change.
+    pub const DRAWS_FOR_LATE_ROUTE: usize = 2;
+    /// The share of the moves that change no route for which a repair still books new times.
+    pub const REBOOKING_SHARE: f64 = 0.1;
 }
 
 /// The tuning of ALNS that the paper does not give.
@@ -197,4 +236,65 @@ pub(super) mod alns {
     pub const MIN_COUNTED_ITERATIONS: u64 = 100;
     /// The share of the time that the bound may take.
     pub const ASSIGNMENT_SHARE: f64 = 0.1;
+}
+
+/// The tuning of the large neighbourhood search. The values were compared in short runs on
+/// generated instances of 40 to 150 requests.
+pub(super) mod lns {
+    /// The fewest and the most routes that an iteration usually rebuilds. More routes can change
+    /// the fleet, but their dive takes longer and ends further from its LP.
+    pub const MIN_REMOVED: usize = 3;
+    pub const MAX_REMOVED: usize = 9;
+    /// The routes of a large removal, which on most instances are all.
+    pub const LARGE_REMOVAL: usize = 25;
+    /// The share of the iterations that make a large removal.
+    pub const LARGE_REMOVAL_SHARE: f64 = 0.03;
+    /// The most groups in a dive. A pivot and a pricing both take time in their square.
+    pub const MAX_GROUPS: usize = 80;
+    /// The most requests in a dive. Each service that it fixes updates the whole timetable.
+    pub const MAX_REQUESTS: usize = 300;
+    /// The truck types that a dive may use beside those of the removed routes. Each needs a
+    /// pricing.
+    pub const SPARE_TYPES: usize = 3;
+    /// The first temperature of a run, as a share of a request's mean cost.
+    pub const TEMPERATURE_SHARE: f64 = 0.3;
+    /// The last temperature, as a share of the first.
+    pub const FINAL_TEMPERATURE_SHARE: f64 = 0.2;
+    /// The pricing may delay other services by a random share of their slack, which is at least
+    /// this. A high share finds cheaper routes, of which more fail to fit.
+    pub const MIN_SLACK_SHARE: f64 = 0.4;
+    /// The largest share of a truck's window that is kept for waits while the loaders are ignored.
+    /// A larger reserve gives dearer routes that are easier to repair.
+    pub const MAX_RESERVE: f64 = 0.05;
+    /// The search goes on from a repaired solution that is at most this share above the incumbent.
+    pub const MAX_COMPLETION_EXCESS: f64 = 0.003;
+
+    /// The LPs of a dive for each removed route. More allow more backtracking, in fewer dives.
+    pub const NODES_PER_ROUTE: usize = 3;
+    /// The further LPs of a dive, for rounding the numbers of trucks.
+    pub const FLEET_NODES: usize = 4;
+    /// A number of trucks that is this near to a whole one is not worth an LP to round.
+    pub const FLEET_TOLERANCE: f64 = 0.01;
+    /// The routes that a node fixes in turn.
+    pub const MAX_CHILDREN: usize = 2;
+    /// The most that chance adds to a route's value when the routes to fix are ranked.
+    pub const FIXING_NOISE: f64 = 0.3;
+
+    /// The buckets of time in the pricing. More lose fewer routes, and extend more labels. No new
+    /// route has as many requests as there are buckets.
+    pub const BUCKETS: usize = 96;
+    /// The columns that one pricing adds for each truck type. More save pricings, and slow the LP.
+    pub const ROUTES_PER_TYPE: usize = 8;
+    /// A column must gain this share of the dearest removed route's cost. A higher share ends the
+    /// column generation sooner, and further from the LP's optimum.
+    pub const PRICING_TOLERANCE: f64 = 0.004;
+    /// A node is given up if this share of the gain that its Lagrangian bound allows would not
+    /// bring it within the cutoff. A lower share saves pricings, and loses more solutions.
+    pub const EXPECTED_GAIN_SHARE: f64 = 0.4;
+    /// The columns that a node passes to its children, for each row of its LP.
+    pub const INHERITED_COLUMNS_PER_ROW: usize = 3;
+    /// The most rounds of pricing in a node.
+    pub const MAX_PRICINGS: usize = 100;
+    /// The ticks after which a solve of the simplex is taken to cycle.
+    pub const MAX_SIMPLEX_TICKS: u64 = 100_000_000;
 }

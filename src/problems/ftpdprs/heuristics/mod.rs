@@ -3,3 +3,4 @@
 pub(super) mod alns;
 pub(super) mod anneal;
 pub(super) mod dispatch;
+pub(super) mod lns;

@@ -1,13 +1,11 @@
-//! The method `auto`: annealing, the bounds that search, and the labeling, around one incumbent.
+//! The method `auto`: heuristics, the bounds that search, and the labeling, around one incumbent.
 //!
 //! The *labeling* is the exact method `dp`. If the instance prescribes the flow of the resource
 //! between the activities, `auto` is the labeling alone. Otherwise it has three phases:
 //!
-//! 1. All threads anneal, while one of them first raises the bounds `transfer` and `visits`.
+//! 1. All threads run the beam search, while one first raises the bounds `transfer` and `visits`.
 //! 2. The labeling raises the bound, and on a small project closes the gap.
-//! 3. The annealing takes whatever time is left.
-
-use std::ops::Range;
+//! 3. The beam search takes whatever time is left.
 
 use super::bounds::fleet::FleetParameters;
 use super::bounds::{fleet, quick, transfer, visits};
@@ -15,30 +13,26 @@ use super::exact::labeling::LabelingParameters;
 use super::exact::labeling::passes::{self, Beams};
 use super::exact::labeling::rules::Rules;
 use super::heuristics::anneal;
+use super::heuristics::beam::{Beam, BeamParameters};
 use super::instance::Rcpspr;
 use super::tuning::auto as tuning;
-use crate::algorithms::portfolio::{DedicatedSearch, Portfolio, PortfolioParameters, Subsolver};
+use crate::algorithms::portfolio::{DedicatedSearch, Portfolio, PortfolioParameters};
 use crate::base::error::Result;
-use crate::base::random;
 use crate::search::{Included, ParameterSet, Search};
 
 const DP: Included = Included::new::<LabelingParameters>("dp").without(&["label_limit"]);
 const FLEET_LP: Included = Included::new::<FleetParameters>("fleet-lp");
-/// The method and the bound whose parameters `auto` takes.
-pub(super) const INCLUDED: &[Included] = &[DP, FLEET_LP];
+const BEAM: Included = Included::new::<BeamParameters>("beam").without(&["rounds"]);
+/// The methods and the bound whose parameters `auto` takes.
+pub(super) const INCLUDED: &[Included] = &[DP, FLEET_LP, BEAM];
 
-/// The last phase numbers its rounds from here, so that it repeats no random stream of the first.
-const LAST_PHASE_FIRST_ROUND: u64 = 1 << 20;
-/// The bits of a random stream's number that tell the workers of one round apart.
-const WORKER_BITS: u32 = 10;
-
-/// A phase in which all threads anneal, in rounds of growing length.
-struct AnnealingPhase {
-    /// The numbers of its rounds, which select their random streams.
-    rounds: Range<u64>,
-    /// The moves of its first round.
-    moves: usize,
-    /// Whether one thread raises the bound before it joins the annealing.
+/// A phase in which all threads run rounds of the beam search, which include annealing.
+struct HeuristicPhase<'a> {
+    /// The beam search, which goes on with the round after the last that an earlier phase began.
+    beam: &'a Beam,
+    /// The phase ends once so many rounds have run in all phases together.
+    rounds: u64,
+    /// Whether one thread raises the bound before it joins the heuristics.
     raises_bound: bool,
 }
 
@@ -56,21 +50,22 @@ pub(super) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     // Without a limit only the labeling can end the search, whatever the project's size.
     let size = search.instance.inner().len();
     let is_large = size > tuning::MAX_MEDIUM && search.limit.is_finite();
-    let short = 0..tuning::FIRST_PHASE_ROUNDS;
-    let (share, first_phase) = if is_large {
-        (tuning::LARGE_FIRST_SHARE, AnnealingPhase::first(0..u64::MAX, tuning::LARGE_MOVES))
+    let (share, rounds) = if is_large {
+        (tuning::LARGE_FIRST_SHARE, u64::MAX)
     } else if size <= tuning::MAX_SMALL {
-        (tuning::SMALL_FIRST_SHARE, AnnealingPhase::first(short, tuning::small_moves(size)))
+        (tuning::SMALL_FIRST_SHARE, tuning::first_phase_rounds(size))
     } else {
-        (tuning::MEDIUM_FIRST_SHARE, AnnealingPhase::first(short, tuning::medium_moves(size)))
+        (tuning::MEDIUM_FIRST_SHARE, tuning::first_phase_rounds(size))
     };
+    let beam = &Beam::new(search, BEAM.read(search.options)?)?;
+    let first_phase = HeuristicPhase { beam, rounds, raises_bound: true };
     first_phase.run(&search.within(search.limit.share(share)))?;
 
     if !is_large || prove_fleet_lp_if_promising(search) {
         let labeling = search.within(search.limit.share(tuning::LABELING_SHARE));
         passes::deepen(&labeling, rules, Beams::Without);
     }
-    AnnealingPhase::last().run(search)
+    HeuristicPhase { beam, rounds: u64::MAX, raises_bound: false }.run(search)
 }
 
 /// Solves `fleet-lp` in a search of its own, and returns whether the labeling, which starts from
@@ -87,35 +82,16 @@ fn prove_fleet_lp_if_promising(search: &Search<Rcpspr>) -> bool {
     is_promising
 }
 
-impl AnnealingPhase {
-    /// The phase before the labeling.
-    fn first(rounds: Range<u64>, moves: usize) -> Self {
-        Self { rounds, moves, raises_bound: true }
-    }
-
-    /// The phase after the labeling, which has no end of its own.
-    fn last() -> Self {
-        let rounds = LAST_PHASE_FIRST_ROUND..u64::MAX;
-        Self { rounds, moves: tuning::LAST_PHASE_MOVES, raises_bound: false }
-    }
-
+impl HeuristicPhase<'_> {
     /// Runs the phase as a portfolio, in which raising the bound is the dedicated search.
     fn run(self, search: &Search<Rcpspr>) -> Result<()> {
-        let Self { rounds, moves, raises_bound } = self;
-        let first_round = rounds.start;
+        let Self { beam, rounds, raises_bound } = self;
+        let threads = rayon::current_num_threads() as u64;
         let max_rounds = PortfolioParameters::of(search.options)?.max_rounds();
-        let annealing =
-            Subsolver::in_rounds(search, max_rounds.min(rounds.end - first_round), |worker| {
-                move |round: u64| {
-                    // Stream 0 is that of the first solution.
-                    let stream = 1 + ((first_round + round) << WORKER_BITS) + worker;
-                    let mut random = random::stream(search.options.seed, stream);
-                    anneal::improve(search, moves << round.min(tuning::MAX_DOUBLINGS), &mut random);
-                }
-            });
+        let rounds = rounds.min(max_rounds.saturating_mul(threads));
         let mut portfolio = Portfolio {
             dedicated: None,
-            subsolvers: vec![annealing],
+            subsolvers: vec![beam.subsolver(search, rounds)],
             max_incomplete_turns: u64::MAX,
         };
         if raises_bound {

@@ -12,6 +12,7 @@ mod picture;
 mod problem;
 mod reduction;
 mod requirements;
+mod reversal;
 mod solution;
 mod table;
 #[cfg(test)]

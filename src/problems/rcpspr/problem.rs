@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::bounds::{fleet, quick, transfer, visits};
 use super::exact::{labeling, lcg, milp};
-use super::heuristics::{grasp, sequential};
+use super::heuristics::{beam, grasp, sequential};
 use super::instance::Rcpspr;
 use super::solution::{self, Schedule};
 use super::{auto, check, reduction, table};
@@ -94,13 +94,15 @@ impl Problem for Rcpspr {
 
 impl Solvable for Rcpspr {
     const METHODS: &'static [Routine<Self>] = &[
-        Routine::new("auto", "annealing, bounds and the labeling together", auto::solve)
+        Routine::new("auto", "the beam search, bounds and the labeling together", auto::solve)
             .with::<PortfolioParameters>()
             .including(auto::INCLUDED),
         Routine::new("labeling", "labeling over a given flow", labeling::over_given_flow)
             .with::<labeling::LabelingParameters>(),
         Routine::new("dp", "labeling over all flows", labeling::over_any_flow)
             .with::<labeling::LabelingParameters>(),
+        Routine::new("beam", "beam search over activities, in both directions", beam::solve)
+            .with::<beam::BeamParameters>(),
         Routine::new("grasp", "the paper's GRASP×ELS", grasp::solve)
             .with::<grasp::GraspParameters>(),
         Routine::new(

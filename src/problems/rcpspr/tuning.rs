@@ -7,31 +7,23 @@
 
 /// How `auto` divides its time.
 pub(super) mod auto {
-    /// Up to this many activities, a short annealing is enough before the labeling takes over.
+    /// Up to this many activities, a short beam search is enough before the labeling takes over.
     pub const MAX_SMALL: usize = 12;
-    /// Beyond this many, the labeling adds little to its LP, and the annealing needs the time.
+    /// Beyond this many, the labeling adds little to its LP, and the beam search needs the time.
     pub const MAX_MEDIUM: usize = 20;
 
-    /// The share of the time for the first phase, which anneals and raises the bound. A better
-    /// incumbent lets the labeling prune more, but leaves it less time.
+    /// The share of the time for the first phase, which finds solutions and raises the bound. A
+    /// better incumbent lets the labeling prune more, but leaves it less time.
     pub const SMALL_FIRST_SHARE: f64 = 0.15;
     pub const MEDIUM_FIRST_SHARE: f64 = 0.2;
     pub const LARGE_FIRST_SHARE: f64 = 0.6;
-    /// The rounds of annealing after which the first phase ends early, unless the project is large.
-    pub const FIRST_PHASE_ROUNDS: u64 = 3;
 
-    /// The moves of the first round of annealing, for `size` activities. A longer run ends lower,
-    /// and a shorter one leaves time for more starts.
-    pub fn small_moves(size: usize) -> usize {
-        size.pow(4) * 10
+    /// The rounds of the beam search after which the first phase ends early, unless the project is
+    /// large. Each takes about as long as all before it: 6 activities get 5, 10 get 8, and 15 get 10.
+    pub fn first_phase_rounds(size: usize) -> u64 {
+        let work = size.min(MAX_MEDIUM).pow(4) / 36;
+        work.max(2).ilog2().into()
     }
-    pub fn medium_moves(size: usize) -> usize {
-        size.pow(2) * 1_500
-    }
-    pub const LARGE_MOVES: usize = 100_000;
-    pub const LAST_PHASE_MOVES: usize = 300_000;
-    /// Each round has twice the moves of the one before, up to this many doublings.
-    pub const MAX_DOUBLINGS: u64 = 6;
 
     /// The share of the first phase for which one thread raises the bound instead of annealing.
     pub const BOUND_SHARE_ON_ONE_THREAD: f64 = 0.5;
@@ -44,7 +36,7 @@ pub(super) mod auto {
     /// The labeling is not expected to exceed `fleet-lp` times this on a large project, and is
     /// skipped if the bound is that high already.
     pub const LABELING_GAIN: f64 = 1.15;
-    /// The share of the time for the labeling. The annealing has whatever it leaves.
+    /// The share of the time for the labeling. The beam search has whatever it leaves.
     pub const LABELING_SHARE: f64 = 0.97;
 }
 
@@ -159,6 +151,9 @@ pub(super) mod annealing {
         Profile { driving_weight: 0.55, first_temperature: 0.4, final_share: 0.25 };
     pub const AMPLE_FLEET: Profile =
         Profile { driving_weight: 0.1, first_temperature: 0.3, final_share: 0.1 };
+    /// A schedule of the beam search is annealed at a temperature that keeps its outline.
+    pub const POLISHING: Profile =
+        Profile { driving_weight: 0.5, first_temperature: 0.15, final_share: 0.5 };
     /// A fleet of up to this many vehicles counts as scarce.
     pub const MAX_SCARCE_FLEET: usize = 2;
     /// The share of the runs that take the profile of their fleet's size. The rest try the other.
@@ -177,6 +172,8 @@ pub(super) mod annealing {
     /// search of this width.
     pub const REROUTE_WITHIN: f64 = 1.1;
     pub const REROUTE_WIDTH: usize = 300;
+    /// Around a short polishing the routing is narrower, with one label for this many moves.
+    pub const MOVES_PER_REROUTE_LABEL: usize = 300;
 
     /// Most moves stay within this many positions of the list.
     pub const MOVE_RANGE: usize = 7;
@@ -227,6 +224,62 @@ pub(super) mod annealing {
     pub fn greedy_score(arrival: i64, driving: i64, is_partial: bool) -> i64 {
         2 * arrival + driving + if is_partial { 2 * driving + 4 } else { 0 }
     }
+}
+
+/// The beam search over activities. The weights and the shape of a round were fitted on generated
+/// projects of 14 and 30 activities with two vehicles, where each optimum is flat.
+pub(super) mod beam {
+    use std::ops::Range;
+
+    /// The rounds of the method `beam` if neither a limit nor its parameter ends it.
+    pub const ROUNDS_WITHOUT_LIMIT: u64 = 8;
+    /// A pass for the estimates is this many times as wide as its round. Each set that it misses is
+    /// hard for the later passes to find.
+    pub const ESTIMATING_WIDTH_FACTOR: usize = 4;
+    /// A set may fill the width divided by this. More labels a set find a better routing for an
+    /// order of the activities, and fewer leave room for more orders.
+    pub const SETS_PER_LAYER: usize = 16;
+    /// An offer to a set takes time in proportion to its labels.
+    pub const MAX_LABELS_PER_SET: usize = 400;
+
+    /// The weights in a score, of the spread of the departures and of the time that units are busy.
+    pub const SPREAD_WEIGHT: f32 = 0.2;
+    pub const BUSY_WEIGHT: f32 = 0.3;
+    /// Each pass multiplies each weight by a factor in this range, so that passes differ.
+    pub const WEIGHT_FACTORS: Range<f32> = 0.5..1.5;
+    /// The most noise on a set's estimate, in multiples of an activity's mean work.
+    pub const NOISE: f32 = 0.4;
+    /// The share of an improvement that an estimate takes over. A high one keeps the later passes
+    /// near the earlier ones.
+    pub const LEARNING_RATE: f32 = 0.5;
+    /// A set without an estimate is taken to be this many standard deviations worse than the mean.
+    pub const UNKNOWN_SET_DEVIATIONS: f32 = 1.0;
+    /// An activity's work is estimated from its distances to one in this many others, the nearest.
+    pub const NEIGHBOUR_DIVISOR: usize = 4;
+
+    /// The budgets of the search for one supply: in a pass for the estimates, in any other, and for
+    /// the trips to the project's end. A larger one tries more combinations of trips.
+    pub const ESTIMATING_BUDGET: u32 = 6;
+    pub const BUDGET: u32 = 12;
+    pub const LAST_MOVE_BUDGET: u32 = 48;
+    /// The budget is divided by this below a partial trip, which seldom pays.
+    pub const PARTIAL_BUDGET_DIVISOR: u32 = 2;
+    /// Trips are chosen greedily until the largest vehicle could bring the rest in this many.
+    pub const MAX_SEARCHED_TRIPS: f32 = 4.0;
+    /// After this many trips, the search follows only the best branch.
+    pub const MAX_BRANCHING_DEPTH: usize = 6;
+
+    /// The candidates may exceed the width by the width divided by this before the worst are
+    /// dropped. Dropping them more often lowers the threshold sooner.
+    pub const SURPLUS_DIVISOR: usize = 4;
+    /// The longest list of candidates that is kept for the next layer.
+    pub const MAX_SPARE_CAPACITY: usize = 8;
+    /// The memory of one round, which limits its width, and what a label takes of it.
+    pub const MAX_ROUND_BYTES: usize = 500 << 20;
+    pub const BYTES_PER_ACTIVITY: usize = 250;
+    pub const BYTES_PER_TRIP: usize = 24;
+    /// The effort between two looks at the limit, which is about a fifth of a millisecond.
+    pub const EFFORT_PER_POLL: usize = 20_000;
 }
 
 /// The parts of `grasp` that its paper does not fix.

@@ -1,4 +1,5 @@
-//! Simulated annealing on the list of all trips: the heuristic inside `auto`.
+//! Simulated annealing on the list of all trips: a heuristic inside `auto`, and the polishing of
+//! the beam search's schedules.
 //!
 //! A move edits the list freely, and the decoder repairs it into a feasible schedule. The cost
 //! mixes the makespan with the vehicles' driving time.
@@ -9,10 +10,11 @@ use super::activity_list;
 use super::decoder::{Decoder, TripRequest};
 use super::moves::ListEditor;
 use crate::algorithms::annealing::{AnnealingState, Cooling, Metropolis, anneal};
+use crate::base::order::Ordered;
 use crate::base::random::{self, Random};
 use crate::problems::rcpspr::exact::labeling::passes;
 use crate::problems::rcpspr::exact::labeling::rules::Rules;
-use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer};
+use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
 use crate::problems::rcpspr::solution::Schedule;
 use crate::problems::rcpspr::timeline::UntimedTrip;
 use crate::problems::rcpspr::tuning::annealing as tuning;
@@ -34,18 +36,26 @@ pub(crate) fn first_solution(search: &Search<Rcpspr>) {
 /// flow afresh.
 pub(crate) fn improve(search: &Search<Rcpspr>, moves: usize, random: &mut Random) {
     let (best, makespan) = run(search, moves, random);
-    if f64::from(makespan) > tuning::REROUTE_WITHIN * search.upper() || search.stopped() {
-        return;
+    if f64::from(makespan) <= tuning::REROUTE_WITHIN * search.upper() {
+        reroute(search, &best, tuning::REROUTE_WIDTH);
     }
-    let flow = Schedule::earliest(search.instance, &best).flow();
-    let Ok(fixed) = search.instance.with_flow(&flow) else { return };
+}
+
+/// Routes the flow of a sequence of trips afresh, by a beam search of the labeling. Offers the best
+/// schedule of that flow, and returns it.
+fn reroute(search: &Search<Rcpspr>, trips: &[UntimedTrip], width: usize) -> Option<Schedule> {
+    if search.stopped() {
+        return None;
+    }
+    let flow = Schedule::earliest(search.instance, trips).flow();
+    let fixed = search.instance.with_flow(&flow).ok()?;
     // The routing has a search of its own, since a bound for one flow says nothing of the others.
     let routing = Search::new(&fixed, search.options, &search.limit);
-    routing.offer(Schedule::earliest(&fixed, &best));
-    passes::single_pass(&routing, Rules::ALL, tuning::REROUTE_WIDTH);
-    if let Some(schedule) = routing.incumbent() {
-        search.offer(schedule);
-    }
+    routing.offer(Schedule::earliest(&fixed, trips));
+    passes::single_pass(&routing, Rules::ALL, width);
+    let schedule = routing.incumbent()?;
+    search.offer(schedule.clone());
+    Some(schedule)
 }
 
 /// Carries the transfers in topological order, each load by the vehicle that can leave first.
@@ -85,10 +95,58 @@ fn run(search: &Search<Rcpspr>, moves: usize, random: &mut Random) -> (Vec<Untim
     let is_scarce = instance.carriers().count() <= tuning::MAX_SCARCE_FLEET;
     let is_usual = random.random_bool(tuning::USUAL_PROFILE_SHARE);
     let profile = if is_scarce == is_usual { tuning::SCARCE_FLEET } else { tuning::AMPLE_FLEET };
-    let mut decoder = Decoder::new(instance, profile.driving_weight);
     let list = activity_list::by_levels(instance, random);
     let requests: Vec<TripRequest> = list.into_iter().map(TripRequest::supply).collect();
-    let cost = decoder.decode(&requests).expect("one activity at a time never runs short of units");
+    run_from(search, &requests, &profile, moves, random)
+        .expect("one activity at a time never runs short of units")
+}
+
+/// Improves a good sequence of trips: routes its flow afresh, anneals it at a low temperature, and
+/// routes the new flow too.
+pub(super) fn polish(
+    search: &Search<Rcpspr>,
+    trips: &[UntimedTrip],
+    moves: usize,
+    random: &mut Random,
+) {
+    let width = (moves / tuning::MOVES_PER_REROUTE_LABEL).clamp(1, tuning::REROUTE_WIDTH);
+    let Some(routed) = reroute(search, trips, width) else { return };
+    let Some((best, makespan)) =
+        run_from(search, &requests_of(&routed), &tuning::POLISHING, moves, random)
+    else {
+        return;
+    };
+    if i64::from(makespan) < routed.starts[search.instance.end()] {
+        reroute(search, &best, width);
+    }
+}
+
+/// The requests that repeat a schedule, in the order of their departures. Where times of zero leave
+/// that order open, the decoder mends it, or finds a deadlock.
+fn requests_of(schedule: &Schedule) -> Vec<TripRequest> {
+    let mut requests = Vec::new();
+    for (vehicle, route) in schedule.routes.iter().enumerate() {
+        for trip in route {
+            let [from, to, vehicle] = [trip.from, trip.to, vehicle].map(|number| number as u16);
+            let request = TripRequest { from, to, vehicle, units: trip.units as Units };
+            requests.push((trip.departure, request));
+        }
+    }
+    requests.into_iter().ordered_by_key(|entry| entry.0).map(|entry| entry.1).collect()
+}
+
+/// Anneals from a list, and returns the best trips and their makespan, or `None` if the list
+/// deadlocks.
+fn run_from(
+    search: &Search<Rcpspr>,
+    requests: &[TripRequest],
+    profile: &tuning::Profile,
+    moves: usize,
+    random: &mut Random,
+) -> Option<(Vec<UntimedTrip>, Time)> {
+    let instance = search.instance;
+    let mut decoder = Decoder::new(instance, profile.driving_weight);
+    let cost = decoder.decode(requests)?;
     search.offer(Schedule::earliest(instance, &decoder.trips()));
     let cooling = Cooling {
         first_temperature: profile.first_temperature * search.upper() / instance.count() as f64,
@@ -106,7 +164,7 @@ fn run(search: &Search<Rcpspr>, moves: usize, random: &mut Random) -> (Vec<Untim
         decoder,
     };
     anneal(&mut annealer, &cooling, &search.limit, random);
-    (annealer.best, annealer.best_makespan)
+    Some((annealer.best, annealer.best_makespan))
 }
 
 /// The state of one run.

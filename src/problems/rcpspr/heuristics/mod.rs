@@ -2,6 +2,7 @@
 
 pub(super) mod activity_list;
 pub(super) mod anneal;
+pub(super) mod beam;
 mod decoder;
 pub(super) mod flows;
 pub(super) mod grasp;

@@ -1,5 +1,6 @@
 //! Every method, bound and pruning rule against naive enumeration.
 
+mod beam;
 mod cuts;
 mod dominance;
 mod floors;
@@ -193,9 +194,16 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
         {
             assert_proves(&instance, optimum, method, routine(method));
         }
-        for name in
-            ["critical-path", "energy", "workload", "fleet-lp", "transfer", "grasp", "sequential"]
-        {
+        for name in [
+            "critical-path",
+            "energy",
+            "workload",
+            "fleet-lp",
+            "transfer",
+            "beam",
+            "grasp",
+            "sequential",
+        ] {
             assert_brackets(&instance, optimum, name, routine(name));
         }
         assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits::raise);
@@ -305,7 +313,7 @@ impl ExpectedRefusals for Rcpspr {
 
 #[test]
 fn differential_on_every_back_end() {
-    assert_all_agree(tiny(40, 2, 2), &["grasp", "sequential"]);
+    assert_all_agree(tiny(40, 2, 2), &["beam", "grasp", "sequential"]);
 }
 
 #[test]
@@ -352,7 +360,7 @@ fn lcg_survives_propagations_that_belong_to_an_earlier_level() {
 fn differential_over_units() {
     units::assert_units_do_not_matter(
         tiny(5, 2, 2),
-        &["grasp", "sequential"],
+        &["beam", "grasp", "sequential"],
         |base, optimum, change, random| {
             let mut data = base.to_json();
             let read = |data: &_| Rcpspr::new(json::typed(data).unwrap()).unwrap();

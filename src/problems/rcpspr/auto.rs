@@ -11,7 +11,6 @@ use super::bounds::fleet::FleetParameters;
 use super::bounds::{fleet, quick, transfer, visits};
 use super::exact::labeling::LabelingParameters;
 use super::exact::labeling::passes::{self, Beams};
-use super::exact::labeling::rules::Rules;
 use super::heuristics::anneal;
 use super::heuristics::beam::{Beam, BeamParameters};
 use super::instance::Rcpspr;
@@ -20,7 +19,8 @@ use crate::algorithms::portfolio::{DedicatedSearch, Portfolio, PortfolioParamete
 use crate::base::error::Result;
 use crate::search::{Included, ParameterSet, Search};
 
-const DP: Included = Included::new::<LabelingParameters>("dp").without(&["label_limit"]);
+const DP: Included =
+    Included::new::<LabelingParameters>("dp").without(&["label_limit", "node_label_limit"]);
 const FLEET_LP: Included = Included::new::<FleetParameters>("fleet-lp");
 const BEAM: Included = Included::new::<BeamParameters>("beam").without(&["rounds"]);
 /// The methods and the bound whose parameters `auto` takes.
@@ -39,7 +39,7 @@ struct HeuristicPhase<'a> {
 /// Runs the phases until the gap is closed or the limit is reached.
 pub(super) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     let labeling_parameters: LabelingParameters = DP.read(search.options)?;
-    let rules = Rules { duals: labeling_parameters.prices, ..Rules::ALL };
+    let rules = labeling_parameters.rules();
     quick::all(search)?;
     anneal::first_solution(search);
     if search.instance.flow.is_some() {

@@ -54,7 +54,9 @@ pub(super) mod labeling {
     /// removes most labels, so a low target saves few.
     pub const FREE_FLOW_GROWTH: f64 = 6.0;
     pub const GIVEN_FLOW_GROWTH: f64 = 16.0;
-    /// No rise of the target exceeds this share of it, however slowly the labels have grown.
+    /// However slowly the labels have grown, the first rise of the target is at most the first of
+    /// these shares of it. Each later one may match all before it, up to the second share.
+    pub const FIRST_TARGET_RISE: f64 = 0.015;
     pub const MAX_TARGET_RISE: f64 = 0.08;
     /// The growth of the labels is measured over the target divided by this.
     pub const MARGIN_DIVISOR: i32 = 60;
@@ -65,32 +67,66 @@ pub(super) mod labeling {
     /// A pass is made the last if the time left allows fewer than this many planned rises.
     pub const JUMP_TO_DEADLINE: f64 = 1.5;
 
-    /// With more vehicles than this, dominance tries no permutations, and compares only vehicles
-    /// with the same number. It must not exceed 32, the size of the matching's bit set.
+    /// The passes run from both ends until each makes `MAX_RACE_LABELS`. From `MIN_RACE_LABELS` on,
+    /// it is also enough that one makes `DECISIVE_RATIO` times as many as the other, or that only
+    /// `PASSES_AFTER_RACE` are left. A shorter race more often chooses the worse direction.
+    pub const MIN_RACE_LABELS: u64 = 15_000;
+    pub const MAX_RACE_LABELS: u64 = 150_000;
+    pub const DECISIVE_RATIO: u64 = 3;
+    pub const PASSES_AFTER_RACE: f64 = 3.5;
+
+    /// Dominance permutes vehicles of one capacity within groups of at most this many. A matching
+    /// of more would seldom repay its time.
     pub const MAX_PERMUTED_VEHICLES: usize = 6;
     /// With units at more places than this, the wait for them is not bounded, which would take
-    /// quadratic time.
-    pub const MAX_HOLDERS: usize = 8;
+    /// quadratic time. That bound is also compiled for two smaller numbers of places.
+    pub const MAX_HOLDERS: usize = 10;
+    pub const SEVERAL_HOLDERS: usize = 6;
+    pub const FEW_HOLDERS: usize = 4;
 
-    /// The locks over the stored labels: enough that threads seldom wait for each other.
-    pub const SHARDS: usize = 32;
-    /// Fewer buckets than this are not worth waking another thread for.
-    pub const BUCKETS_PER_TASK: usize = 16;
-    /// The trips that are tried from one bucket between two looks at the limit.
+    /// The wait for the units is bounded again, up to this many times in all, if a pending activity
+    /// that holds some has been delayed.
+    pub const SUPPLY_ROUNDS: usize = 2;
+
+    /// A bucket gets a bound on the time after its next departure if its labels have this many
+    /// vehicles in all. That costs as much as one more label.
+    pub const MIN_CANDIDATES_FOR_REMAINING_TIME: usize = 4;
+
+    /// The labels that a thread takes from a layer at a time. Fewer share the work out more evenly.
+    pub const LABELS_PER_TASK: usize = 256;
+    /// The trips that a thread tries between two looks at the limit.
     pub const TRIPS_PER_POLL: usize = 256;
+}
+
+/// The effort of the test whether a label could be completed with unlimited vehicles.
+pub(super) mod transfer_test {
+    /// The test takes this many activities of largest demand, or the whole clique if that is larger.
+    pub const JOBS: usize = 10;
+    /// In a pass, a thread may search `FIRST_NODES`, one more node for every `LABELS_PER_NODE`
+    /// labels, and `NODES_PER_PRUNED_LABEL` for each label that the test prunes.
+    pub const FIRST_NODES: u64 = 1_000;
+    pub const LABELS_PER_NODE: u64 = 32;
+    pub const NODES_PER_PRUNED_LABEL: u64 = 8;
+    /// The most schedules that are kept for one set of pending activities. A label that none of
+    /// them covers is compared with each.
+    pub const MAX_WITNESSES: usize = 128;
 }
 
 /// When the labeling fits new dual solutions. Each costs an LP, and tightens the completion bound.
 pub(super) mod dual_pool {
     /// The most labels whose mean an LP is fitted to.
     pub const MAX_SAMPLES: usize = 24;
+    /// A thread reports its labels for sampling once it has extended this fraction more, and at the
+    /// latest after so many. Each report takes a lock.
+    pub const REPORT_DIVISOR: usize = 256;
+    pub const MAX_UNREPORTED: usize = 64;
     /// The rounds of cuts in the LP of the root, and in all later ones.
     pub const ROOT_CUT_ROUNDS: usize = 20;
-    pub const REFIT_CUT_ROUNDS: usize = 5;
+    pub const REFIT_CUT_ROUNDS: usize = 2;
     /// The dual solutions by which each label is bounded.
-    pub const SOLUTIONS_PER_LABEL: usize = 2;
+    pub const SOLUTIONS_PER_LABEL: usize = 3;
     /// A set of done activities gets an LP once it has this many times the labels of [`lp_cost`].
-    pub const REFIT_THRESHOLD: f64 = 0.5;
+    pub const REFIT_THRESHOLD: f64 = 0.3;
 
     /// The labels that take about as long as an LP over so many receiving activities. Each earlier
     /// fit to the same set multiplies it by four, since a further fit gains less.

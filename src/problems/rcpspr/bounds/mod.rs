@@ -5,5 +5,6 @@ pub(super) mod fleet;
 pub(super) mod paths;
 pub(super) mod project_model;
 pub(super) mod quick;
+pub(super) mod relaxation;
 pub(super) mod transfer;
 pub(super) mod visits;

@@ -17,7 +17,7 @@ pub(crate) fn transfer_span(instance: &Rcpspr, transfer: &Transfer) -> Time {
 }
 
 /// For each activity, those that it must wait for, each with the least time between their starts.
-fn time_lags(instance: &Rcpspr) -> Vec<Vec<(usize, Time)>> {
+pub(crate) fn time_lags(instance: &Rcpspr) -> Vec<Vec<(usize, Time)>> {
     let mut lags = vec![Vec::new(); instance.count()];
     for from in 0..instance.end() {
         let must_wait =

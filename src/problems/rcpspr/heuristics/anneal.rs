@@ -12,6 +12,7 @@ use super::moves::ListEditor;
 use crate::algorithms::annealing::{AnnealingState, Cooling, Metropolis, anneal};
 use crate::base::order::Ordered;
 use crate::base::random::{self, Random};
+use crate::problems::rcpspr::exact::labeling::label_limits::LabelLimits;
 use crate::problems::rcpspr::exact::labeling::passes;
 use crate::problems::rcpspr::exact::labeling::rules::Rules;
 use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
@@ -52,7 +53,7 @@ fn reroute(search: &Search<Rcpspr>, trips: &[UntimedTrip], width: usize) -> Opti
     // The routing has a search of its own, since a bound for one flow says nothing of the others.
     let routing = Search::new(&fixed, search.options, &search.limit);
     routing.offer(Schedule::earliest(&fixed, trips));
-    passes::single_pass(&routing, Rules::ALL, width);
+    passes::single_pass(&routing, Rules::ALL, LabelLimits::per_layer(width));
     let schedule = routing.incumbent()?;
     search.offer(schedule.clone());
     Some(schedule)

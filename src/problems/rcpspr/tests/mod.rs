@@ -12,9 +12,11 @@ use rand::seq::IndexedRandom;
 use serde_json::json;
 
 use super::bounds::{fleet, transfer, visits};
+use super::exact::labeling::label_limits::LabelLimits;
 use super::exact::labeling::rules::Rules;
 use super::exact::labeling::{self, passes};
 use super::exact::milp;
+use super::generate::RcpsprRecipe;
 use super::heuristics::{activity_list, anneal, flows};
 use super::instance::{Rcpspr, Time, Transfer};
 use crate::base::error::Result;
@@ -151,7 +153,7 @@ fn with_optimum(instance: Rcpspr) -> (Rcpspr, f64) {
 /// One exact pass, with no heuristic to hide a lost optimum.
 fn one_exact_pass(rules: Rules) -> impl Fn(&Search<Rcpspr>) -> Result<()> {
     move |search| {
-        passes::single_pass(search, rules, usize::MAX);
+        passes::single_pass(search, rules, LabelLimits::NONE);
         Ok(())
     }
 }
@@ -165,7 +167,7 @@ fn with_dual_bounds(rules: Rules) -> impl Fn(&Search<Rcpspr>) -> Result<()> {
 }
 
 /// The switch of each pruning rule, with dominance first.
-const SWITCHES: [fn(&mut Rules) -> &mut bool; 10] = [
+const SWITCHES: [fn(&mut Rules) -> &mut bool; 13] = [
     |rules| &mut rules.dominance,
     |rules| &mut rules.relocation,
     |rules| &mut rules.symmetry,
@@ -176,6 +178,9 @@ const SWITCHES: [fn(&mut Rules) -> &mut bool; 10] = [
     |rules| &mut rules.clique,
     |rules| &mut rules.workload,
     |rules| &mut rules.duals,
+    |rules| &mut rules.remaining_time,
+    |rules| &mut rules.transfer_times,
+    |rules| &mut rules.narrow_blocks,
 ];
 
 fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
@@ -219,6 +224,12 @@ fn the_optimum_stays_without_each_rule() {
                 optimum,
                 &format!("without rule {number}"),
                 one_exact_pass(without(switch)),
+            );
+            assert_proves(
+                &instance,
+                optimum,
+                &format!("both ends, without rule {number}"),
+                with_dual_bounds(without(switch)),
             );
         }
     }
@@ -330,18 +341,36 @@ fn the_strong_milp_equals_enumeration_without_a_first_solution() {
 
 #[test]
 fn a_label_limit_never_gives_a_false_bound() {
-    let options = Options { threads: 1, label_limit: Some(1), ..Options::default() };
-    let mut unproven = 0;
-    for (instance, optimum) in tiny(150, 3, 3) {
-        let (lower, upper) = reach_with(&instance, &options, labeling::over_any_flow).unwrap();
-        assert!(
-            lower <= optimum && optimum <= upper,
-            "[{lower}, {upper}] on {}",
-            instance.to_json()
-        );
-        unproven += usize::from(lower < upper);
+    for limit in ["label_limit", "node_label_limit"] {
+        let mut options = Options { threads: 1, ..Options::default() };
+        options.set(limit, 1);
+        let mut unproven = 0;
+        for (instance, optimum) in tiny(300, 3, 3) {
+            let (lower, upper) = reach_with(&instance, &options, labeling::over_any_flow).unwrap();
+            assert!(
+                lower <= optimum && optimum <= upper,
+                "[{lower}, {upper}] on {}",
+                instance.to_json()
+            );
+            unproven += usize::from(lower < upper);
+        }
+        assert!(unproven > 0 || limit == "node_label_limit");
     }
-    assert!(unproven > 0);
+}
+
+/// A limit for each node keeps more labels than the same limit for a whole layer.
+#[test]
+fn a_node_label_limit_lies_between_no_limit_and_that_of_a_layer() {
+    let recipe = RcpsprRecipe { activities: 20, ratio: 0.4, flow: true, ..RcpsprRecipe::default() };
+    let instance = recipe.draw(1).unwrap();
+    let per_node = LabelLimits { per_node: 2, ..LabelLimits::NONE };
+    let extended = [LabelLimits::per_layer(2), per_node, LabelLimits::NONE].map(|limits| {
+        let options = Options::default();
+        let search = Search::new(&instance, &options, &Limit::default());
+        passes::single_pass(&search, Rules::ALL, limits);
+        search.stats()["labels_extended"]
+    });
+    assert!(extended[0] < extended[1] && extended[1] < extended[2], "{extended:?}");
 }
 
 #[test]

@@ -90,11 +90,6 @@ impl Cut {
         })
     }
 
-    /// Whether a trip between two activities can have a weight or change the requirement.
-    pub fn touches(&self, from: usize, to: usize) -> bool {
-        (self.members >> from | self.members >> to) & 1 == 1
-    }
-
     /// The coefficient of a trip.
     pub fn weight(&self, instance: &Rcpspr, Transfer { from, to, units }: Transfer) -> i64 {
         let enters = !contains(self.members, from) && contains(self.members, to);

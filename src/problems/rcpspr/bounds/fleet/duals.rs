@@ -16,6 +16,7 @@
 
 use super::cuts::Cut;
 use super::network::{Activities, Network};
+use crate::base::matrix::Matrix;
 use crate::problems::rcpspr::instance::{NEVER, Rcpspr, START, Time, Transfer, Units};
 
 /// A time, multiplied by a vehicle's weight.
@@ -56,6 +57,11 @@ pub(crate) struct DualSolution {
     outgoing: Vec<LoadCosts>,
     /// The cuts with a positive dual value (μ).
     cuts: Vec<(Cut, Cost)>,
+    /// For each trip, its least cost over the types, and the dual values of the cuts that it serves.
+    least_trip_costs: Vec<Cost>,
+    served: Vec<Cost>,
+    /// For each origin and destination, the least reduced cost of a trip in any state.
+    least_reduced_costs: Matrix<Cost>,
     layout: TripLayout,
 }
 
@@ -95,6 +101,15 @@ pub(crate) struct RouteStart {
     pub weight: Cost,
 }
 
+impl RouteStart {
+    /// A lower bound on the vehicle's weighted time until a makespan of at least `cutoff`, less the
+    /// cost of its trips. It holds whether or not the vehicle makes another trip.
+    #[inline]
+    pub fn cost_or_idle(self, cutoff: Time) -> Cost {
+        self.cost.min(self.weight * Cost::from(cutoff))
+    }
+}
+
 /// For each number of units, the least total dual value of loads that add up to it.
 struct LoadCosts(Vec<Cost>);
 
@@ -114,6 +129,41 @@ impl LoadCosts {
 
     fn of(&self, units: Units) -> Cost {
         self.0[units as usize]
+    }
+}
+
+/// The costs of the trips between two activities in some state, by their loads.
+#[derive(Clone, Copy)]
+pub(crate) struct PairCosts<'a> {
+    /// The least costs of the loads at each end, up to the units that are left there.
+    outgoing: &'a [Cost],
+    incoming: &'a [Cost],
+    least_trip_costs: &'a [Cost],
+    served: &'a [Cost],
+}
+
+impl PairCosts<'_> {
+    /// By how much a trip lowers the cost of the loads that are left at its two ends.
+    #[inline]
+    pub fn load_cost_decrease(&self, units: Units) -> Cost {
+        let decrease = |costs: &[Cost]| {
+            let left = costs.len() - 1;
+            costs[left] - costs[left.saturating_sub(units as usize)]
+        };
+        decrease(self.outgoing) + decrease(self.incoming)
+    }
+
+    /// The least [`DualSolution::trip_cost`] over all vehicles.
+    #[inline]
+    pub fn least_trip_cost(&self, units: Units) -> Cost {
+        self.least_trip_costs[units as usize]
+    }
+
+    /// The dual values of the cuts that a trip serves. The other trips must meet each cut's
+    /// requirement less this trip's weight, so their cost falls by no more than this.
+    #[inline]
+    pub fn served(&self, units: Units) -> Cost {
+        self.served[units as usize]
     }
 }
 
@@ -154,8 +204,19 @@ impl<'a> Rounding<'a> {
         rounded.filter(|&(_, dual)| dual > 0).take(MAX_CUTS).collect()
     }
 
+    /// For each trip, the dual values of the cuts that it serves.
+    fn served(&self, cuts: &[(Cut, Cost)]) -> Vec<Cost> {
+        let instance = self.network.instance;
+        let mut served = vec![0; self.layout.size()];
+        for trip in self.network.trips(self.done) {
+            let values = cuts.iter().map(|(cut, dual)| dual * cut.weight(instance, trip));
+            served[self.layout.index(trip)] = values.sum();
+        }
+        served
+    }
+
     /// Charges each connection and each route's end to the trips on either side of it.
-    fn type_costs(&self, vehicle_type: usize, cuts: &[(Cut, Cost)]) -> TypeCosts {
+    fn type_costs(&self, vehicle_type: usize, served: &[Cost]) -> TypeCosts {
         let network = self.network;
         let instance = network.instance;
         let weight = self.round(self.proposal.weights[vehicle_type], self.max_weight).max(1);
@@ -177,10 +238,9 @@ impl<'a> Rounding<'a> {
         let capacity = network.type_capacities[vehicle_type];
         for trip in network.trips(self.done).filter(|trip| trip.units <= capacity) {
             let Transfer { from, to, .. } = trip;
-            let served: Cost =
-                cuts.iter().map(|(cut, dual)| dual * cut.weight(instance, trip)).sum();
-            trips[self.layout.index(trip)] =
-                departures[from] + weighted(instance.loaded[(from, to)]) + arrival(to) - served;
+            let index = self.layout.index(trip);
+            let drive = weighted(instance.loaded[(from, to)]);
+            trips[index] = departures[from] + drive + arrival(to) - served[index];
         }
         let start_discounts = departures.iter().map(|departure| departure - route_end).collect();
         TypeCosts { weight, start_discounts, trips }
@@ -188,11 +248,9 @@ impl<'a> Rounding<'a> {
 
     /// The dual values of the incoming (u) and the outgoing (v) loads, by activity and load. Those
     /// of a trip's two ends add up to at most its cost, for every type of vehicle.
-    fn load_duals(&self, types: &[TypeCosts]) -> (Vec<Vec<Cost>>, Vec<Vec<Cost>>) {
+    fn load_duals(&self, least_trip_costs: &[Cost]) -> (Vec<Vec<Cost>>, Vec<Vec<Cost>>) {
         let instance = self.network.instance;
-        let least_cost = |trip: Transfer| {
-            types.iter().map(|own| own.trips[self.layout.index(trip)]).fold(IMPOSSIBLE, Cost::min)
-        };
+        let least_cost = |trip: Transfer| least_trip_costs[self.layout.index(trip)];
         let mut outgoing = vec![vec![IMPOSSIBLE; self.layout.loads]; instance.count()];
         let mut incoming = outgoing.clone();
         for trip @ Transfer { from, to, units } in self.network.trips(self.done) {
@@ -217,9 +275,24 @@ impl DualSolution {
         let instance = network.instance;
         let rounding = Rounding::new(network, done, proposal);
         let cuts = rounding.cuts();
-        let types: Vec<TypeCosts> =
-            network.types().map(|vehicle_type| rounding.type_costs(vehicle_type, &cuts)).collect();
-        let (incoming, outgoing) = rounding.load_duals(&types);
+        let served = rounding.served(&cuts);
+        let types: Vec<TypeCosts> = network
+            .types()
+            .map(|vehicle_type| rounding.type_costs(vehicle_type, &served))
+            .collect();
+        let least_of_types =
+            |index| types.iter().map(|own| own.trips[index]).fold(IMPOSSIBLE, Cost::min);
+        let least_trip_costs: Vec<Cost> = (0..rounding.layout.size()).map(least_of_types).collect();
+        let (incoming, outgoing) = rounding.load_duals(&least_trip_costs);
+        // A load lowers the cost of the loads that are left by at most its own dual value.
+        let mut least_reduced_costs = Matrix::from_fn(instance.count(), |_, _| IMPOSSIBLE);
+        for trip @ Transfer { from, to, units } in network.trips(done) {
+            let load = units as usize;
+            let at_destination = if to == instance.end() { 0 } else { incoming[to][load] };
+            let cost = least_trip_costs[rounding.layout.index(trip)];
+            let least = &mut least_reduced_costs[(from, to)];
+            *least = (*least).min(cost - outgoing[from][load] - at_destination);
+        }
         let costs_in = |a: usize| LoadCosts::new(&incoming[a], instance.demand[a], false);
         let costs_out = |a: usize| {
             let may_stay = a == START && instance.unused_units_stay();
@@ -232,11 +305,15 @@ impl DualSolution {
             incoming: (0..instance.count()).map(costs_in).collect(),
             outgoing: (0..instance.count()).map(costs_out).collect(),
             cuts,
+            least_trip_costs,
+            served,
+            least_reduced_costs,
             layout: rounding.layout,
         }
     }
 
     /// The weighted time of all vehicles until `makespan`.
+    #[inline]
     pub fn fleet_cost_until(&self, makespan: Time) -> Cost {
         self.fleet_weight * Cost::from(makespan)
     }
@@ -255,45 +332,48 @@ impl DualSolution {
     }
 
     /// The cost of a vehicle's trip, less the dual values of the cuts that it serves. Less its
-    /// [`load_cost_decrease`](Self::load_cost_decrease) too, it is the trip's reduced cost.
+    /// [`PairCosts::load_cost_decrease`] too, it is the trip's reduced cost.
+    #[inline]
     pub fn trip_cost(&self, vehicle: usize, trip: Transfer) -> Cost {
         self.types[self.type_of[vehicle]].trips[self.layout.index(trip)]
     }
 
-    /// By how much a trip lowers the cost of the loads that are left at its two ends.
-    pub fn load_cost_decrease(&self, need: &[Units], stock: &[Units], trip: Transfer) -> Cost {
-        let Transfer { from, to, units } = trip;
-        let decrease =
-            |costs: &LoadCosts, left: Units| costs.of(left) - costs.of((left - units).max(0));
-        decrease(&self.outgoing[from], stock[from]) + decrease(&self.incoming[to], need[to])
+    /// A lower bound on the reduced cost of every trip between two activities, in every state.
+    #[inline]
+    pub fn least_reduced_cost(&self, from: usize, to: usize) -> Cost {
+        self.least_reduced_costs[(from, to)]
     }
 
-    /// What a trip gives to the cuts beyond the fall in their requirements, at their dual values.
-    /// `need` and `stock` are changed for the trip, and restored.
-    pub fn cut_surplus(
+    /// The costs of the trips between two activities, in the state with this `need` and `stock`.
+    #[inline]
+    pub fn between(
         &self,
-        instance: &Rcpspr,
-        need: &mut [Units],
-        stock: &mut [Units],
-        trip: Transfer,
-    ) -> Cost {
-        let Transfer { from, to, units } = trip;
-        let touched = || self.cuts.iter().filter(|(cut, _)| cut.touches(from, to));
-        let required = |need: &[Units], stock: &[Units]| -> Cost {
-            touched().map(|(cut, dual)| dual * cut.requirement(instance, need, stock)).sum()
-        };
-        let before = required(need, stock);
-        let delivered = units.min(need[to]);
-        need[to] -= delivered;
-        stock[from] -= units;
-        let after = required(need, stock);
-        need[to] += delivered;
-        stock[from] += units;
-        let served: Cost = touched().map(|(cut, dual)| dual * cut.weight(instance, trip)).sum();
-        served - (before - after)
+        from: usize,
+        to: usize,
+        need: &[Units],
+        stock: &[Units],
+    ) -> PairCosts<'_> {
+        let first = self.layout.index(Transfer { from, to, units: 0 });
+        PairCosts {
+            outgoing: &self.outgoing[from].0[..=stock[from] as usize],
+            incoming: &self.incoming[to].0[..=need[to] as usize],
+            least_trip_costs: &self.least_trip_costs[first..][..self.layout.loads],
+            served: &self.served[first..][..self.layout.loads],
+        }
+    }
+
+    /// The cuts with a positive dual value.
+    pub fn cuts(&self) -> impl Iterator<Item = Cut> {
+        self.cuts.iter().map(|&(cut, _)| cut)
+    }
+
+    /// The cost of a unit of a vehicle's time (w).
+    pub fn weight(&self, vehicle: usize) -> Cost {
+        self.types[self.type_of[vehicle]].weight
     }
 
     /// The start cost of a vehicle whose next trip leaves `from` at `time` (σ).
+    #[inline]
     pub fn start_cost(&self, vehicle: usize, from: usize, time: Time) -> Cost {
         let own = &self.types[self.type_of[vehicle]];
         own.weight * Cost::from(time) - own.start_discounts[from]

@@ -24,16 +24,22 @@ use crate::problems::rcpspr::instance::{NEVER, START, Time, Transfer, Units};
 use crate::problems::rcpspr::tuning::fleet::{MIN_ROUND_GAIN, MIN_SUPPORT, TOTAL_TIME_SHARE};
 use crate::search::Limit;
 
-/// Solves the LP with up to `cut_rounds` rounds of separation, and rounds its last duals. Returns
-/// `None` if not even the first LP is solved within the limit.
+/// Solves the LP with `first_cuts` and up to `cut_rounds` rounds of separation, and rounds its last
+/// duals. Returns `None` if not even the first LP is solved within the limit.
 pub(crate) fn fit(
     network: &Network,
     done: Activities,
     samples: &[Sample],
+    first_cuts: &[Cut],
     cut_rounds: usize,
     limit: &Limit,
 ) -> Option<DualSolution> {
     let mut model = FleetLp::new(network, done, samples);
+    for &cut in first_cuts {
+        if cut.mean_requirement(network.instance, samples) > 0.0 {
+            model.add_cut(cut, samples);
+        }
+    }
     let elapsed: f64 = samples[0].vehicles.iter().map(|position| f64::from(position.free)).sum();
     let mut proposal = None;
     let mut last_value = f64::NEG_INFINITY;

@@ -45,7 +45,7 @@ pub(crate) fn bound(search: &Search<Rcpspr>) -> Result<()> {
         return Ok(());
     }
     let samples = [Sample::root(instance)];
-    if let Some(solution) = fit(&network, 1 << START, &samples, cut_rounds, &search.limit) {
+    if let Some(solution) = fit(&network, 1 << START, &samples, &[], cut_rounds, &search.limit) {
         let [root] = &samples;
         let mut starts: Vec<_> = root
             .vehicles

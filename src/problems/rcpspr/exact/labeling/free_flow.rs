@@ -5,296 +5,256 @@
 //! completion bounds are the dual bound or the workload, longest paths, and the disjunctive clique.
 //! "The labeling" in `models/rcpspr.md` proves them, and the deadlock rule.
 
-use smallvec::SmallVec;
+use std::sync::Arc;
 
-use super::dual_pool::DualPool;
-use super::label::{Label, LabelRef, row_width};
+use super::dual_bound::DualBound;
+use super::dual_pool::{DualPool, PoolUser};
+use super::holders::{Holder, Supply};
+use super::label::{Label, Layout};
+use super::lanes::{self, Lanes};
+use super::longest_paths::LongestPaths;
 use super::rules::Rules;
 use super::state::State;
-use super::state_space::{DualBound, StateSpace, Transition};
-use super::workload::Workload;
-use crate::base::hash::Map;
-use crate::problems::rcpspr::bounds::clique::{DisjunctiveClique, Members};
-use crate::problems::rcpspr::bounds::fleet::duals::{Cost, RouteStart, makespan_bound};
-use crate::problems::rcpspr::bounds::fleet::network::Activities;
-use crate::problems::rcpspr::bounds::fleet::sample::{Sample, VehiclePosition};
-use crate::problems::rcpspr::bounds::paths;
-use crate::problems::rcpspr::instance::{NEVER, Rcpspr, START, Time, Transfer, Units};
-use crate::problems::rcpspr::tuning::labeling::MAX_HOLDERS;
-use crate::search::Search;
-
-/// An activity at which some units are now.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Holder {
-    activity: usize,
-    units: Units,
-    /// The time from the activity's entry in a label until the units can leave.
-    delay: Time,
-}
+use super::state_space::{StateSpace, Transition};
+use super::transfer_test::TransferTest;
+use super::workload::{Workload, workload_bound};
+use crate::problems::rcpspr::bounds::clique::DisjunctiveClique;
+use crate::problems::rcpspr::bounds::fleet::duals::Cost;
+use crate::problems::rcpspr::bounds::relaxation::{Relaxation, activities_by_priority};
+use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer, Units};
+use crate::problems::rcpspr::tuning::labeling::SUPPLY_ROUNDS;
+use crate::problems::rcpspr::tuning::transfer_test::JOBS;
+use crate::search::{Limit, Search};
 
 /// The state space of the method `dp`.
-pub(super) struct FreeFlow<'a> {
+pub(super) struct FreeFlow<'a, L> {
     instance: &'a Rcpspr,
+    layout: Layout<'a, L>,
     rules: Rules,
-    /// For each activity, the least time from its start to the project's end.
-    tails: Vec<Time>,
-    clique: DisjunctiveClique,
+    paths: LongestPaths<L>,
+    supply: Supply<'a, L>,
+    clique: Arc<DisjunctiveClique>,
+    /// The relaxation that each thread copies for its [`TransferTest`].
+    relaxation: Relaxation,
     workload: Workload<'a>,
     /// There is no pool if the rule is off, or the instance is too large for the LP.
-    dual_pool: Option<DualPool<'a>>,
+    dual_pool: Option<DualPool<'a, L>>,
 }
 
 /// What the bounds know of a state.
-#[derive(Default)]
-pub(super) struct StateBounds {
+pub(super) struct StateBounds<L> {
     holders: Vec<Holder>,
-    /// The members of the clique that are pending.
-    pending_members: Members,
-    /// The least total time of the vehicles from their next departures on, or 0 if the dual bounds
-    /// take its place.
-    work: Time,
-    /// The index in the pool of each dual solution for this state, and its remaining cost here.
-    remaining_costs: Vec<(usize, Cost)>,
-    /// A cache of the pool's best solutions for each done set. It outlives the state.
-    best_duals: Map<Activities, Vec<usize>>,
+    // The next two take long to compute, so they are left until a label needs them.
+    /// The remaining costs of the first few dual solutions for this state.
+    remaining_costs: Vec<Cost>,
+    /// The least total time of the vehicles from their next departures on.
+    work: Option<Time>,
+    // The last two belong to the thread, and outlive the state.
+    pool_user: PoolUser,
+    transfer_test: Option<TransferTest<L>>,
 }
 
-impl<'a> FreeFlow<'a> {
-    pub fn new(instance: &'a Rcpspr, rules: Rules) -> Self {
-        let tails = paths::tails(instance);
+impl<L> Default for StateBounds<L> {
+    fn default() -> Self {
+        Self {
+            holders: Vec::new(),
+            remaining_costs: Vec::new(),
+            work: None,
+            pool_user: PoolUser::default(),
+            transfer_test: None,
+        }
+    }
+}
+
+/// The counters before the first trip.
+fn initial_counters(instance: &Rcpspr) -> Vec<Units> {
+    let inner = instance.inner().map(|activity| 2 * instance.demand[activity]);
+    std::iter::once(instance.resource).chain(inner).collect()
+}
+
+impl<'a, L: Lanes> FreeFlow<'a, L> {
+    pub fn new(instance: &'a Rcpspr, rules: Rules, limit: &Limit) -> Self {
+        let paths = LongestPaths::new(instance);
+        let clique = Arc::new(DisjunctiveClique::new(instance, &paths.tails));
+        let mut jobs = activities_by_priority(instance, &clique);
+        jobs.truncate(JOBS.max(clique.members.len()));
         Self {
             instance,
+            layout: Layout::new(instance, &initial_counters(instance)),
             rules,
-            clique: DisjunctiveClique::new(instance, &tails),
-            tails,
+            supply: Supply::new(instance),
+            relaxation: Relaxation::new(instance, &jobs, &paths.tails, &clique, limit),
+            clique,
+            paths,
             workload: Workload::new(instance),
-            dual_pool: if rules.duals { DualPool::new(instance) } else { None },
+            dual_pool: if rules.duals { DualPool::new(instance, rules) } else { None },
         }
     }
 
-    /// Chooses the dual solutions for a state, and evaluates each there. A final state gets none,
-    /// since the dual bound assumes that a trip is left.
-    fn evaluate_duals(&self, state: &State, bounds: &mut StateBounds) {
-        bounds.remaining_costs.clear();
-        let Some(pool) = &self.dual_pool else { return };
-        if self.is_final(state) {
-            return;
-        }
-        let done = state.done_set;
-        for &index in bounds.best_duals.entry(done).or_insert_with(|| pool.best_for(done)).iter() {
-            let cost = pool.get(index).remaining_cost(self.instance, &state.need, &state.stock);
-            bounds.remaining_costs.push((index, cost));
-        }
-    }
-
-    /// A label in the form to which the LP is fitted.
-    fn sample(&self, state: &State, label: LabelRef) -> Sample {
-        let instance = self.instance;
-        let position = |vehicle: usize| VehiclePosition {
-            vehicle,
-            place: label.places[vehicle] as usize,
-            free: label.free[vehicle],
-            departures: label.departures(instance, state, vehicle).collect(),
-        };
-        Sample {
-            need: state.need.clone(),
-            stock: state.stock.clone(),
-            vehicles: instance.carriers().map(position).collect(),
-            makespan: label.times[instance.end()],
-        }
-    }
-
-    /// Whether the units are spread so that some activity can never get its demand.
-    ///
-    /// To finish an activity only frees units. So, as in the banker's algorithm, it is enough to
-    /// finish any activity that the free units can supply, again and again.
-    fn is_deadlocked(&self, state: &State) -> bool {
-        let instance = self.instance;
-        let mut free_units: Units = state.ready_origins().iter().map(|&a| state.stock[a]).sum();
-        if state.pending.iter().all(|&activity| state.need[activity] <= free_units) {
-            return false;
-        }
-        // The list is in topological order, so a waiting predecessor comes earlier in it.
-        let mut waiting: SmallVec<[usize; 32]> = SmallVec::from_slice(&state.pending);
-        loop {
-            let can_finish = |&index: &usize| {
-                let predecessors = &instance.predecessors[waiting[index]];
-                state.need[waiting[index]] <= free_units
-                    && waiting[..index].iter().all(|other| !predecessors.contains(other))
-            };
-            let Some(index) = (0..waiting.len()).find(can_finish) else {
-                return !waiting.is_empty();
-            };
-            let activity = waiting.remove(index);
-            free_units += instance.demand[activity] - state.need[activity];
-        }
-    }
-
-    /// The earliest time by which `need` units can have come to `to` from where they are now, each
-    /// by its quickest way. There must be at most `MAX_HOLDERS` holders.
-    fn supply_time(&self, holders: &[Holder], label: &Label, to: usize, need: Units) -> Time {
-        // Arrays of a fixed length let the sums compile to vector instructions.
-        let mut arrivals = [NEVER; MAX_HOLDERS];
-        let mut loads = [0; MAX_HOLDERS];
-        for (index, holder) in holders.iter().enumerate().take(MAX_HOLDERS) {
-            let from = holder.activity;
-            arrivals[index] = label.times[from] + holder.delay + self.instance.quickest[(from, to)];
-            loads[index] = if from == to { 0 } else { holder.units };
-        }
-        let mut earliest = NEVER;
-        for &time in &arrivals[..holders.len()] {
-            let arrived: Units =
-                (0..MAX_HOLDERS).map(|i| if arrivals[i] <= time { loads[i] } else { 0 }).sum();
-            if arrived >= need {
-                earliest = earliest.min(time);
+    /// Raises the label's bound by the best dual solutions for its state, until it exceeds `cutoff`.
+    /// Returns false if there is none.
+    fn apply_duals(
+        &self,
+        state: &State<L>,
+        bounds: &mut StateBounds<L>,
+        label: &mut Label<L>,
+        cutoff: Time,
+    ) -> bool {
+        let Some(pool) = &self.dual_pool else { return false };
+        let best = bounds.pool_user.best_for(pool, state.done_set);
+        for (rank, &index) in best.iter().enumerate() {
+            if rank == bounds.remaining_costs.len() {
+                bounds.remaining_costs.push(pool.bound(index, state).remaining_cost);
+            }
+            let dual_bound = pool.bound_at(index, bounds.remaining_costs[rank]);
+            label.raise_bound(dual_bound.of(state, label.view()));
+            if label.bound() > cutoff {
+                break;
             }
         }
-        earliest
-    }
-
-    /// Raises the pending activities' starts along the precedences and to the arrival of their
-    /// units, and the makespan to the longest path. It stops once that exceeds `cutoff`.
-    fn propagate_paths(&self, state: &State, holders: &[Holder], label: &mut Label, cutoff: Time) {
-        let instance = self.instance;
-        for &origin in state.ready_origins().iter().filter(|&&origin| origin != START) {
-            label.raise_makespan(label.times[origin] + instance.quickest[(origin, instance.end())]);
-        }
-        for &activity in &state.pending {
-            if label.makespan() > cutoff {
-                return;
-            }
-            let need = state.need[activity];
-            if need > 0 && holders.len() <= MAX_HOLDERS {
-                label.raise(activity, self.supply_time(holders, label, activity, need));
-            }
-            let start = label.times[activity];
-            for &next in &instance.successors[activity] {
-                label.raise(next, start + instance.duration[activity]);
-            }
-            label.raise_makespan(start + self.tails[activity]);
-        }
+        !best.is_empty()
     }
 }
 
-impl StateSpace for FreeFlow<'_> {
-    type StateBounds = StateBounds;
+impl<L: Lanes> StateSpace for FreeFlow<'_, L> {
+    type Lanes = L;
+    type StateBounds = StateBounds<L>;
 
-    fn initial_counters(&self) -> Vec<Units> {
-        let instance = self.instance;
-        let inner = instance.inner().map(|activity| 2 * instance.demand[activity]);
-        std::iter::once(instance.resource).chain(inner).collect()
+    fn layout(&self) -> &Layout<'_, L> {
+        &self.layout
     }
 
-    fn decode(&self, counters: &[Units], state: &mut State) {
-        let activities = || counters.iter().zip(&self.instance.demand);
-        state.need.clear();
-        state.need.extend(activities().map(|(left, demand)| (left - demand).max(0)).chain([0]));
-        state.stock.clear();
-        state.stock.extend(activities().map(|(left, demand)| *left.min(demand)).chain([0]));
+    fn initial_counters(&self) -> Vec<Units> {
+        initial_counters(self.instance)
+    }
+
+    fn decode(&self, counters: &[Units], state: &mut State<L>) {
+        let units = state.need.iter_mut().zip(&mut state.stock);
+        for ((need, stock), (&left, &demand)) in
+            units.zip(counters.iter().zip(&self.instance.demand))
+        {
+            *need = (left - demand).max(0);
+            *stock = left.min(demand);
+        }
         state.derive(self.instance);
     }
 
-    fn is_final(&self, state: &State) -> bool {
-        let may_stay = |&origin: &usize| origin == START && self.instance.unused_units_stay();
-        state.pending.is_empty() && state.origins.iter().all(may_stay)
+    fn is_final(&self, state: &State<L>) -> bool {
+        let may_stay = |holder: usize| holder == START && self.instance.unused_units_stay();
+        state.holders().all(may_stay) && state.pending().next().is_none()
     }
 
-    fn transitions(&self, _: &[Units], state: &State, transitions: &mut Vec<Transition>) {
+    fn transitions(
+        &self,
+        _: &[Units],
+        state: &State<L>,
+        from: usize,
+        transitions: &mut Vec<Transition>,
+    ) {
         let instance = self.instance;
         let end = instance.end();
-        for &from in state.ready_origins() {
-            let most = state.stock[from].min(instance.largest_capacity());
-            let to_end = Transition {
-                transfer: Transfer { from, to: end, units: most },
-                least_load: 1,
-                counter: from,
-                second_counter: None,
-                allows_spare_room: true,
-            };
-            for &to in &state.pending {
-                let transfer = Transfer { from, to, units: most.min(state.need[to]) };
-                transitions.push(Transition { transfer, second_counter: Some(to), ..to_end });
-            }
-            if instance.may_send(from, end) {
-                transitions.push(to_end);
-            }
-        }
-    }
-
-    fn prepare_bounds(&self, _: &[Units], state: &State, bounds: &mut StateBounds) -> bool {
-        if self.rules.deadlock && self.is_deadlocked(state) {
-            return false;
-        }
-        bounds.holders.clear();
-        for &activity in &state.origins {
-            let units = state.stock[activity] - state.need[activity];
-            if units > 0 {
-                let delay = state.pickup_delays[activity];
-                bounds.holders.push(Holder { activity, units, delay });
-            }
-        }
-        bounds.pending_members = self.clique.subset(|activity| !state.done[activity]);
-        self.evaluate_duals(state, bounds);
-        // The workload bound is seldom above a dual bound, and takes longer.
-        bounds.work = if bounds.remaining_costs.is_empty() {
-            self.workload.least_work(state, bounds.holders.iter().map(|holder| holder.units).sum())
-        } else {
-            0
+        let most = state.stock[from].min(instance.largest_capacity());
+        let to_end = Transition {
+            transfer: Transfer { from, to: end, units: most },
+            least_load: 1,
+            counter: from,
+            second_counter: None,
+            allows_spare_room: true,
         };
-        true
-    }
-
-    /// The cheapest bounds come first, as they prune most labels.
-    fn tighten(&self, state: &State, bounds: &StateBounds, label: &mut Label, cutoff: Time) {
-        let instance = self.instance;
-        if let Some(pool) = &self.dual_pool {
-            for &(index, remaining_cost) in &bounds.remaining_costs {
-                let duals = pool.get(index);
-                let mut starts: SmallVec<[RouteStart; 8]> = SmallVec::new();
-                for vehicle in instance.carriers() {
-                    let departures = label.view().departures(instance, state, vehicle);
-                    starts.push(duals.cheapest_start(vehicle, departures));
-                }
-                label.raise_makespan(makespan_bound(remaining_cost, &mut starts));
-                if label.makespan() > cutoff {
-                    return;
-                }
-            }
+        for to in state.pending() {
+            let transfer = Transfer { from, to, units: most.min(state.need[to]) };
+            transitions.push(Transition { transfer, second_counter: Some(to), ..to_end });
         }
-        if self.rules.workload && bounds.work > 0 {
-            label.raise_makespan(label.view().workload_bound(instance, state, bounds.work));
+        if instance.may_send(from, end) {
+            transitions.push(to_end);
         }
-        if self.rules.paths {
-            self.propagate_paths(state, &bounds.holders, label, cutoff);
-        }
-        if self.rules.clique && label.makespan() <= cutoff {
-            let bound = self.clique.bound(bounds.pending_members, |member| label.times[member]);
-            label.raise_makespan(bound);
-        }
-    }
-
-    fn tail(&self, activity: usize) -> Time {
-        self.tails[activity]
     }
 
     fn begin_bucket(
         &self,
-        state: &State,
-        bucket: &[i32],
-        bounds: &mut StateBounds,
-    ) -> Option<DualBound<'_>> {
+        state: &State<L>,
+        rows: &[L],
+        bounds: &mut StateBounds<L>,
+    ) -> Option<DualBound<'_, L>> {
         let pool = self.dual_pool.as_ref()?;
-        let labels = bucket.len() / row_width(self.instance);
-        let first_label = LabelRef::over(self.instance, bucket);
-        pool.record(state.done_set, labels, || self.sample(state, first_label));
-        self.evaluate_duals(state, bounds);
-        let &(index, remaining_cost) = bounds.remaining_costs.first()?;
-        Some(DualBound { duals: pool.get(index), remaining_cost })
+        bounds.pool_user.sample(pool, &self.layout, state, rows);
+        let &best = bounds.pool_user.best_for(pool, state.done_set).first()?;
+        Some(pool.bound(best, state))
+    }
+
+    fn prepare_bounds(&self, _: &[Units], state: &State<L>, bounds: &mut StateBounds<L>) -> bool {
+        bounds.remaining_costs.clear();
+        bounds.work = None;
+        Holder::list(state, &mut bounds.holders);
+        !(self.rules.deadlock && self.supply.is_deadlocked(state, &mut bounds.holders))
+    }
+
+    /// Raises the starts to the arrival of their units and along the precedences, and the bound to
+    /// the longest path and the clique.
+    fn propagate(
+        &self,
+        state: &State<L>,
+        bounds: &StateBounds<L>,
+        label: &mut Label<L>,
+        cutoff: Time,
+    ) {
+        let holders = &bounds.holders;
+        let pending_members = self.clique.subset(|activity| !state.done[activity]);
+        let pending_holders = || holders.iter().filter(|holder| !holder.is_done);
+        let holders_starts = |label: &Label<L>| -> i64 {
+            pending_holders().map(|holder| i64::from(label.time(holder.activity))).sum()
+        };
+        for _ in 0..SUPPLY_ROUNDS {
+            let starts_before = holders_starts(label);
+            if self.rules.paths {
+                self.supply.wait_for_units(state, holders, label);
+                self.paths.raise_bound(state, label);
+            }
+            if self.rules.clique {
+                label.raise_bound(self.clique.bound(pending_members, |member| label.time(member)));
+            }
+            if label.bound() > cutoff || !self.rules.paths {
+                return;
+            }
+            self.paths.raise_starts(state, label);
+            // A pending holder that is delayed also delays the units that it passes on.
+            if holders_starts(label) == starts_before {
+                return;
+            }
+        }
+    }
+
+    fn raise_bound(
+        &self,
+        state: &State<L>,
+        bounds: &mut StateBounds<L>,
+        label: &mut Label<L>,
+        cutoff: Time,
+    ) {
+        // The workload bound is seldom above a dual bound, and takes longer.
+        if !self.apply_duals(state, bounds, label, cutoff) && self.rules.workload {
+            let held = bounds.holders.iter().map(|holder| holder.units).sum();
+            let work = *bounds.work.get_or_insert_with(|| self.workload.least_work(state, held));
+            let next_departure = |vehicle| lanes::least(label.view().departures(state, vehicle));
+            let departures = (0..self.layout.vehicles()).map(next_departure);
+            label.raise_bound(workload_bound(departures, work.into()));
+        }
+        if self.rules.transfer_times && label.bound() <= cutoff {
+            let new_test = || TransferTest::new(&self.relaxation, cutoff);
+            let test = bounds.transfer_test.get_or_insert_with(new_test);
+            if let Some(bound) = test.refute(state, label.view(), cutoff) {
+                label.raise_bound(bound);
+            }
+        }
+    }
+
+    fn tail(&self, activity: usize) -> Time {
+        self.paths.tails[activity]
     }
 
     fn refit_bounds(&mut self, search: &Search<Rcpspr>) {
         if let Some(pool) = &mut self.dual_pool {
-            pool.refit(search, self.rules.refit_threshold);
+            pool.refit(search, &self.layout);
         }
     }
 }

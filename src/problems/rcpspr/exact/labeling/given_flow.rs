@@ -5,134 +5,116 @@
 
 use itertools::Itertools;
 
-use super::label::Label;
+use super::dual_bound::DualBound;
+use super::label::{Label, Layout};
+use super::lanes::{self, Lanes};
+use super::longest_paths::LongestPaths;
 use super::rules::Rules;
 use super::state::State;
 use super::state_space::{StateSpace, Transition};
+use super::trip_work::{Connections, TripWork};
+use super::workload::workload_bound;
 use crate::base::order::Ordered;
 use crate::problems::rcpspr::bounds::paths;
 use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time, Transfer, Units};
-
-/// A least time between the entries of two activities in a label.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct TimeLag {
-    from: usize,
-    to: usize,
-    time: Time,
-}
+use crate::search::Search;
 
 /// The state space of the method `labeling`.
-pub(super) struct GivenFlow<'a> {
+pub(super) struct GivenFlow<'a, L> {
     instance: &'a Rcpspr,
+    layout: Layout<'a, L>,
     rules: Rules,
-    /// The transfers, in the topological order of their origins. Each has the counter of its index.
-    flow: Vec<Transfer>,
-    /// For each activity, the least time from its start to the project's end.
-    tails: Vec<Time>,
+    /// The transfers. Each has the counter of its index.
+    flow: &'a [Transfer],
+    /// For each activity, the indices of the transfers that leave it.
+    leaving: Vec<Vec<usize>>,
+    paths: LongestPaths<L>,
     /// The distinct capacities of the vehicles, the smallest first.
     capacities: Vec<Units>,
-    /// For each transfer, the least time from an arrival to the vehicle's next departure.
-    turnarounds: Vec<Time>,
+    trip_work: TripWork<L>,
+    /// Whether the LP for the best `trip_work` has been tried.
+    is_fitted: bool,
 }
 
 /// What the bounds know of a state.
-#[derive(Default)]
-pub(super) struct StateBounds {
-    /// The lags of the transfers and precedences that are left, in topological order.
-    lags: Vec<TimeLag>,
-    /// For each activity, the longest path from its entry in a label to the project's end.
-    path_to_end: Vec<Time>,
-    /// The least total time of the vehicles from their next departures on.
-    work: Time,
+pub(super) struct StateBounds<L> {
+    /// The done activities that have units left.
+    origins: Vec<usize>,
+    /// For each of those, the least time from its pickup time to the start of each activity.
+    lags: Vec<L>,
+    /// The cost of the trips that are left at those activities.
+    ready_work: i64,
+    /// The cost of all trips that are left, once a label needs it.
+    work: Option<i64>,
 }
 
-impl<'a> GivenFlow<'a> {
-    pub fn new(instance: &'a Rcpspr, flow: &[Transfer], rules: Rules) -> Self {
-        let mut flow = flow.to_vec();
-        flow.sort_by_cached_key(|transfer| {
-            instance.order.iter().position(|&activity| activity == transfer.from)
-        });
+impl<L> Default for StateBounds<L> {
+    fn default() -> Self {
+        Self { origins: Vec::new(), lags: Vec::new(), ready_work: 0, work: None }
+    }
+}
+
+impl<'a, L: Lanes> GivenFlow<'a, L> {
+    pub fn new(instance: &'a Rcpspr, flow: &'a [Transfer], rules: Rules) -> Self {
+        let mut leaving = vec![Vec::new(); instance.count()];
+        for (counter, transfer) in flow.iter().enumerate() {
+            leaving[transfer.from].push(counter);
+        }
         let capacities = instance.carriers().map(|vehicle| instance.capacity[vehicle]);
+        let paths = LongestPaths::new(instance);
+        let connections = Connections { instance, flow, leaving: &leaving, paths: &paths };
         Self {
             instance,
+            layout: Layout::new(
+                instance,
+                &flow.iter().map(|transfer| transfer.units).collect_vec(),
+            ),
             rules,
-            turnarounds: flow.iter().map(|last| turnaround(instance, &flow, last)).collect(),
-            capacities: capacities.ordered().dedup().collect(),
-            tails: paths::tails(instance),
             flow,
+            trip_work: connections.charge(&connections.plain_split()),
+            leaving,
+            paths,
+            capacities: capacities.ordered().dedup().collect(),
+            is_fitted: false,
         }
     }
 
-    /// Lists the time lags that are left in a state, and sums the work of its trips.
-    fn collect_lags_and_work(&self, counters: &[Units], state: &State, bounds: &mut StateBounds) {
-        let instance = self.instance;
-        let largest = instance.largest_capacity();
-        bounds.lags.clear();
-        let mut work = 0;
-        let mut longest_turnaround = 0;
-        let mut transfers = self.flow.iter().zip(counters).zip(&self.turnarounds).peekable();
-        for &from in &instance.order[..instance.end()] {
-            // The entry of a done activity is a pickup time, which includes its duration.
-            let delay = if state.done[from] { 0 } else { instance.duration[from] };
-            while let Some(((transfer, &units), &turnaround)) =
-                transfers.next_if(|((next, _), _)| next.from == from)
-            {
-                if units == 0 {
-                    continue;
-                }
-                let drive = instance.loaded[(from, transfer.to)];
-                // Most transfers fit one trip, and that case needs no division.
-                let (span, trips) = if units <= largest {
-                    (drive, 1)
-                } else {
-                    let span = paths::transfer_span(instance, &Transfer { units, ..*transfer });
-                    (span, (units + largest - 1) / largest)
-                };
-                bounds.lags.push(TimeLag { from, to: transfer.to, time: delay + span });
-                work += trips * (drive + turnaround);
-                longest_turnaround = longest_turnaround.max(turnaround);
-            }
-            if !state.done[from] {
-                // The tails cover the precedences into the last activity.
-                let inner = instance.successors[from].iter().filter(|&&to| to != instance.end());
-                bounds.lags.extend(inner.map(|&to| TimeLag { from, to, time: delay }));
+    /// The largest load, which is at least 1.
+    fn largest_load(&self) -> Units {
+        self.capacities.last().copied().unwrap_or(1)
+    }
+
+    /// Passes on the starts that the last trip has raised: its destination's, or those of the
+    /// successors of the activities that it has made done. The parent had passed on all others.
+    fn pass_on_last_trip(&self, state: &State<L>, label: &mut Label<L>) {
+        let Some((_, trip)) = label.view().backlink().unpack() else {
+            return self.paths.raise_starts(state, label);
+        };
+        let successors = state.newly_done.iter().flat_map(|&done| &self.instance.successors[done]);
+        for &activity in successors.chain([&trip.transfer.to]) {
+            if !state.done[activity] {
+                let start = label.time(activity);
+                self.paths.raise_after(label.times, activity, start);
             }
         }
-        // The last trip of each vehicle has no turnaround.
-        let fleet = instance.capacity.len() as Time;
-        bounds.work = (work - longest_turnaround.saturating_mul(fleet).min(NEVER)).max(0);
     }
 }
 
-/// The least time from the arrival of a trip of `last` to the vehicle's next departure, over the
-/// transfers that can follow it. It is 0 if none can.
-fn turnaround(instance: &Rcpspr, flow: &[Transfer], last: &Transfer) -> Time {
-    let may_follow = |next: &&Transfer| {
-        let must_precede = next.to == last.from || instance.later[next.to][last.from];
-        !must_precede && (*next != last || last.units > 1)
-    };
-    let gap = |next: &Transfer| {
-        if next.from == last.to {
-            instance.duration[last.to]
-        } else {
-            instance.empty[(last.to, next.from)]
-        }
-    };
-    flow.iter().filter(may_follow).map(gap).min().unwrap_or(0)
-}
+impl<L: Lanes> StateSpace for GivenFlow<'_, L> {
+    type Lanes = L;
+    type StateBounds = StateBounds<L>;
 
-impl StateSpace for GivenFlow<'_> {
-    type StateBounds = StateBounds;
+    fn layout(&self) -> &Layout<'_, L> {
+        &self.layout
+    }
 
     fn initial_counters(&self) -> Vec<Units> {
         self.flow.iter().map(|transfer| transfer.units).collect()
     }
 
-    fn decode(&self, counters: &[Units], state: &mut State) {
-        for units in [&mut state.need, &mut state.stock] {
-            units.clear();
-            units.resize(self.instance.count(), 0);
-        }
+    fn decode(&self, counters: &[Units], state: &mut State<L>) {
+        state.need.fill(0);
+        state.stock.fill(0);
         for (transfer, &units) in self.flow.iter().zip(counters) {
             state.need[transfer.to] += units;
             state.stock[transfer.from] += units;
@@ -141,18 +123,22 @@ impl StateSpace for GivenFlow<'_> {
         state.derive(self.instance);
     }
 
-    fn is_final(&self, state: &State) -> bool {
-        state.origins.is_empty()
+    fn is_final(&self, state: &State<L>) -> bool {
+        state.holders().next().is_none()
     }
 
-    fn transitions(&self, counters: &[Units], state: &State, transitions: &mut Vec<Transition>) {
-        let largest = self.instance.largest_capacity();
-        for (counter, (transfer, &left)) in self.flow.iter().zip(counters).enumerate() {
-            if left == 0 || !state.done[transfer.from] {
-                continue;
-            }
+    fn transitions(
+        &self,
+        counters: &[Units],
+        _: &State<L>,
+        origin: usize,
+        transitions: &mut Vec<Transition>,
+    ) {
+        let largest = self.largest_load();
+        for &counter in self.leaving[origin].iter().filter(|&&counter| counters[counter] > 0) {
+            let left = counters[counter];
             let carrying = |units: Units| Transition {
-                transfer: Transfer { units, ..*transfer },
+                transfer: Transfer { units, ..self.flow[counter] },
                 least_load: units,
                 counter,
                 second_counter: None,
@@ -172,39 +158,92 @@ impl StateSpace for GivenFlow<'_> {
         }
     }
 
+    fn begin_bucket(
+        &self,
+        _: &State<L>,
+        _: &[L],
+        _: &mut StateBounds<L>,
+    ) -> Option<DualBound<'_, L>> {
+        None
+    }
+
     /// An acyclic flow can always be completed, so this never returns false.
-    fn prepare_bounds(&self, counters: &[Units], state: &State, bounds: &mut StateBounds) -> bool {
-        self.collect_lags_and_work(counters, state, bounds);
-        let StateBounds { lags, path_to_end, .. } = bounds;
-        // A tail runs from an activity's start, which the entry of a done activity no longer is.
-        let tails = self.tails.iter().zip(&state.done);
-        path_to_end.clear();
-        path_to_end.extend(tails.map(|(&tail, &is_done)| if is_done { 0 } else { tail }));
-        for &TimeLag { from, to, time } in lags.iter().rev() {
-            path_to_end[from] = path_to_end[from].max(time + path_to_end[to]);
+    fn prepare_bounds(
+        &self,
+        counters: &[Units],
+        state: &State<L>,
+        bounds: &mut StateBounds<L>,
+    ) -> bool {
+        let blocks = self.layout.blocks;
+        bounds.origins.clear();
+        bounds.origins.extend(state.holders().filter(|&holder| state.done[holder]));
+        bounds.lags.clear();
+        bounds.lags.resize(bounds.origins.len() * blocks, L::filled(-NEVER));
+        bounds.ready_work = 0;
+        bounds.work = None;
+        for (&origin, lags) in bounds.origins.iter().zip(bounds.lags.chunks_exact_mut(blocks)) {
+            for &counter in self.leaving[origin].iter().filter(|&&counter| counters[counter] > 0) {
+                let transfer = Transfer { units: counters[counter], ..self.flow[counter] };
+                let span = if transfer.units <= self.largest_load() {
+                    self.instance.loaded[(origin, transfer.to)]
+                } else {
+                    paths::transfer_span(self.instance, &transfer)
+                };
+                self.paths.raise_after(lags, transfer.to, span);
+                bounds.ready_work += self.trip_work.of(counter, transfer.units);
+            }
         }
         true
     }
 
-    fn tighten(&self, state: &State, bounds: &StateBounds, label: &mut Label, cutoff: Time) {
-        if self.rules.paths {
-            // Most labels are pruned here, before any time is propagated.
-            let paths = label.times.iter().zip(&bounds.path_to_end);
-            let longest_path = paths.map(|(time, path)| time + path).fold(0, Time::max);
-            label.raise_makespan(longest_path);
-            if longest_path > cutoff {
-                return;
-            }
-            for &TimeLag { from, to, time } in &bounds.lags {
-                label.raise(to, label.times[from] + time);
+    fn propagate(&self, state: &State<L>, bounds: &StateBounds<L>, label: &mut Label<L>, _: Time) {
+        if !self.rules.paths {
+            return;
+        }
+        let lags = bounds.lags.chunks_exact(self.layout.blocks);
+        for (&origin, lags) in bounds.origins.iter().zip(lags) {
+            let pickup = L::filled(label.time(origin));
+            for (times, &lags) in label.times.iter_mut().zip(lags) {
+                *times = times.larger(pickup.plus(lags));
             }
         }
-        if self.rules.workload {
-            label.raise_makespan(label.view().workload_bound(self.instance, state, bounds.work));
+        self.pass_on_last_trip(state, label);
+        self.paths.raise_bound(state, label);
+    }
+
+    fn raise_bound(
+        &self,
+        state: &State<L>,
+        bounds: &mut StateBounds<L>,
+        label: &mut Label<L>,
+        _: Time,
+    ) {
+        if !self.rules.workload {
+            return;
         }
+        let TripWork { whole_origin, least_offset, start_offsets, .. } = &self.trip_work;
+        let work = *bounds.work.get_or_insert_with(|| {
+            bounds.ready_work + state.pending().map(|activity| whole_origin[activity]).sum::<i64>()
+        });
+        let start = |vehicle| {
+            let departures = label.view().departures(state, vehicle).zip(start_offsets);
+            least_offset + lanes::least(departures.map(|(times, &offsets)| times.plus(offsets)))
+        };
+        label.raise_bound(workload_bound((0..self.layout.vehicles()).map(start), work));
     }
 
     fn tail(&self, activity: usize) -> Time {
-        self.tails[activity]
+        self.paths.tails[activity]
+    }
+
+    fn refit_bounds(&mut self, search: &Search<Rcpspr>) {
+        if self.rules.duals && !self.is_fitted {
+            self.is_fitted = true;
+            let Self { instance, flow, ref leaving, ref paths, .. } = *self;
+            let connections = Connections { instance, flow, leaving, paths };
+            if let Some(split) = connections.best_split(&search.limit) {
+                self.trip_work = connections.charge(&split);
+            }
+        }
     }
 }

@@ -13,20 +13,30 @@
 //! was pruned or dropped, then a stored label admits a completion that is as good. "The labeling"
 //! in `models/rcpspr.md` proves that each rule keeps it.
 
+mod backlink;
 mod dominance;
+mod dual_bound;
 mod dual_pool;
+mod extension;
 mod free_flow;
 mod given_flow;
+mod holders;
 mod label;
+pub(crate) mod label_limits;
+mod lanes;
 mod layers;
+mod longest_paths;
 mod packing;
 mod pass;
 pub(crate) mod passes;
+mod report;
 pub(crate) mod rules;
 mod state;
 mod state_space;
 mod targets;
+mod transfer_test;
 mod trip_filter;
+mod trip_work;
 mod workload;
 
 use crate::base::error::{Error, Result};
@@ -34,6 +44,7 @@ use crate::problems::rcpspr::bounds::quick;
 use crate::problems::rcpspr::heuristics::anneal;
 use crate::problems::rcpspr::instance::Rcpspr;
 use crate::search::{ParameterSet, Search, define_parameters};
+use label_limits::LabelLimits;
 use passes::{Beams, deepen, single_pass};
 use rules::Rules;
 
@@ -43,8 +54,37 @@ define_parameters! {
         /// The labels that a layer may keep, which makes the method a heuristic; none for all that
         /// matter.
         label_limit: Option<usize> = options.label_limit => 0.0..=1e18,
-        /// Whether `dp` prunes by the prices of `fleet-lp`.
+        /// The labels that a layer may keep for each pair of activities that its last trips join,
+        /// which is the paper's limit for each node; none for all that matter.
+        node_label_limit: Option<usize> = None => 1.0..=1e18,
+        /// Whether labels are pruned by the prices of an LP: `fleet-lp`, or over a given flow the LP that
+        /// connects its trips.
         prices: bool = true,
+        /// Whether those prices include the cuts on the units that two activities must share.
+        shared_units: bool = true,
+        /// Whether `dp` prunes the labels that could not be completed with unlimited vehicles.
+        transfer_test: bool = true,
+        /// Whether a trip is ruled out by the least time that the project needs after its departure.
+        remaining_time: bool = true,
+        /// Whether vehicles of one capacity count as interchangeable.
+        symmetry: bool = true,
+        /// Whether the labeling also tries the project from its end, and goes on in the direction
+        /// that needs fewer labels.
+        both_ends: bool = true,
+    }
+}
+
+impl LabelingParameters {
+    pub fn rules(&self) -> Rules {
+        Rules {
+            duals: self.prices,
+            shared_units: self.shared_units,
+            transfer_times: self.transfer_test,
+            remaining_time: self.remaining_time,
+            symmetry: self.symmetry,
+            reversal: self.both_ends,
+            ..Rules::ALL
+        }
     }
 }
 
@@ -63,10 +103,14 @@ pub(crate) fn over_any_flow(search: &Search<Rcpspr>) -> Result<()> {
     quick::all(search)?;
     anneal::first_solution(search);
     let parameters = LabelingParameters::of(search.options)?;
-    let rules = Rules { duals: parameters.prices, ..Rules::ALL };
-    match parameters.label_limit {
-        Some(width) => single_pass(search, rules, width),
-        None => deepen(search, rules, Beams::With),
+    let limits = LabelLimits {
+        per_layer: parameters.label_limit.unwrap_or(usize::MAX),
+        per_node: parameters.node_label_limit.unwrap_or(usize::MAX),
+    };
+    if limits == LabelLimits::NONE {
+        deepen(search, parameters.rules(), Beams::With);
+    } else {
+        single_pass(search, parameters.rules(), limits);
     }
     Ok(())
 }

@@ -4,386 +4,133 @@
 //! records the least bound of the last two kinds. So once it ends, each solution is either no
 //! better than one that it offered, or no better than that bound.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use rayon::prelude::*;
 
-use super::dominance::Dominance;
-use super::label::{Backlink, Label, LabelRef, row_width};
-use super::layers::{Bucket, Layers};
-use super::packing::{Key, Packing};
+use super::backlink::{Backlink, trips_up_to};
+use super::extension::{Context, Worker};
+use super::label_limits::LabelLimits;
+use super::lanes::Lanes;
+use super::layers::{Batch, Task, sort_into_buckets};
+use super::report::PassReport;
 use super::rules::Rules;
-use super::state::State;
-use super::state_space::{StateSpace, Transition};
-use super::targets::margin;
-use super::trip_filter::{Candidate, Candidates, TripFilter};
-use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time, Transfer, Units};
+use super::state_space::StateSpace;
+use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time};
 use crate::problems::rcpspr::solution::Schedule;
-use crate::problems::rcpspr::timeline::UntimedTrip;
-use crate::problems::rcpspr::tuning::labeling::{BUCKETS_PER_TASK, TRIPS_PER_POLL};
 use crate::search::{Search, drop_later};
+
+/// The instance over which a state space is built: that of the search, or its reversal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
 
 /// The settings of one pass over the state space `S`.
 pub(super) struct Pass<'a, S> {
     pub search: &'a Search<'a, Rcpspr>,
     pub space: &'a S,
+    pub direction: Direction,
     pub rules: Rules,
     /// Labels whose bound is above this are pruned, even below the search's cutoff.
     pub target: Time,
-    /// The most labels that a layer may keep.
-    pub beam_width: usize,
+    pub limits: LabelLimits,
 }
 
-/// What a pass did, or one thread's share of it.
-#[derive(Clone, Copy)]
-pub(super) struct PassReport {
-    /// The least bound of the labels and trips that were pruned or dropped.
-    pub bound: Time,
-    pub created: u64,
-    pub dominated: u64,
-    pub pruned: u64,
-    /// The labels that a target lower by its [`margin`] would have kept too.
-    pub kept_below_margin: u64,
-}
+/// A worker for each thread of the pool. No two threads ever want the same one.
+struct Workers<S: StateSpace>(Vec<Mutex<Worker<S>>>);
 
-impl PassReport {
-    const EMPTY: Self =
-        Self { bound: NEVER, created: 0, dominated: 0, pruned: 0, kept_below_margin: 0 };
-
-    fn join(self, other: Self) -> Self {
-        Self {
-            bound: self.bound.min(other.bound),
-            created: self.created + other.created,
-            dominated: self.dominated + other.dominated,
-            pruned: self.pruned + other.pruned,
-            kept_below_margin: self.kept_below_margin + other.kept_below_margin,
-        }
+impl<S: StateSpace> Workers<S> {
+    fn of_this_thread(&self) -> MutexGuard<'_, Worker<S>> {
+        let worker = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
+        worker.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
 
-/// The labels of a pass, which its threads share.
-struct LabelStore {
-    packing: Packing,
-    /// The labels that wait to be extended.
-    layers: Layers,
-    /// The backlink of every label that was extended, by the label's number.
-    backlinks: Vec<Backlink>,
-}
+    fn all(&mut self) -> impl Iterator<Item = &mut Worker<S>> {
+        self.0.iter_mut().map(|worker| worker.get_mut().unwrap_or_else(PoisonError::into_inner))
+    }
 
-/// A bucket whose labels are being extended.
-#[derive(Clone, Copy)]
-struct Parents<'a> {
-    layer: i64,
-    key: &'a Key,
-    rows: &'a [i32],
-    /// The number of the first label. The others follow in order.
-    first_number: usize,
-}
-
-/// A thread's buffers, and its share of the report.
-struct Worker<S: StateSpace> {
-    /// The parents' counters, less the current trip while its children are made.
-    counters: Vec<Units>,
-    transitions: Vec<Transition>,
-    parent_state: State,
-    child_state: State,
-    /// The activities that are done in the children's state but not in the parents'.
-    newly_done: Vec<usize>,
-    state_bounds: S::StateBounds,
-    candidates: Candidates,
-    /// The rows of the children that have not been stored yet.
-    children: Vec<i32>,
-    report: PassReport,
-}
-
-impl<S: StateSpace> Worker<S> {
-    fn new() -> Self {
-        Self {
-            counters: Vec::new(),
-            transitions: Vec::new(),
-            parent_state: State::default(),
-            child_state: State::default(),
-            newly_done: Vec::new(),
-            state_bounds: Default::default(),
-            candidates: Candidates::default(),
-            children: Vec::new(),
-            report: PassReport::EMPTY,
-        }
+    /// Removes the highest layer, and returns its sum of counters and its labels.
+    fn take_highest_layer(&mut self) -> Option<(i64, Vec<Batch<S::Lanes>>)> {
+        let layer = self.all().filter_map(|worker| worker.outbox.highest_layer()).max()?;
+        Some((layer, self.all().filter_map(|worker| worker.outbox.take(layer)).collect()))
     }
 }
 
 impl<S: StateSpace> Pass<'_, S> {
-    fn instance(&self) -> &Rcpspr {
-        self.search.instance
-    }
-
-    /// The largest bound that a label may have. It falls with the incumbent during the pass.
-    fn cutoff(&self) -> Time {
-        self.target.min(self.search.cutoff() as Time)
-    }
-
     /// Returns `None` if the pass was cut short.
     pub fn run(&self) -> Option<PassReport> {
-        let mut store = LabelStore {
-            packing: Packing::new(&self.space.initial_counters()),
-            layers: Layers::new(row_width(self.instance())),
-            backlinks: Vec::new(),
-        };
-        let mut report = self.store_root(&store);
+        let layout = self.space.layout();
+        let new_worker = |_| Mutex::new(Worker::new(layout));
+        let mut workers = Workers((0..rayon::current_num_threads()).map(new_worker).collect());
+        // The backlink of every label that was extended, by the label's number.
+        let mut backlinks = Vec::new();
+        let first_layer = self.space.initial_counters().into_iter().map(i64::from).sum();
+        self.in_layer(first_layer, &backlinks, |context| {
+            workers.of_this_thread().store_root(context)
+        });
+
+        let mut report = PassReport::EMPTY;
         let mut is_cut_short = false;
-        while !is_cut_short && let Some((layer, mut buckets)) = store.layers.take_highest() {
-            report.bound = report.bound.min(self.trim_to_beam(&mut buckets));
-            report = report.join(self.extend_layer(&mut store, layer, buckets));
-            is_cut_short = self.search.stopped() || store.backlinks.len() >= Backlink::MAX_PARENTS;
+        while !is_cut_short && let Some((layer, batches)) = workers.take_highest_layer() {
+            let stored: usize = batches.iter().map(|batch| batch.sort_values.len()).sum();
+            let mut tasks = sort_into_buckets(self.space, self.rules, &batches, &self.search.limit);
+            drop(batches);
+            if !self.search.limit.is_cut_short() {
+                report.dominated += (stored - tasks.iter().map(Task::labels).sum::<usize>()) as u64;
+                report.bound = report.bound.min(self.limits.apply(layout, &mut tasks));
+                self.extend_layer(&workers, &mut backlinks, layer, tasks);
+            }
+            is_cut_short = self.search.stopped() || backlinks.len() >= Backlink::MAX_PARENTS;
         }
-        self.search.count("labels_created", report.created);
-        self.search.count("labels_dominated", report.dominated);
-        self.search.count("labels_pruned", report.pruned);
+        report = workers.all().fold(report, |report, worker| report.join(worker.report));
+        report.add_to_stats(self.search);
         if is_cut_short {
-            drop_later(store, &self.search.limit);
+            let outboxes: Vec<_> = workers.all().map(|worker| worker.outbox.take_all()).collect();
+            drop_later((outboxes, backlinks), &self.search.limit);
             return None;
+        }
+        // Dominance cannot tell saturated times apart, so the pass proves nothing beyond them.
+        if S::Lanes::LARGEST < NEVER {
+            report.bound = report.bound.min(S::Lanes::LARGEST);
         }
         Some(report)
     }
 
-    /// Stores the label without a trip, as the child of a state in which no activity is done.
-    fn store_root(&self, store: &LabelStore) -> PassReport {
-        let instance = self.instance();
-        let mut worker = Worker::<S>::new();
-        worker.counters = self.space.initial_counters();
-        worker.parent_state.pending = instance.order[..instance.end()].to_vec();
-        if self.enter_child_state(&mut worker) {
-            worker.children = vec![0; row_width(instance)];
-            Backlink::ROOT.write(&mut worker.children);
-            self.evaluate_last_child(store, &mut worker, 0);
-            let layer = worker.counters.iter().map(|&units| i64::from(units)).sum();
-            let key = store.packing.pack(&worker.counters);
-            self.store_children(store, &mut worker, layer, key);
-        }
-        worker.report
-    }
-
-    /// Keeps the `beam_width` labels of least bound in a layer, and of equals those whose vehicles
-    /// are free earliest. Returns the least bound of the labels that it drops.
-    fn trim_to_beam(&self, buckets: &mut [(Key, Bucket)]) -> Time {
-        let instance = self.instance();
-        let width = row_width(instance);
-        let labels: usize = buckets.iter().map(|(_, bucket)| bucket.len() / width).sum();
-        if labels <= self.beam_width {
-            return NEVER;
-        }
-        let rank = |row: &[i32]| {
-            let label = LabelRef::over(instance, row);
-            let elapsed: i64 = label.free.iter().map(|&time| i64::from(time)).sum();
-            (label.times[instance.end()], elapsed)
-        };
-        // A label's position in the layer breaks the remaining ties.
-        let rows = buckets.iter().flat_map(|(_, bucket)| bucket.chunks_exact(width));
-        let mut ranks: Vec<_> = rows.map(rank).zip(0_usize..).collect();
-        let first_dropped = *ranks.select_nth_unstable(self.beam_width).1;
-        let mut position = 0;
-        for (_, bucket) in buckets {
-            let mut kept = Bucket::new();
-            for row in bucket.chunks_exact(width) {
-                if (rank(row), position) < first_dropped {
-                    kept.extend_from_slice(row);
-                }
-                position += 1;
-            }
-            *bucket = kept;
-        }
-        let ((least_dropped_bound, _), _) = first_dropped;
-        least_dropped_bound
-    }
-
-    /// Numbers the labels of a layer, and extends its buckets on all threads.
+    /// Numbers the labels of a layer, and extends them on all threads.
     fn extend_layer(
         &self,
-        store: &mut LabelStore,
+        workers: &Workers<S>,
+        backlinks: &mut Vec<Backlink>,
         layer: i64,
-        buckets: Vec<(Key, Bucket)>,
-    ) -> PassReport {
-        let width = row_width(self.instance());
-        let mut first_numbers = Vec::with_capacity(buckets.len());
-        for (_, bucket) in &buckets {
-            first_numbers.push(store.backlinks.len());
-            store.backlinks.extend(bucket.chunks_exact(width).map(Backlink::of));
-        }
-        let store = &*store;
-        let extend = |mut worker: Worker<S>,
-                      ((key, rows), first_number): ((Key, Bucket), usize)| {
-            if !rows.is_empty() && !self.search.stopped() {
-                let parents = Parents { layer, key: &key, rows: &rows, first_number };
-                self.extend_bucket(store, &mut worker, parents);
-            }
-            worker
-        };
-        buckets
-            .into_par_iter()
-            .zip(first_numbers)
-            .with_min_len(BUCKETS_PER_TASK)
-            .fold(Worker::new, extend)
-            .map(|worker| worker.report)
-            .reduce(|| PassReport::EMPTY, PassReport::join)
-    }
-
-    /// Extends every label of a bucket by every trip that can come next.
-    fn extend_bucket(&self, store: &LabelStore, worker: &mut Worker<S>, parents: Parents) {
-        store.packing.unpack(parents.key, &mut worker.counters);
-        self.space.decode(&worker.counters, &mut worker.parent_state);
-        let mut transitions = std::mem::take(&mut worker.transitions);
-        transitions.clear();
-        self.space.transitions(&worker.counters, &worker.parent_state, &mut transitions);
-        let dual_bound =
-            self.space.begin_bucket(&worker.parent_state, parents.rows, &mut worker.state_bounds);
-        let filter = TripFilter {
-            instance: self.instance(),
-            rules: self.rules,
-            bucket: parents.rows,
-            dual_bound,
-            cutoff: self.cutoff(),
-        };
-        let mut origin = None;
-        let mut trips_tried = 0;
-        'transitions: for transition in &transitions {
-            for units in transition.least_load..=transition.transfer.units {
-                trips_tried += 1;
-                if trips_tried % TRIPS_PER_POLL == 0 && self.search.stopped() {
-                    break 'transitions;
-                }
-                let transfer = Transfer { units, ..transition.transfer };
-                if origin != Some(transfer.from) {
-                    origin = Some(transfer.from);
-                    filter.set_origin(&mut worker.candidates, &worker.parent_state, transfer.from);
-                }
-                let least_rejected = filter.select(
-                    &mut worker.candidates,
-                    transfer,
-                    transition.allows_spare_room,
-                    self.space.tail(transfer.to),
-                );
-                worker.report.bound = worker.report.bound.min(least_rejected);
-                if !worker.candidates.selected.is_empty() {
-                    self.extend_selected(store, worker, parents, transition, transfer);
-                }
-            }
-        }
-        worker.transitions = transitions;
-    }
-
-    /// Extends the selected candidates by one trip, and stores the children that survive. They all
-    /// have the same state.
-    fn extend_selected(
-        &self,
-        store: &LabelStore,
-        worker: &mut Worker<S>,
-        parents: Parents,
-        transition: &Transition,
-        transfer: Transfer,
+        tasks: Vec<Task<S::Lanes>>,
     ) {
-        let width = row_width(self.instance());
-        let changed = || std::iter::once(transition.counter).chain(transition.second_counter);
-        for counter in changed() {
-            worker.counters[counter] -= transfer.units;
+        let mut first_numbers = Vec::with_capacity(tasks.len());
+        for task in &tasks {
+            first_numbers.push(backlinks.len());
+            backlinks.extend(self.space.layout().labels(&task.rows).map(|label| label.backlink()));
         }
-        if self.enter_child_state(worker) {
-            for index in 0..worker.candidates.selected.len() {
-                let Candidate { label, vehicle, .. } = worker.candidates.selected[index];
-                let row = &parents.rows[label * width..][..width];
-                let trip = UntimedTrip { vehicle, transfer };
-                self.add_child(store, worker, row, parents.first_number + label, trip);
+        self.in_layer(layer, backlinks, |context| {
+            let numbered = tasks.into_par_iter().zip(first_numbers).with_max_len(1);
+            numbered.for_each(|(task, first_number)| {
+                workers.of_this_thread().extend(context, &task, first_number);
+            });
+        });
+    }
+
+    /// Calls `work` with the context of a layer.
+    fn in_layer(&self, layer: i64, backlinks: &[Backlink], work: impl FnOnce(&Context<S>)) {
+        let Self { search, space, rules, .. } = *self;
+        let on_solution = &|last: Backlink, makespan: Time| {
+            let mut trips = trips_up_to(backlinks, last);
+            if self.direction == Direction::Backward {
+                search.instance.reverse_trips(&mut trips);
             }
-            if !worker.children.is_empty() {
-                let mut key = parents.key.clone();
-                let mut layer = parents.layer;
-                for counter in changed() {
-                    store.packing.set(&mut key, counter, worker.counters[counter]);
-                    layer -= i64::from(transfer.units);
-                }
-                self.store_children(store, worker, layer, key);
-            }
-        }
-        for counter in changed() {
-            worker.counters[counter] += transfer.units;
-        }
-    }
-
-    /// Derives the children's state and its bounds from the worker's counters. Returns false if the
-    /// state has no completion.
-    fn enter_child_state(&self, worker: &mut Worker<S>) -> bool {
-        let Worker { counters, parent_state, child_state, newly_done, state_bounds, .. } = worker;
-        self.space.decode(counters, child_state);
-        newly_done.clear();
-        newly_done.extend(parent_state.pending.iter().filter(|&&a| child_state.done[a]));
-        self.space.prepare_bounds(counters, child_state, state_bounds)
-    }
-
-    /// Extends the label in `row`, whose number is `parent`, by a trip.
-    fn add_child(
-        &self,
-        store: &LabelStore,
-        worker: &mut Worker<S>,
-        row: &[i32],
-        parent: usize,
-        trip: UntimedTrip,
-    ) {
-        let instance = self.instance();
-        let at = worker.children.len();
-        worker.children.extend_from_slice(row);
-        Backlink::new(parent, trip).write(&mut worker.children);
-        let mut label = Label::over(instance, &mut worker.children[at..]);
-        let departure = label.drive(instance, trip);
-        // An empty origin bears on nothing that follows, so its time must not hinder dominance.
-        if worker.child_state.stock[trip.transfer.from] == 0 {
-            label.times[trip.transfer.from] = 0;
-        }
-        // By the chronology rule, no later trip leaves before this one.
-        let now = if self.rules.chronology { departure } else { 0 };
-        self.evaluate_last_child(store, worker, now);
-    }
-
-    /// Propagates the times of the newest child, none of whose pickups may be before `now`. The
-    /// child is removed again if it is pruned or a whole solution.
-    fn evaluate_last_child(&self, store: &LabelStore, worker: &mut Worker<S>, now: Time) {
-        let instance = self.instance();
-        let state = &worker.child_state;
-        let at = worker.children.len() - row_width(instance);
-        let cutoff = self.cutoff();
-        let mut label = Label::over(instance, &mut worker.children[at..]);
-        label.finish_activities(instance, state, &worker.newly_done);
-        label.raise_pickups(instance, state, now);
-        self.space.tighten(state, &worker.state_bounds, &mut label, cutoff);
-        let bound = label.makespan();
-        worker.report.created += 1;
-        if bound > cutoff {
-            worker.report.pruned += 1;
-            worker.report.bound = worker.report.bound.min(bound);
-            worker.children.truncate(at);
-        } else if self.space.is_final(state) {
-            let trips = store.trips_up_to(Backlink::of(&worker.children));
-            self.search.offer_exact(Schedule::earliest(instance, &trips), f64::from(bound));
-            worker.children.truncate(at);
-        } else if bound <= cutoff - margin(cutoff) {
-            worker.report.kept_below_margin += 1;
-        }
-    }
-
-    /// Moves the worker's children into their bucket.
-    fn store_children(&self, store: &LabelStore, worker: &mut Worker<S>, layer: i64, key: Key) {
-        let dominance =
-            Dominance { instance: self.instance(), state: &worker.child_state, rules: self.rules };
-        worker.report.dominated += store.layers.insert(layer, key, &worker.children, &dominance);
-        worker.children.clear();
-    }
-}
-
-impl LabelStore {
-    /// The trips from the root to the label with this backlink, in order.
-    fn trips_up_to(&self, mut backlink: Backlink) -> Vec<UntimedTrip> {
-        let mut trips = Vec::new();
-        while let Some((parent, trip)) = backlink.unpack() {
-            trips.push(trip);
-            backlink = self.backlinks[parent];
-        }
-        trips.reverse();
-        trips
+            search.offer_exact(Schedule::earliest(search.instance, &trips), f64::from(makespan));
+        };
+        // The largest entry of a block marks a label without a completion, which must be pruned.
+        let target = self.target.min(S::Lanes::LARGEST - 1);
+        work(&Context { search, space, rules, target, layer, on_solution });
     }
 }

@@ -19,12 +19,23 @@ pub(crate) struct Rules {
     pub deadlock: bool,
     /// The completion bound from longest paths over precedences and transfers.
     pub paths: bool,
+    /// The bounds from paths and the clique also count from the next departure on.
+    pub remaining_time: bool,
     /// The completion bound from activities of which no two can overlap.
     pub clique: bool,
+    /// The completion bound from the pending activities with unlimited vehicles.
+    pub transfer_times: bool,
     /// The completion bound from the fewest trips that are left.
     pub workload: bool,
-    /// The completion bound from dual solutions of `fleet-lp`.
+    /// The completion bound from dual solutions: of `fleet-lp`, or over a given flow of the LP that
+    /// connects its trips.
     pub duals: bool,
+    /// Those solutions use the shared-unit cuts.
+    pub shared_units: bool,
+    /// The labeling may build its schedules from the end, on the reversed instance.
+    pub reversal: bool,
+    /// Times are kept in 16 bits where they fit.
+    pub narrow_blocks: bool,
     /// The labels that a set of done activities needs to get a dual solution of its own, in
     /// multiples of the cost of an LP. At zero, every set gets one.
     pub refit_threshold: f64,
@@ -39,9 +50,14 @@ impl Rules {
         full_loads: true,
         deadlock: true,
         paths: true,
+        remaining_time: true,
         clique: true,
+        transfer_times: true,
         workload: true,
         duals: true,
+        shared_units: true,
+        reversal: true,
+        narrow_blocks: true,
         refit_threshold: tuning::dual_pool::REFIT_THRESHOLD,
     };
 }

@@ -1,13 +1,33 @@
-//! The least work that a state of the free flow leaves to the vehicles.
+//! The least work that a state of the free flow leaves to the vehicles, and the bound that any such
+//! work gives.
 //!
 //! Each trip is charged to its destination, with its drive and the turnaround after it. No time is
 //! then counted twice, so the least charges of all destinations add up. "Workload" in
 //! `models/rcpspr.md` has the proof.
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
+use super::lanes::Lanes;
 use super::state::State;
 use crate::problems::rcpspr::instance::{NEVER, Rcpspr, START, Time, Units};
+
+/// The workload bound on the makespan, if the vehicles together have `work` to do from their
+/// `starts` on. Some trip must be left.
+///
+/// If k vehicles take part, one of them ends no earlier than the mean. That mean is least for the k
+/// that can start first, and the bound is the least over all k.
+pub(super) fn workload_bound(starts: impl Iterator<Item = Time>, work: i64) -> Time {
+    let mut starts: SmallVec<[Time; 8]> = starts.collect();
+    starts.sort_unstable();
+    let mut total = work;
+    let mut bound = NEVER as u64;
+    for (used, start) in (1..).zip(starts) {
+        total += i64::from(start);
+        bound = bound.min((total.max(0) as u64).div_ceil(used));
+    }
+    bound as Time
+}
 
 /// The activities in the orders in which the bound scans them.
 pub(super) struct Workload<'a> {
@@ -39,13 +59,13 @@ impl<'a> Workload<'a> {
 
     /// The least total time of the vehicles from their next departures on. `held` is the number of
     /// units that have not reached the last activity.
-    pub fn least_work(&self, state: &State, held: Units) -> Time {
+    pub fn least_work(&self, state: &State<impl Lanes>, held: Units) -> Time {
         let instance = self.instance;
         // The last activity gets all units that are in use now, and at least any one demand.
         let may_stay = if instance.unused_units_stay() { state.stock[START] } else { 0 };
-        let demands = state.pending.iter().map(|&activity| instance.demand[activity]);
+        let demands = state.pending().map(|activity| instance.demand[activity]);
         let returning = demands.fold(held - may_stay, Units::max);
-        let needs = state.pending.iter().map(|&to| (to, state.need[to]));
+        let needs = state.pending().map(|to| (to, state.need[to]));
         let mut work = 0;
         for (to, need) in needs.chain([(instance.end(), returning)]) {
             if need > 0 {
@@ -57,7 +77,7 @@ impl<'a> Workload<'a> {
 
     /// The least time from a delivery at a pending activity to the vehicle's next departure or to
     /// the project's end. The vehicle drives to another stock, or else the activity runs first.
-    fn turnaround(&self, state: &State, activity: usize) -> Time {
+    fn turnaround(&self, state: &State<impl Lanes>, activity: usize) -> Time {
         let duration = self.instance.duration[activity];
         for &(drive, other) in &self.neighbours[activity] {
             if drive >= duration {
@@ -75,7 +95,7 @@ impl<'a> Workload<'a> {
     /// Let k be the fewest trips that can. With exactly k, they cost at least the k nearest loads,
     /// and one comes from a stock with a k-th of the need. With more, they cost at least the k + 1
     /// nearest loads. The result is the smaller of the two cases.
-    fn supply_work(&self, state: &State, to: usize, need: Units) -> Time {
+    fn supply_work(&self, state: &State<impl Lanes>, to: usize, need: Units) -> Time {
         let instance = self.instance;
         let largest = instance.largest_capacity();
         let fewest_trips = (need + largest - 1) / largest;

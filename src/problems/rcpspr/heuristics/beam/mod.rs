@@ -20,6 +20,7 @@ use super::anneal;
 use crate::algorithms::portfolio::Portfolio;
 use crate::base::error::Result;
 use crate::problems::rcpspr::bounds::quick;
+use crate::problems::rcpspr::exact::labeling::label_limits::LabelLimits;
 use crate::problems::rcpspr::exact::labeling::passes;
 use crate::problems::rcpspr::exact::labeling::rules::Rules;
 use crate::problems::rcpspr::instance::Rcpspr;
@@ -42,7 +43,11 @@ pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
             if search.stopped() {
                 break;
             }
-            passes::single_pass(search, Rules::ALL, parameters.width(round));
+            passes::single_pass(
+                search,
+                Rules::ALL,
+                LabelLimits::per_layer(parameters.width(round)),
+            );
         }
         return Ok(());
     }

@@ -47,11 +47,22 @@ pub struct TimberRecipe {
     /// The factor on unloading times; the paper has 0.5 to 3
     #[arg(long, default_value_t = Self::default().occupancy)]
     pub occupancy: f64,
+    /// Let a mill unload any number of trucks at once, as in Hirsch's own problem
+    #[arg(long)]
+    pub unsynchronised: bool,
 }
 
 impl Default for TimberRecipe {
     fn default() -> Self {
-        Self { requests: 30, trucks: 10, mills: 3, shift: 500.0, service: 12.0, occupancy: 1.0 }
+        Self {
+            requests: 30,
+            trucks: 10,
+            mills: 3,
+            shift: 500.0,
+            service: 12.0,
+            occupancy: 1.0,
+            unsynchronised: false,
+        }
     }
 }
 
@@ -88,7 +99,7 @@ impl TimberRecipe {
                     site: mill,
                     window: MILL_HOURS,
                     service: self.service * self.occupancy,
-                    resource: Some(mill as u64),
+                    resource: if self.unsynchronised { None } else { Some(mill as u64) },
                 },
                 truck_types: random.random_bool(WEAK_ROADS).then(|| (0..light).collect()),
             }

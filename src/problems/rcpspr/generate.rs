@@ -50,9 +50,22 @@ pub struct RcpsprRecipe {
     /// Put the places in two clusters, not uniformly
     #[arg(long)]
     pub clustered: bool,
+    /// Put the places in two clusters, and the depot at the centre of one of them
+    #[arg(long)]
+    pub depot_in_cluster: bool,
+    /// The demand of each activity, separated by commas [default: random]
+    #[arg(long, value_delimiter = ',')]
+    pub demands: Vec<u32>,
+    /// Add vehicles to the same project; they take the capacities in turn, and do not count in the
+    /// ratio
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub added_vehicles: usize,
     /// Fix a random flow
     #[arg(long)]
     pub flow: bool,
+    /// Fix a random flow that has a seed of its own, so that one project can have several
+    #[arg(long, value_name = "N")]
+    pub flow_seed: Option<u64>,
 }
 
 impl Default for RcpsprRecipe {
@@ -64,7 +77,11 @@ impl Default for RcpsprRecipe {
             side: 30,
             ratio: 1.0,
             clustered: false,
+            depot_in_cluster: false,
+            demands: Vec::new(),
+            added_vehicles: 0,
             flow: false,
+            flow_seed: None,
         }
     }
 }
@@ -78,6 +95,9 @@ impl RcpsprRecipe {
                 MAX_ACTIVITIES - 2
             )));
         }
+        self.check_demands()?;
+        let added_vehicles = limits::count("added vehicles", self.added_vehicles, 0)?;
+        let fleet = self.capacities.iter().cycle().take(self.capacities.len() + added_vehicles);
         let mut random = random::stream(seed, 0);
         let plane = self.places(&mut random);
         let mean_travel = (1..=self.activities).map(|to| plane.distance(to - 1, to)).sum::<f64>()
@@ -89,14 +109,17 @@ impl RcpsprRecipe {
             version: None,
             name: format!("rcpspr-{}-seed{seed}", self.activities),
             resource: self.resource.into(),
-            vehicles: self.capacities.iter().map(|&capacity| capacity.into()).collect(),
+            vehicles: fleet.map(|&capacity| capacity.into()).collect(),
             activities: self.project(mean_duration, &mut random),
             travel: Travel::Plane(plane),
             empty_travel: None,
             flow: None,
         };
         let instance = Rcpspr::new(data)?;
-        if !self.flow {
+        if let Some(flow_seed) = self.flow_seed {
+            // The project has the stream 0.
+            random = random::stream(seed, flow_seed.wrapping_add(1));
+        } else if !self.flow {
             return Ok(instance);
         }
         let list = activity_list::by_levels(&instance, &mut random);
@@ -106,11 +129,24 @@ impl RcpsprRecipe {
         instance.with_flow(&flow)
     }
 
-    /// The activities' places, with the first and the last at the centre.
+    /// Refuses given demands that do not fit the activities or the resource.
+    fn check_demands(&self) -> Result<()> {
+        let fit = self.demands.len() == self.activities
+            && self.demands.iter().all(|&demand| demand <= self.resource);
+        if fit || self.demands.is_empty() {
+            return Ok(());
+        }
+        Err(Error::Usage(format!(
+            "--demands needs {} numbers, one for each activity, of at most the {} units",
+            self.activities, self.resource
+        )))
+    }
+
+    /// The activities' places, with the first and the last at the depot.
     fn places(&self, random: &mut Random) -> Plane {
         let side = f64::from(self.side);
         let place = |number: usize| {
-            let (centre, radius) = if self.clustered {
+            let (centre, radius) = if self.clustered || self.depot_in_cluster {
                 (CLUSTER_CENTRES[number % 2], CLUSTER_RADIUS)
             } else {
                 (0.0, 0.5)
@@ -119,11 +155,10 @@ impl RcpsprRecipe {
             [(); 2]
                 .map(|()| (side * (centre + random.random_range(-radius..=radius))).round() + 0.0)
         };
-        let coordinates = [[0.0; 2]]
-            .into_iter()
-            .chain((0..self.activities).map(place))
-            .chain([[0.0; 2]])
-            .collect();
+        let depot_share = if self.depot_in_cluster { CLUSTER_CENTRES[0] } else { 0.0 };
+        let depot = [(side * depot_share).round() + 0.0; 2];
+        let coordinates =
+            [depot].into_iter().chain((0..self.activities).map(place)).chain([depot]).collect();
         Plane { coordinates, rounding: Rounding::Up, decimals: 0 }
     }
 
@@ -141,11 +176,10 @@ impl RcpsprRecipe {
             }
             let duration =
                 (mean_duration * random.random_range(DURATION_SPREAD)).round().max(1.0) as u64;
-            activities.push(Activity {
-                duration,
-                demand: random.random_range(1..=self.resource.min(MAX_DEMAND)).into(),
-                successors,
-            });
+            // A demand is drawn even if one is given, so that the rest of the project stays the same.
+            let drawn = random.random_range(1..=self.resource.min(MAX_DEMAND));
+            let demand = self.demands.get(number - 1).copied().unwrap_or(drawn);
+            activities.push(Activity { duration, demand: demand.into(), successors });
         }
         activities.push(dummy(Vec::new()));
         activities

@@ -27,7 +27,12 @@ pub(crate) struct Cooling {
 
 impl Cooling {
     pub fn temperature(&self, moves_done: usize) -> f64 {
-        self.first_temperature * self.final_share.powf(moves_done as f64 / self.moves as f64)
+        self.temperature_at(moves_done as f64 / self.moves as f64)
+    }
+
+    /// The temperature once this share of the schedule is done.
+    pub fn temperature_at(&self, progress: f64) -> f64 {
+        self.first_temperature * self.final_share.powf(progress)
     }
 }
 

@@ -6,6 +6,8 @@
 //! more often in the next segment. No weight falls to zero, so every operator stays possible. An
 //! iteration that yields no solution counts as a use without a score.
 
+use std::time::{Duration, Instant};
+
 use rand::RngExt;
 
 use super::annealing::{Cooling, Metropolis};
@@ -46,6 +48,8 @@ pub(crate) trait DestroyAndRepair {
 pub(crate) struct AlnsSettings {
     /// The cooling schedule, in which each iteration is one move.
     pub cooling: Cooling,
+    /// If given, the temperature falls over this time, and not over the moves.
+    pub cooling_time: Option<Duration>,
     /// The search ends after this many iterations without a new best solution.
     pub patience: usize,
     /// The number of iterations between two updates of the weights.
@@ -79,6 +83,7 @@ pub(crate) fn improve<D: DestroyAndRepair>(
         current_cost: cost,
         best_cost: cost,
         seen: Set::default(),
+        began: Instant::now(),
         iterations: 0,
         iterations_at_best: 0,
     };
@@ -104,6 +109,7 @@ struct Alns<'a, D: DestroyAndRepair> {
     best_cost: f64,
     /// The costs of the accepted solutions, in multiples of the resolution.
     seen: Set<i64>,
+    began: Instant,
     iterations: usize,
     /// The iteration that found the best solution.
     iterations_at_best: usize,
@@ -115,6 +121,16 @@ impl<D: DestroyAndRepair> Alns<'_, D> {
             || self.iterations - self.iterations_at_best >= self.settings.patience
     }
 
+    fn temperature(&self) -> f64 {
+        let cooling = &self.settings.cooling;
+        match self.settings.cooling_time {
+            Some(time) => {
+                cooling.temperature_at(self.began.elapsed().div_duration_f64(time).min(1.0))
+            }
+            None => cooling.temperature(self.iterations),
+        }
+    }
+
     /// Runs one iteration with these operators, and returns the score that they earn.
     fn iterate(&mut self, operators: &[usize], random: &mut Random) -> f64 {
         let settings = self.settings;
@@ -124,7 +140,7 @@ impl<D: DestroyAndRepair> Alns<'_, D> {
             return 0.0;
         };
         let cost = self.problem.cost(&candidate);
-        let mut test = Metropolis::at(settings.cooling.temperature(self.iterations));
+        let mut test = Metropolis::at(self.temperature());
         if !test.accepts(cost - self.current_cost, random) {
             return 0.0;
         }

@@ -151,6 +151,76 @@ fn the_switches_of_alns_change_its_walk_and_cannot_all_be_off() {
 }
 
 #[test]
+fn alns_without_a_number_of_iterations_needs_a_time_limit() {
+    let timber = TimberRecipe::default().generate(seed()).unwrap();
+    let mut options = Options::default();
+    options.threads = 1;
+    options.set("iterations", "none").set("patience", 20);
+    options.time_limit = None;
+    assert!(timber.solve("alns", &options).unwrap_err().to_string().contains("needs a time limit"));
+    options.time_limit = Some(std::time::Duration::from_secs(600));
+    assert!(timber.solve("alns", &options).unwrap().stats.contains_key("iterations"));
+}
+
+#[test]
+fn grasp_can_make_the_papers_number_of_starts() {
+    let mut recipe = RcpsprRecipe::default();
+    recipe.demands = vec![2, 8, 7, 8, 8, 5];
+    let mut options = Options::default();
+    options.set("starts_per_amount", 3).set("generations", 1);
+    // The seed is fixed, since the method ends early on an instance where it meets its bound.
+    let outcome = recipe.generate(1).unwrap().solve("grasp", &options).unwrap();
+    // From 8 to all 12 units can be in use.
+    assert_eq!(outcome.stats["starts"], 3 * 5);
+}
+
+#[test]
+fn a_variant_of_a_project_changes_only_its_own_part() {
+    let seed = seed();
+    let draw = |change: &dyn Fn(&mut RcpsprRecipe)| {
+        let mut recipe = RcpsprRecipe::default();
+        (recipe.activities, recipe.clustered) = (20, true);
+        change(&mut recipe);
+        recipe.generate(seed).map(|instance| instance.to_json())
+    };
+    let plain = draw(&|_| {}).unwrap();
+
+    let mut expected = plain.clone();
+    expected["vehicles"] = Value::from([6, 5, 6, 5, 6]);
+    assert_eq!(draw(&|recipe| recipe.added_vehicles = 3).unwrap(), expected);
+
+    let mut expected = plain.clone();
+    for activity in 1..=20 {
+        expected["activities"][activity]["demand"] = 12.into();
+    }
+    assert_eq!(draw(&|recipe| recipe.demands = vec![12; 20]).unwrap(), expected);
+    assert!(draw(&|recipe| recipe.demands = vec![13; 20]).is_err());
+    assert!(draw(&|recipe| recipe.demands = vec![12; 19]).is_err());
+
+    let flows = [1, 2].map(|number| draw(&|recipe| recipe.flow_seed = Some(number)).unwrap());
+    assert_ne!(flows[0]["flow"], flows[1]["flow"]);
+    assert!(flows.iter().all(|with_flow| with_flow["activities"] == plain["activities"]));
+
+    let mut expected = plain["travel"].clone();
+    for depot in [0, 21] {
+        expected["coordinates"][depot] = Value::from([-9.0, -9.0]);
+    }
+    assert_eq!(draw(&|recipe| recipe.depot_in_cluster = true).unwrap()["travel"], expected);
+}
+
+#[test]
+fn unsynchronised_timber_lacks_only_the_loaders() {
+    let seed = seed();
+    let mut recipe = TimberRecipe::default();
+    let mut expected = recipe.generate(seed).unwrap().to_json();
+    for request in expected["requests"].as_array_mut().unwrap() {
+        assert!(request["delivery"].as_object_mut().unwrap().remove("resource").is_some());
+    }
+    recipe.unsynchronised = true;
+    assert_eq!(recipe.generate(seed).unwrap().to_json(), expected);
+}
+
+#[test]
 fn the_large_recipe_has_the_papers_demands_and_reaches_every_customer() {
     let instance = PtspmLargeRecipe::default().generate(seed()).unwrap();
     let data = instance.to_json();

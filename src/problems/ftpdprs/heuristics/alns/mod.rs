@@ -40,10 +40,12 @@ const COST_RESOLUTION: f64 = 1e-6;
 define_parameters! {
     /// The defaults are those of the paper, but for the temperatures, which it leaves open.
     pub(crate) struct AlnsParameters(options) {
-        /// The iterations of each thread's run.
-        iterations: u64 = options.iterations.unwrap_or(25_000),
-        /// The iterations in a row without a new best plan after which a run ends.
-        patience: u64 = options.iterations.unwrap_or(5_000),
+        /// The iterations of each thread's run; none to run until the time limit, and cool with the
+        /// time.
+        iterations: Option<u64> = options.iterations.or(Some(25_000)),
+        /// The iterations in a row without a new best plan after which a run ends; none for no such
+        /// end.
+        patience: Option<u64> = options.iterations.or(Some(5_000)),
         /// The iterations between two updates of the operators' weights.
         segment: usize = 100 => 1.0..=1e18,
         /// How far an update moves a weight towards its operator's mean score.
@@ -86,7 +88,7 @@ define_parameters! {
 impl AlnsParameters {
     /// The same parameters for a run of exactly so many iterations.
     pub fn lasting(&self, iterations: u64) -> Self {
-        Self { iterations, patience: iterations, ..self.clone() }
+        Self { iterations: Some(iterations), patience: None, ..self.clone() }
     }
 
     /// Refuses values that contradict each other.
@@ -127,9 +129,14 @@ impl AlnsParameters {
 pub(crate) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
     let parameters = AlnsParameters::of(search.options)?;
     parameters.check()?;
+    let is_timed = search.limit.remaining().is_some() && search.options.work_limit.is_none();
+    if parameters.iterations.is_none() && !is_timed {
+        return Err(Error::Usage("iterations=none needs a time limit, and no work limit".into()));
+    }
     loads::bound(search)?;
+    let iterations = parameters.iterations.unwrap_or(u64::MAX);
     let iterations_for_bound = search.instance.groups.len().pow(2) / tuning::PAIRS_PER_ITERATION;
-    if iterations_for_bound as u64 <= parameters.iterations.max(tuning::MIN_COUNTED_ITERATIONS) {
+    if iterations_for_bound as u64 <= iterations.max(tuning::MIN_COUNTED_ITERATIONS) {
         // If the model is too large or the solver fails, only this bound is lost.
         let _ = assignment::bound(&search.within(search.limit.share(tuning::ASSIGNMENT_SHARE)));
     }
@@ -191,14 +198,16 @@ pub(crate) fn run(
         return Vec::new();
     };
     operators.keep_best(&first);
+    let iterations = parameters.iterations.unwrap_or(u64::MAX);
     let settings = AlnsSettings {
         cooling: Cooling {
             first_temperature: parameters.first_tolerance * operators.routing_cost(&first)
                 / 2_f64.ln(),
             final_share: parameters.cooling,
-            moves: if requests == 0 { 0 } else { parameters.iterations as usize },
+            moves: if requests == 0 { 0 } else { iterations as usize },
         },
-        patience: parameters.patience as usize,
+        cooling_time: if parameters.iterations.is_none() { search.limit.remaining() } else { None },
+        patience: parameters.patience.unwrap_or(u64::MAX) as usize,
         segment: parameters.segment,
         reaction: parameters.reaction,
         score_for_best: parameters.score_for_best,

@@ -29,10 +29,13 @@ use individual::{Encoding, Individual, SupplyRule};
 const SHUFFLE_MODULUS: i64 = 257;
 
 define_parameters! {
-    /// The defaults are those of the paper.
+    /// The defaults are those of the paper, but for the number of starts.
     pub(crate) struct GraspParameters(options) {
         /// The number of starts; none to go on until `patience` ends the method.
         starts: Option<u64> = options.iterations,
+        /// Unless `starts` is given, the number of starts for each possible amount of the resource
+        /// in use; 100 gives the paper's rule.
+        starts_per_amount: Option<u64> = None,
         /// The starts in a row without a gain that end the method, for each of up to ten amounts of
         /// the resource in use.
         patience: u64 = 100,
@@ -58,11 +61,15 @@ pub(crate) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     let least_in_use =
         instance.inner().map(|activity| instance.demand[activity]).max().unwrap_or(0);
     let parameters = &GraspParameters::of(search.options)?;
+    // This is the paper's δ + 1.
+    let amounts = 1 + instance.resource - least_in_use;
+    let starts_for_all_amounts =
+        parameters.starts_per_amount.map(|starts| starts.saturating_mul(amounts as u64));
     let settings = GraspSettings {
-        starts: parameters.starts,
-        patience: parameters.patience.saturating_mul(
-            (1 + instance.resource - least_in_use).min(tuning::MAX_PATIENCE_FACTOR) as u64,
-        ),
+        starts: parameters.starts.or(starts_for_all_amounts),
+        patience: parameters
+            .patience
+            .saturating_mul(amounts.min(tuning::MAX_PATIENCE_FACTOR) as u64),
         generations: parameters.generations,
         generations_without_gain: usize::MAX,
         children: parameters.children,

@@ -49,6 +49,6 @@ pub use execute::Step;
 #[doc(hidden)]
 pub use guard::guard;
 pub use plan::Plan;
-pub use report::{Layout, Report};
+pub use report::{CustomTable, Layout, Report, TableRequest};
 pub use request::{Campaign, Shard};
 pub use slurm::JobArray;

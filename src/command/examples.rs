@@ -67,6 +67,14 @@ Examples:
   haulproof bench report campaign --format latex --summary
   haulproof bench report seeds --group '^[a-z]+' --compare auto,external";
 
+pub const TABLE: &str = "\
+Examples:
+  haulproof bench table campaign --column 'LB=bounds:lower_bound' \\
+    --column 'auto: best=auto:best' --column 'auto: seconds=auto:seconds' \\
+    --column 'auto: gap %=auto:best above bounds:lower_bound' -o table.tex
+  haulproof bench table campaign seeds --rows '^plant' \\
+    --column 'one run=campaign/auto:best' --column 'three=seeds/auto:best'";
+
 pub const SLURM: &str = "\
 Examples:
   haulproof bench slurm plant.json --seeds 20 --time-limit 600 --out cluster \\

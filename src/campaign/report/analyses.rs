@@ -18,9 +18,7 @@ impl Report {
     /// in brackets from an instance's name, or else all that it matches: `j30(\d+)_` gives PSPLIB's
     /// parameter groups.
     pub fn group_by(&mut self, pattern: &str) -> Result<()> {
-        let regex = Regex::new(pattern).map_err(|error| {
-            Error::Usage(format!("`{pattern}` is no regular expression: {error}"))
-        })?;
+        let regex = regex(pattern)?;
         let groups = self.instances.iter().into_group_map_by(|row| group_of(&row.instance, &regex));
         if let Some(first) = self.instances.first()
             && groups.keys().all(Option::is_none)
@@ -84,8 +82,14 @@ impl Report {
     }
 }
 
+/// The user's pattern, or an error that quotes it.
+pub(super) fn regex(pattern: &str) -> Result<Regex> {
+    Regex::new(pattern)
+        .map_err(|error| Error::Usage(format!("`{pattern}` is no regular expression: {error}")))
+}
+
 /// The name of an instance's group, or `None` if the expression does not match.
-fn group_of(instance: &str, regex: &Regex) -> Option<String> {
+pub(super) fn group_of(instance: &str, regex: &Regex) -> Option<String> {
     let captures = regex.captures(instance)?;
     // The first capture is the whole match, and the others are the brackets.
     if captures.len() == 1 {

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::deviations::Deviation;
 use super::statistics::{Cell, Incident, Report, Row, Summary};
-use super::table::{Entry, Table, TableBuilder};
+use super::table::{Entry, Notes, Table, TableBuilder};
 use crate::base::wording::one_line;
-use crate::campaign::record::RunStatus;
+use crate::campaign::record::{Flags, RunStatus};
 
 /// Values are shown with at most so many decimals.
 const MAX_DECIMALS: usize = 4;
@@ -253,13 +253,23 @@ fn comparisons(report: &Report) -> Table {
     table.finish()
 }
 
+/// A campaign's settings, each after a comma.
+pub(super) fn in_words(settings: &Flags) -> String {
+    settings.iter().map(|(flag, value)| format!(", {} {value}", flag.replace('-', " "))).join("")
+}
+
+/// The findings of a report, under a caption.
+pub(super) fn notes(report: &Report, caption: String) -> Notes {
+    Notes {
+        caption,
+        findings: findings(report),
+        has_contradictions: !report.contradictions.is_empty(),
+    }
+}
+
 /// How the figures were taken, and how to read them.
 pub(super) fn caption(report: &Report) -> String {
-    let settings = report
-        .settings
-        .iter()
-        .map(|(flag, value)| format!(", {} {value}", flag.replace('-', " ")))
-        .join("");
+    let settings = in_words(&report.settings);
     let mut caption = format!(
         "haulproof {}{settings}. A gap is the part of a value above the best proven bound. A deviation is (value - reference) / reference; dev is the mean one from the best known value.",
         report.version
@@ -283,7 +293,7 @@ pub(super) fn caption(report: &Report) -> String {
 }
 
 /// The lists of contradictions, faults and failures that have entries, each after its title.
-pub(super) fn findings(report: &Report) -> Vec<(&'static str, Vec<String>)> {
+fn findings(report: &Report) -> Vec<(&'static str, Vec<String>)> {
     let line = |Incident { instance, method, run, status, note, is_from_file }: &Incident| {
         let run = if *is_from_file { run.clone() } else { format!("seed {run}") };
         let status = if *status == RunStatus::Violated { "infeasible" } else { status.name() };

@@ -2,15 +2,34 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use super::charts;
 use super::statistics::Report;
-use super::table::Table;
-use super::{charts, contents};
+use super::table::{Notes, Table};
 
 /// A longer list of findings starts folded.
 const MAX_OPEN_FINDINGS: usize = 8;
 
 /// The page. The table of the instances is long, so it goes below the plots.
-pub(super) fn page(report: &Report, summaries: &[Table], by_instance: Option<&Table>) -> String {
+pub(super) fn page(
+    report: &Report,
+    notes: &Notes,
+    summaries: &[Table],
+    by_instance: Option<&Table>,
+) -> String {
+    let content = html! {
+        @for table in summaries { (markup(table)) }
+        div.figures { (charts::proofs(report)) (charts::gap_shares(report)) (charts::gaps(report)) }
+        @if let Some(table) = by_instance { (markup(table)) }
+    };
+    page_around(notes, &content)
+}
+
+/// A page with one table, and no plots.
+pub(super) fn page_of_table(notes: &Notes, table: &Table) -> String {
+    page_around(notes, &markup(table))
+}
+
+fn page_around(notes: &Notes, content: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -22,16 +41,14 @@ pub(super) fn page(report: &Report, summaries: &[Table], by_instance: Option<&Ta
             }
             body {
                 h1 { "Campaign report" }
-                p { (contents::caption(report)) @if report.contradictions.is_empty() { " No contradictions." } }
-                @for (title, lines) in contents::findings(report) {
+                p { (notes.caption) @if !notes.has_contradictions { " No contradictions." } }
+                @for (title, lines) in &notes.findings {
                     details.findings open[lines.len() <= MAX_OPEN_FINDINGS] {
                         summary { (title) ": " (lines.len()) }
                         ul { @for line in lines { li { (line) } } }
                     }
                 }
-                @for table in summaries { (markup(table)) }
-                div.figures { (charts::proofs(report)) (charts::gap_shares(report)) (charts::gaps(report)) }
-                @if let Some(table) = by_instance { (markup(table)) }
+                (content)
                 script { (PreEscaped(include_str!("sort.js"))) }
             }
         }

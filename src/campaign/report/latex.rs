@@ -2,9 +2,7 @@
 
 use itertools::Itertools;
 
-use super::contents;
-use super::statistics::Report;
-use super::table::{Column, Entry, Table};
+use super::table::{Column, Entry, Notes, Table};
 
 /// The letters that fit across the page, counting the space between columns.
 const PAGE_LETTERS: usize = 150;
@@ -20,13 +18,13 @@ const PREAMBLE: &str = r"\documentclass{article}
 ";
 
 /// The whole document: the tables, the caption and the lists of findings.
-pub(super) fn document(report: &Report, tables: &[&Table]) -> String {
+pub(super) fn document(notes: &Notes, tables: &[&Table]) -> String {
     let mut body = Vec::new();
     for table in tables {
         body.extend(split_to_fit(table).iter().map(|columns| longtable(table, columns)));
     }
-    body.push(escaped(&contents::caption(report)) + "\n");
-    for (title, lines) in contents::findings(report) {
+    body.push(escaped(&notes.caption) + "\n");
+    for (title, lines) in &notes.findings {
         let items = lines.iter().map(|line| format!("\\item {}\n", escaped(line))).join("");
         body.push(format!(
             "\\subsection*{{{title}}}\n\\begin{{itemize}}\n{items}\\end{{itemize}}\n"
@@ -63,7 +61,7 @@ fn split_to_fit(table: &Table) -> Vec<Vec<&Column>> {
 
 /// Typesets some columns of a table. The head repeats on each page.
 fn longtable(table: &Table, columns: &[&Column]) -> String {
-    let title = table.title;
+    let title = escaped(&table.title);
     let alignments: String =
         columns.iter().map(|column| if column.is_numeric { 'r' } else { 'l' }).collect();
     let head = head(columns);
@@ -96,7 +94,7 @@ fn head(columns: &[&Column]) -> String {
         }
         before += count;
     }
-    let headings = columns.iter().map(|column| escaped(column.heading)).join(" & ");
+    let headings = columns.iter().map(|column| escaped(&column.heading)).join(" & ");
     format!("\\toprule\n{} \\\\\n{rules}\n{headings} \\\\\n\\midrule\n", groups.join(" & "))
 }
 

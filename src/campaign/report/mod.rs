@@ -2,41 +2,26 @@
 //!
 //! `best_known` combines the runs on each instance, and `statistics` sums them up by column.
 //! `contents` chooses the tables and their text, and each layout then only typesets those.
+//! `custom` makes a table whose rows and columns the user chooses.
 
 mod analyses;
 mod best_known;
 mod charts;
 mod contents;
+mod custom;
 mod deviations;
 mod html;
 mod latex;
+mod layout;
 mod rows;
 mod significance;
 mod statistics;
 mod table;
 mod text;
 
+pub use custom::{CustomTable, TableRequest};
+pub use layout::Layout;
 pub use statistics::Report;
-
-/// A form of the report.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Layout {
-    /// Columns for a terminal.
-    #[value(aliases = ["txt", "text", "terminal"])]
-    Table,
-    /// Comma-separated values.
-    Csv,
-    /// Markdown tables.
-    #[value(alias = "md")]
-    Markdown,
-    /// A LaTeX document.
-    #[value(alias = "tex")]
-    Latex,
-    /// One HTML page with plots.
-    #[value(alias = "htm")]
-    Html,
-}
 
 impl Report {
     /// The report as text. `only_summary` leaves out the rows of the instances.
@@ -44,14 +29,15 @@ impl Report {
         let by_instance = if only_summary { None } else { Some(contents::by_instance(self)) };
         let summaries = contents::summaries(self);
         let tables: Vec<_> = by_instance.iter().chain(&summaries).collect();
+        let notes = &contents::notes(self, contents::caption(self));
         match layout {
-            Layout::Table => text::terminal(self, &tables),
+            Layout::Table => text::terminal(notes, &tables),
             Layout::Csv if !self.groups.is_empty() => rows::by_group(self).csv(),
             Layout::Csv if only_summary => rows::by_method(self).csv(),
             Layout::Csv => rows::by_instance(self).csv(),
-            Layout::Markdown => text::markdown(self, &tables),
-            Layout::Latex => latex::document(self, &tables),
-            Layout::Html => html::page(self, &summaries, by_instance.as_ref()),
+            Layout::Markdown => text::markdown(notes, &tables),
+            Layout::Latex => latex::document(notes, &tables),
+            Layout::Html => html::page(self, notes, &summaries, by_instance.as_ref()),
         }
     }
 }

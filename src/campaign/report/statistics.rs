@@ -1,7 +1,7 @@
 //! The statistics of a campaign: a row for each instance, a cell for each column in it, and a
 //! summary of each column. The names of the fields are those of the report's JSON.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
@@ -11,7 +11,7 @@ use super::best_known::BestKnown;
 use super::deviations::{Deviations, mean, standard_deviation};
 use crate::base::error::Error;
 use crate::campaign::folder::CampaignFolder;
-use crate::campaign::record::{Flags, Key, Origin, Record, RunStatus};
+use crate::campaign::record::{Answer, Flags, Key, Origin, Record, RunStatus};
 use crate::search::PROOF_TOLERANCE;
 
 /// What the runs in a campaign's folder add up to. It serialises to the JSON of `bench report`.
@@ -99,6 +99,9 @@ pub(super) struct Cell {
     /// The time of each run that closed the instance.
     #[serde(skip)]
     pub proof_seconds: Vec<f64>,
+    /// The mean of each entry of the runs' `stats`, over the runs that have it.
+    #[serde(skip)]
+    pub stats: BTreeMap<String, f64>,
 }
 
 /// One column over all instances. Means of values are over the instances that it has one for.
@@ -246,6 +249,21 @@ fn roundings(rows: &[&Row]) -> Option<String> {
     if all.is_empty() { None } else { Some(all) }
 }
 
+/// The mean of each number in the runs' `stats`. Those of the column `bounds` list the bounds.
+fn mean_stats(runs: &[&Answer]) -> BTreeMap<String, f64> {
+    let mut numbers: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
+    for run in runs {
+        for (name, count) in run.stats.as_object().into_iter().flatten() {
+            numbers.entry(name).or_default().extend(count.as_f64());
+        }
+        for bound in run.stats.as_array().into_iter().flatten() {
+            let name = bound["name"].as_str().unwrap_or_default();
+            numbers.entry(name).or_default().extend(bound["value"].as_f64());
+        }
+    }
+    numbers.into_iter().filter_map(|(name, all)| Some((name.to_owned(), mean(all)?))).collect()
+}
+
 impl Row {
     /// A message for each published value that rests on other distances.
     fn incomparable(&self) -> impl Iterator<Item = String> {
@@ -300,6 +318,7 @@ impl Cell {
             seconds_to_best: mean(runs.iter().filter_map(|run| run.seconds_to_best)),
             deviation: Deviations::of(&values, known),
             proof_seconds: proofs.filter_map(|run| run.seconds).collect(),
+            stats: mean_stats(&runs),
         })
     }
 

@@ -9,9 +9,17 @@ const PERCENT_DECIMALS: usize = 2;
 /// A smaller percentage would be shown as zero.
 const MIN_SHOWN_PERCENT: f64 = 0.005;
 
+/// What stands beside the tables in every layout.
+pub(super) struct Notes {
+    pub caption: String,
+    /// The lists of contradictions, faults and failures that have entries, each after its title.
+    pub findings: Vec<(&'static str, Vec<String>)>,
+    pub has_contradictions: bool,
+}
+
 /// A table of a report. It is stored by columns.
 pub(super) struct Table {
-    pub title: &'static str,
+    pub title: String,
     /// The first column names the rows.
     pub columns: Vec<Column>,
 }
@@ -19,7 +27,7 @@ pub(super) struct Table {
 pub(super) struct Column {
     /// The heading that it shares with neighbouring columns, which is empty if there is none.
     pub group: String,
-    pub heading: &'static str,
+    pub heading: String,
     /// Whether it holds numbers, which are aligned to the right.
     pub is_numeric: bool,
     pub entries: Vec<Entry>,
@@ -55,19 +63,32 @@ pub(super) struct TableBuilder<'a, T> {
 
 impl<'a, T> TableBuilder<'a, T> {
     pub fn new(title: &'static str, items: impl IntoIterator<Item = &'a T>) -> Self {
-        Self { table: Table { title, columns: Vec::new() }, items: items.into_iter().collect() }
+        Self {
+            table: Table { title: title.into(), columns: Vec::new() },
+            items: items.into_iter().collect(),
+        }
     }
 
     /// Adds a column of text, without a group.
     pub fn text(&mut self, heading: &'static str, text: impl Fn(&T) -> &str) {
         let entries = self.items.iter().map(|item| Entry::text(text(item))).collect_vec();
-        self.add(Column { group: String::new(), heading, is_numeric: false, entries });
+        self.add(Column {
+            group: String::new(),
+            heading: heading.into(),
+            is_numeric: false,
+            entries,
+        });
     }
 
     /// Adds a column of numbers.
     pub fn numbers(&mut self, group: &str, heading: &'static str, entry: impl Fn(&T) -> Entry) {
         let entries = self.items.iter().map(|item| entry(item)).collect_vec();
-        self.add(Column { group: one_line(group), heading, is_numeric: true, entries });
+        self.add(Column {
+            group: one_line(group),
+            heading: heading.into(),
+            is_numeric: true,
+            entries,
+        });
     }
 
     /// Any column but the first is left out if it has nothing to show.

@@ -3,22 +3,20 @@
 use comfy_table::{CellAlignment, presets};
 use itertools::Itertools;
 
-use super::contents;
-use super::statistics::Report;
-use super::table::{Column, Table};
+use super::table::{Column, Notes, Table};
 
 /// The spaces after each column in the terminal.
 const COLUMN_GAP: u16 = 2;
 
 /// The report as aligned columns of plain text.
-pub(super) fn terminal(report: &Report, tables: &[&Table]) -> String {
+pub(super) fn terminal(notes: &Notes, tables: &[&Table]) -> String {
     let mut paragraphs =
         tables.iter().map(|table| format!("{}\n{}", table.title, aligned(table))).collect_vec();
-    paragraphs.push(contents::caption(report));
-    for (title, lines) in contents::findings(report) {
+    paragraphs.push(notes.caption.clone());
+    for (title, lines) in &notes.findings {
         paragraphs.push(format!("{title}:\n  {}", lines.join("\n  ")));
     }
-    if report.contradictions.is_empty() {
+    if !notes.has_contradictions {
         paragraphs.push("No contradictions.".into());
     }
     paragraphs.join("\n\n") + "\n"
@@ -66,10 +64,10 @@ fn aligned_group(columns: &[Column], height: usize) -> String {
 }
 
 /// The report as Markdown, with a section for each table and each list.
-pub(super) fn markdown(report: &Report, tables: &[&Table]) -> String {
+pub(super) fn markdown(notes: &Notes, tables: &[&Table]) -> String {
     let mut sections = tables.iter().map(|table| markdown_table(table)).collect_vec();
-    sections.push(escaped(&contents::caption(report)) + "\n");
-    for (title, lines) in contents::findings(report) {
+    sections.push(escaped(&notes.caption) + "\n");
+    for (title, lines) in &notes.findings {
         let items = lines.iter().map(|line| format!("- {}\n", escaped(line))).join("");
         sections.push(format!("## {title}\n\n{items}"));
     }
@@ -82,8 +80,8 @@ fn markdown_table(table: &Table) -> String {
         format!("| {} |\n", table.columns.iter().map(cell).join(" | "))
     };
     let heading = line(&|column| match &*column.group {
-        "" => column.heading.into(),
-        group => format!("{}: {}", escaped(group), column.heading),
+        "" => escaped(&column.heading),
+        group => format!("{}: {}", escaped(group), escaped(&column.heading)),
     });
     let rule = line(&|column| if column.is_numeric { "--:" } else { ":--" }.into());
     let row = |row: usize| {
@@ -92,7 +90,11 @@ fn markdown_table(table: &Table) -> String {
             entry => escaped(&entry.text),
         })
     };
-    format!("## {}\n\n{heading}{rule}{}", table.title, (0..table.height()).map(row).join(""))
+    format!(
+        "## {}\n\n{heading}{rule}{}",
+        escaped(&table.title),
+        (0..table.height()).map(row).join("")
+    )
 }
 
 /// Escapes all that Markdown would read as markup.

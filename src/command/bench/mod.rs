@@ -3,6 +3,7 @@
 pub mod campaign;
 pub mod report;
 mod slurm;
+mod table;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -40,6 +41,9 @@ enum Command {
     /// Show a campaign's results as tables, or as a page with plots
     #[command(after_help = examples::REPORT)]
     Report(report::Arguments),
+    /// Show one table with rows and columns of your choice, from one campaign or several
+    #[command(after_help = examples::TABLE)]
+    Table(table::Arguments),
     /// Write a Slurm job array that runs a campaign in shards
     #[command(after_help = examples::SLURM)]
     Slurm(Box<slurm::Arguments>),
@@ -52,6 +56,7 @@ pub fn run(arguments: &Arguments, launcher: &Launcher, json: bool) -> Result {
     match &arguments.command {
         None => run_campaign(arguments, launcher, json),
         Some(Command::Report(arguments)) => report::run(arguments, json),
+        Some(Command::Table(arguments)) => table::run(arguments, json),
         Some(Command::Slurm(arguments)) => slurm::run(arguments, launcher, json),
         Some(Command::Guard { program, arguments }) => {
             let stop = crate::search::Stop::default();
@@ -77,7 +82,7 @@ fn run_campaign(arguments: &Arguments, launcher: &Launcher, json: bool) -> Resul
         return Err(error);
     }
     if let Some(file) = report_file {
-        file.write(&report, view.summary)?;
+        file.write(&report, |layout| report.render(layout, view.summary))?;
     }
     output::report(&report, json, |report| {
         Ok(report.render(Layout::Table, view.summary || shard.is_some()))

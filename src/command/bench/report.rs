@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::campaign::{Layout, Report};
 use clap::ValueEnum;
+use serde::Serialize;
 
 use crate::command::destination::Destination;
 use crate::command::exit::{Exit, Result};
@@ -68,7 +69,7 @@ fn compare(report: &mut Report, pair: &str) -> Result<()> {
 
 /// The file of a report.
 pub struct ReportFile<'a> {
-    destination: Destination<'a>,
+    pub destination: Destination<'a>,
     /// The layout of the text, or `None` for JSON.
     layout: Option<Layout>,
 }
@@ -108,9 +109,14 @@ impl<'a> ReportFile<'a> {
         Ok(Self { destination, layout })
     }
 
-    pub fn write(&self, report: &Report, only_summary: bool) -> Result<()> {
+    /// Writes the text that `render` gives for the file's layout, or else the report's JSON.
+    pub fn write(
+        &self,
+        report: &impl Serialize,
+        render: impl FnOnce(Layout) -> String,
+    ) -> Result<()> {
         match self.layout {
-            Some(layout) => self.destination.write(&report.render(layout, only_summary)),
+            Some(layout) => self.destination.write(&render(layout)),
             None => self.destination.write_json(report),
         }
     }
@@ -126,7 +132,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     };
     let written =
         ReportFile::new(file, arguments.format, json, Report::sources(&arguments.folder)?)?;
-    written.write(&report, arguments.view.summary)?;
+    written.write(&report, |layout| report.render(layout, arguments.view.summary))?;
     let remark =
         if report.found_fault() { "; it lists contradictions or faulty solutions" } else { "" };
     output::report_beside(Some(&written.destination), &report, json, |_| {

@@ -9,6 +9,7 @@ mod references;
 mod reports;
 mod resuming;
 mod supervision;
+mod tables;
 
 use serde_json::Value;
 

@@ -39,7 +39,7 @@ fn the_examples_in_each_help_run() {
     {
         std::fs::create_dir_all(folder.path(completions)).unwrap();
     }
-    let commands = ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench slurm,completions";
+    let commands = ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench table,bench slurm,completions";
     for command in commands.split(',') {
         let help = run(&command.split_whitespace().chain(["--help"]).collect::<Vec<_>>()).out;
         let examples = help.split("Exit codes").next().unwrap().split_once("Examples:").unwrap().1;
@@ -77,6 +77,7 @@ fn the_commands_in_the_manual_run() {
 #[test]
 fn each_paper_has_a_campaign_that_ends_in_tables() {
     let folder = Folder::new();
+    let manual = shipped("benches/papers/README.md");
     for paper in ["rcpspr", "labeling", "ptspm", "ftpdprs", "rtp"] {
         let ended = Command::new("sh")
             .args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/papers/run.sh"), paper])
@@ -89,5 +90,17 @@ fn each_paper_has_a_campaign_that_ends_in_tables() {
         let table =
             std::fs::read_to_string(folder.path(&format!("papers/{paper}/main.md"))).unwrap();
         assert!(table.contains("bounds"), "{table}");
+        // The paper's section of the manual names each table that the command builds.
+        let section = manual.split("\n## ").find(|text| text.starts_with(&format!("`{paper}`")));
+        let names: Vec<_> =
+            section.unwrap().split('`').filter(|word| word.starts_with("table-")).collect();
+        assert!(!names.is_empty(), "{paper}");
+        for name in names {
+            for (extension, last_row) in [("md", "\n| all | "), ("tex", "\nall & ")] {
+                let file = folder.path(&format!("papers/{paper}/{name}.{extension}"));
+                let table = std::fs::read_to_string(&file).expect(&file);
+                assert!(table.contains(last_row), "{table}");
+            }
+        }
     }
 }

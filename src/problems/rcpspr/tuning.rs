@@ -283,6 +283,11 @@ pub(super) mod beam {
     pub const BUSY_WEIGHT: f32 = 0.3;
     /// Each pass multiplies each weight by a factor in this range, so that passes differ.
     pub const WEIGHT_FACTORS: Range<f32> = 0.5..1.5;
+    /// Each pass draws its credit for advance trips from this range, in multiples of an activity's
+    /// mean work. Too much fills the beam with labels whose advance is of no use.
+    pub const ADVANCE_CREDITS: Range<f32> = 0.0..0.15;
+    /// An advance trip goes to one of this many open activities that are nearest to its stock.
+    pub const ADVANCE_RECEIVERS: usize = 2;
     /// The most noise on a set's estimate, in multiples of an activity's mean work.
     pub const NOISE: f32 = 0.4;
     /// The share of an improvement that an estimate takes over. A high one keeps the later passes
@@ -293,10 +298,17 @@ pub(super) mod beam {
     /// An activity's work is estimated from its distances to one in this many others, the nearest.
     pub const NEIGHBOUR_DIVISOR: usize = 4;
 
+    /// After its passes, a round polishes the incumbent with their moves divided by this.
+    pub const INCUMBENT_POLISHING_DIVISOR: usize = 4;
+    /// It then anneals from a random order with as many moves as they had. If the last such run was
+    /// above the incumbent by more than this factor, the moves are divided by the divisor.
+    pub const ANNEALING_LAG: f64 = 1.03;
+    pub const LAGGING_ANNEALING_DIVISOR: usize = 6;
+
     /// The budgets of the search for one supply: in a pass for the estimates, in any other, and for
     /// the trips to the project's end. A larger one tries more combinations of trips.
     pub const ESTIMATING_BUDGET: u32 = 6;
-    pub const BUDGET: u32 = 12;
+    pub const BUDGET: u32 = 10;
     pub const LAST_MOVE_BUDGET: u32 = 48;
     /// The budget is divided by this below a partial trip, which seldom pays.
     pub const PARTIAL_BUDGET_DIVISOR: u32 = 2;

@@ -33,30 +33,30 @@ pub(crate) fn first_solution(search: &Search<Rcpspr>) {
     }
 }
 
-/// Makes one run of the given length. If it ends near the incumbent, a beam search then routes its
-/// flow afresh.
-pub(crate) fn improve(search: &Search<Rcpspr>, moves: usize, random: &mut Random) {
+/// Makes one run of the given length, and returns its makespan. If that is near the incumbent, a
+/// beam search then routes its flow afresh.
+pub(crate) fn improve(search: &Search<Rcpspr>, moves: usize, random: &mut Random) -> Time {
     let (best, makespan) = run(search, moves, random);
     if f64::from(makespan) <= tuning::REROUTE_WITHIN * search.upper() {
-        reroute(search, &best, tuning::REROUTE_WIDTH);
+        reroute(search, Schedule::earliest(search.instance, &best), tuning::REROUTE_WIDTH);
     }
+    makespan
 }
 
-/// Routes the flow of a sequence of trips afresh, by a beam search of the labeling. Offers the best
-/// schedule of that flow, and returns it.
-fn reroute(search: &Search<Rcpspr>, trips: &[UntimedTrip], width: usize) -> Option<Schedule> {
+/// Routes the flow of a schedule afresh, by a beam search of the labeling. Offers the best schedule
+/// of that flow, and returns it.
+fn reroute(search: &Search<Rcpspr>, schedule: Schedule, width: usize) -> Option<Schedule> {
     if search.stopped() {
         return None;
     }
-    let flow = Schedule::earliest(search.instance, trips).flow();
-    let fixed = search.instance.with_flow(&flow).ok()?;
+    let fixed = search.instance.with_flow(&schedule.flow()).ok()?;
     // The routing has a search of its own, since a bound for one flow says nothing of the others.
     let routing = Search::new(&fixed, search.options, &search.limit);
-    routing.offer(Schedule::earliest(&fixed, trips));
+    routing.offer(schedule);
     passes::single_pass(&routing, Rules::ALL, LabelLimits::per_layer(width));
-    let schedule = routing.incumbent()?;
-    search.offer(schedule.clone());
-    Some(schedule)
+    let best = routing.incumbent()?;
+    search.offer(best.clone());
+    Some(best)
 }
 
 /// Carries the transfers in topological order, each load by the vehicle that can leave first.
@@ -102,23 +102,17 @@ fn run(search: &Search<Rcpspr>, moves: usize, random: &mut Random) -> (Vec<Untim
         .expect("one activity at a time never runs short of units")
 }
 
-/// Improves a good sequence of trips: routes its flow afresh, anneals it at a low temperature, and
-/// routes the new flow too.
-pub(super) fn polish(
-    search: &Search<Rcpspr>,
-    trips: &[UntimedTrip],
-    moves: usize,
-    random: &mut Random,
-) {
+/// Improves a good schedule: routes its flow afresh, anneals it at a low temperature, and routes
+/// the new flow too.
+pub(super) fn polish(search: &Search<Rcpspr>, schedule: Schedule, moves: usize, random: &mut Random) {
+    let instance = search.instance;
     let width = (moves / tuning::MOVES_PER_REROUTE_LABEL).clamp(1, tuning::REROUTE_WIDTH);
-    let Some(routed) = reroute(search, trips, width) else { return };
-    let Some((best, makespan)) =
-        run_from(search, &requests_of(&routed), &tuning::POLISHING, moves, random)
-    else {
-        return;
-    };
-    if i64::from(makespan) < routed.starts[search.instance.end()] {
-        reroute(search, &best, width);
+    let Some(routed) = reroute(search, schedule, width) else { return };
+    let requests = requests_of(&routed);
+    if let Some((best, makespan)) = run_from(search, &requests, &tuning::POLISHING, moves, random)
+        && i64::from(makespan) < routed.starts[instance.end()]
+    {
+        reroute(search, Schedule::earliest(instance, &best), width);
     }
 }
 

@@ -77,10 +77,10 @@ impl<'a> Branching<'a> {
     /// Sets all that depends on the receiver, and returns the node without trips.
     pub fn root(&mut self, workspace: &mut Workspace, receiver: Receiver, budget: u32) -> Node {
         let Self { instance, guide, .. } = *self;
-        let Workspace { vehicles, stocks } = workspace;
+        let Workspace { vehicles, stocks, advance } = workspace;
         let to = receiver.activity;
         let is_last = to == instance.end();
-        let mut need = instance.demand[to];
+        let mut need = receiver.units - advance.of(to).units;
         if is_last {
             stocks.retain(|stock| stock.place != START || !instance.unused_units_stay());
             need = stocks.iter().map(|stock| stock.units).sum();
@@ -109,7 +109,7 @@ impl<'a> Branching<'a> {
             let load = stock.units.min(self.largest_capacity);
             self.costs.add(load, cost, guide.trips[most as usize] as usize);
         }
-        Node { need, forecast, last: (0, 0), start: 0, partial: None, budget, depth: 0 }
+        Node { need, forecast, last: (0, 0), start: advance.of(to).arrival, partial: None, budget, depth: 0 }
     }
 
     /// Whether a further full trip may lead from a node to a score below the threshold.

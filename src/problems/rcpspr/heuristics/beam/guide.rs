@@ -11,6 +11,8 @@ pub(super) struct Guide {
     pub carriers: Vec<usize>,
     /// A random key for each activity.
     pub keys: Vec<u64>,
+    /// The hash of the set of all inner activities.
+    pub all_keys: u64,
     /// For each activity, an estimate of the vehicles' time that it takes.
     pub work: Vec<f32>,
     /// For each number of units, the fewest trips that carry them.
@@ -25,6 +27,10 @@ pub(super) struct Guide {
 pub(super) struct NearestOpen([(u32, f32); 3]);
 
 impl NearestOpen {
+    pub fn activities(&self) -> [usize; 3] {
+        self.0.map(|(activity, _)| activity as usize)
+    }
+
     /// The mean distance to the two nearest that stay open once `supplied` is done.
     pub fn distance_without(&self, supplied: usize) -> f32 {
         let [first, second, third] = self.0;
@@ -52,6 +58,7 @@ impl Guide {
         };
         Self {
             carriers: instance.carriers().collect(),
+            all_keys: instance.inner().fold(0, |hash, activity| hash ^ keys[activity]),
             keys,
             work,
             trips: (0..=instance.resource).map(fewest_trips).collect(),
@@ -64,15 +71,14 @@ impl Guide {
         DoneSet { hash: set.hash ^ self.keys[activity], work: set.work + self.work[activity] }
     }
 
-    /// Where the units at `from` may go next. Units that may stay at the start need go nowhere.
+    /// Where the units at `from` may go next. Units that may stay at the start have no distance.
     pub fn nearest_open(&self, instance: &Rcpspr, label: Label, from: usize) -> NearestOpen {
         let end = instance.end();
         let mut nearest = [(end as u32, instance.loaded[(from, end)] as f32); 3];
-        if from != START || !instance.unused_units_stay() {
-            let open = self.receivers[from].iter().filter(|(to, _)| label.is_open(*to as usize));
-            for (entry, &receiver) in nearest.iter_mut().zip(open) {
-                *entry = receiver;
-            }
+        let may_stay = from == START && instance.unused_units_stay();
+        let open = self.receivers[from].iter().filter(|(to, _)| label.is_open(*to as usize));
+        for (entry, &(to, distance)) in nearest.iter_mut().zip(open) {
+            *entry = (to, if may_stay { 0.0 } else { distance });
         }
         NearestOpen(nearest)
     }

@@ -1,7 +1,7 @@
 //! The labels of one layer of the beam search, in flat arrays.
 //!
 //! A *label* is a partial schedule in which some activities are *done*: they have their units and
-//! their times. The others are *open*, and have no units yet.
+//! their times. The others are *open*, and all but one of them have no units yet.
 
 use std::ops::Range;
 
@@ -33,11 +33,38 @@ pub(super) struct Status {
     pub stock: Units,
 }
 
+/// What one open activity has got from advance trips. Without any units there is no such activity.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Advance {
+    pub activity: u32,
+    pub units: Units,
+    /// The last arrival of those trips.
+    pub arrival: Time,
+}
+
+impl Advance {
+    /// The advance after a further trip to the same activity, or a first trip to any.
+    pub fn with(self, to: usize, units: Units, arrival: Time) -> Self {
+        Self { activity: to as u32, units: self.units + units, arrival: self.arrival.max(arrival) }
+    }
+
+    /// The part of the advance that an activity has got, which is all or nothing.
+    pub fn of(self, activity: usize) -> Self {
+        if self.activity as usize == activity { self } else { Self::default() }
+    }
+
+    /// What is left of the advance once an activity is done.
+    pub fn after(self, activity: usize) -> Self {
+        if self.activity as usize == activity { Self::default() } else { self }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Label<'a> {
     pub activities: &'a [Status],
     /// The positions of the vehicles that can carry anything.
     pub vehicles: &'a [Position],
+    pub advance: Advance,
 }
 
 impl Label<'_> {
@@ -68,6 +95,7 @@ pub(super) struct Layer {
     pub sets: Vec<(DoneSet, Range<usize>)>,
     activities: Vec<Status>,
     vehicles: Vec<Position>,
+    advances: Vec<Advance>,
     activity_count: usize,
     vehicle_count: usize,
 }
@@ -84,6 +112,7 @@ impl Layer {
             vehicle_count: vehicles.len(),
             activities,
             vehicles,
+            advances: vec![Advance::default()],
         }
     }
 
@@ -92,30 +121,50 @@ impl Layer {
         self.sets.clear();
         self.activities.clear();
         self.vehicles.clear();
+        self.advances.clear();
         self.activity_count = parents.activity_count;
         self.vehicle_count = parents.vehicle_count;
     }
 
     pub fn len(&self) -> usize {
-        self.activities.len() / self.activity_count
+        self.advances.len()
     }
 
     pub fn label(&self, number: usize) -> Label<'_> {
         Label {
             activities: &self.activities[number * self.activity_count..][..self.activity_count],
             vehicles: &self.vehicles[number * self.vehicle_count..][..self.vehicle_count],
+            advance: self.advances[number],
         }
     }
 
-    /// Appends the label in which `deliveries` supply a further activity, as early as possible.
-    pub fn push(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) {
+    /// Appends the label in which `deliveries` bring an activity the rest of its units.
+    pub fn push_done(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) {
+        let first = self.activities.len();
+        let arrival = self.push_trips(instance, parent, to, deliveries);
+        let start = arrival.max(parent.advance.of(to).arrival).max(parent.release(instance, to));
+        let end = start + instance.duration[to];
+        self.activities[first + to] = Status { end, stock: instance.demand[to] };
+        self.advances.push(parent.advance.after(to));
+    }
+
+    /// Appends the label in which `deliveries`, if there are any, are advance trips.
+    pub fn push_advance(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) {
+        let arrival = self.push_trips(instance, parent, to, deliveries);
+        let units = deliveries.iter().map(|delivery| delivery.units).sum();
+        self.advances.push(if units > 0 { parent.advance.with(to, units, arrival) } else { parent.advance });
+    }
+
+    /// Appends the activities and the vehicles of `parent` after some trips, each as early as
+    /// possible. Returns their last arrival.
+    fn push_trips(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) -> Time {
         let first_activity = self.activities.len();
         let first_vehicle = self.vehicles.len();
         self.activities.extend_from_slice(parent.activities);
         self.vehicles.extend_from_slice(parent.vehicles);
         let activities = &mut self.activities[first_activity..];
         let vehicles = &mut self.vehicles[first_vehicle..];
-        let mut start = parent.release(instance, to);
+        let mut last_arrival = 0;
         for delivery in deliveries {
             let from = delivery.from as usize;
             let vehicle = &mut vehicles[delivery.vehicle as usize];
@@ -123,8 +172,8 @@ impl Layer {
             let arrival = at_origin.max(activities[from].end) + instance.loaded[(from, to)];
             *vehicle = Position { place: to as u32, free: arrival };
             activities[from].stock -= delivery.units;
-            start = start.max(arrival);
+            last_arrival = last_arrival.max(arrival);
         }
-        activities[to] = Status { end: start + instance.duration[to], stock: instance.demand[to] };
+        last_arrival
     }
 }

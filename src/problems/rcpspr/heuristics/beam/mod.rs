@@ -5,6 +5,7 @@
 //! one before what the open activities will take. Each round is wider than the last, and the
 //! threads run different rounds. `models/rcpspr.md` has the details.
 
+mod advance;
 mod branching;
 mod cover;
 mod estimates;

@@ -1,8 +1,9 @@
 //! One pass of the beam search, from the empty schedule to a whole one.
 
+use super::advance::Advancer;
 use super::estimates::Estimates;
 use super::guide::Guide;
-use super::label::{Delivery, DoneSet, Layer};
+use super::label::{Delivery, DoneSet, Label, Layer};
 use super::score::{Receiver, ScoreWeights};
 use super::selection::{Selection, Step};
 use super::supply::Supplier;
@@ -24,6 +25,8 @@ pub(super) struct Pass<'a> {
     pub labels_per_set: usize,
     /// The budget of the search for one activity's supply.
     pub budget: u32,
+    /// Whether labels may make advance trips.
+    pub advances: bool,
     pub weights: ScoreWeights,
     /// Each set's estimate is raised by a random amount up to this, which `seed` selects.
     pub noise: f32,
@@ -68,22 +71,28 @@ impl Pass<'_> {
         for done in 1..=inner {
             supplier.selection.reset(self.width, self.bucket_size(inner - done));
             self.extend(&layer, inner - done, &mut supplier, limit)?;
-            histories.push(self.select(&mut supplier.selection, &layer, &mut next));
+            histories.push(self.select(&mut supplier.selection, &layer, &mut next, Layer::push_done));
             std::mem::swap(&mut layer, &mut next);
             labels += layer.len();
             own[done].record(&supplier.selection.excesses());
+            if self.advances && done < inner {
+                supplier.selection.reset(self.width, self.bucket_size(inner - done));
+                self.advance(&layer, inner - done, &mut supplier, limit)?;
+                histories.push(self.select(&mut supplier.selection, &layer, &mut next, Layer::push_advance));
+                std::mem::swap(&mut layer, &mut next);
+            }
         }
 
         // The last move takes all units to the end, and only the best of all labels is kept.
         supplier.selection.reset(1, 1);
         let bucket = supplier.selection.bucket(DoneSet::default(), || 0.0);
-        let end = Receiver { activity: self.instance.end(), stock_score: 0.0 };
+        let end = Receiver { activity: self.instance.end(), ..Receiver::NONE };
         for number in 0..layer.len() {
             supplier.load(number, layer.label(number));
             supplier.supply(layer.label(number), end, bucket);
             poll(&mut supplier, limit)?;
         }
-        histories.push(self.select(&mut supplier.selection, &layer, &mut next));
+        histories.push(self.select(&mut supplier.selection, &layer, &mut next, Layer::push_done));
         Some(PassResult { trips: self.trace_back(&histories)?, labels })
     }
 
@@ -96,8 +105,6 @@ impl Pass<'_> {
         limit: &Limit,
     ) -> Option<()> {
         let Self { instance, guide, .. } = *self;
-        let opposite = &self.opposite[open];
-        let all = instance.inner().fold(0, |hash, activity| hash ^ guide.keys[activity]);
         let mut extensions = Vec::new();
         for (set, labels) in &layer.sets {
             let first = layer.label(labels.start);
@@ -105,10 +112,7 @@ impl Pass<'_> {
             for activity in instance.inner() {
                 if first.is_open(activity) && first.release(instance, activity) < NEVER {
                     let set = guide.with(*set, activity);
-                    // The work of the open activities is a constant less that of the done ones.
-                    let estimate =
-                        || opposite.excess(all ^ set.hash) - set.work + self.noise_of(set);
-                    let bucket = supplier.selection.bucket(set, estimate);
+                    let bucket = supplier.selection.bucket(set, || self.estimate(set, open));
                     extensions.push((Receiver::new(instance, guide, first, activity), bucket));
                 }
             }
@@ -124,6 +128,21 @@ impl Pass<'_> {
         Some(())
     }
 
+    /// Offers the labels of a layer again, as they are and with advance trips.
+    fn advance(&self, layer: &Layer, open: usize, supplier: &mut Supplier, limit: &Limit) -> Option<()> {
+        let mut advancer = Advancer::new(self.instance, self.guide, self.weights);
+        for (set, labels) in &layer.sets {
+            let bucket = supplier.selection.bucket(*set, || self.estimate(*set, open));
+            advancer.begin_set(layer.label(labels.start));
+            for number in labels.clone() {
+                let selection = &mut supplier.selection;
+                supplier.effort += advancer.offer_all(number, layer.label(number), selection, bucket);
+                poll(supplier, limit)?;
+            }
+        }
+        Some(())
+    }
+
     /// The most labels of one set. It is raised where the sets are too few to fill the width.
     fn bucket_size(&self, open: usize) -> usize {
         if self.labels_per_set == 1 {
@@ -133,20 +152,23 @@ impl Pass<'_> {
         self.labels_per_set.max(filling).min(tuning::MAX_LABELS_PER_SET)
     }
 
-    /// The noise of a set, which is the same whichever label reaches it.
-    fn noise_of(&self, set: DoneSet) -> f32 {
-        self.noise * (hash::spread(set.hash ^ self.seed) as u32 as f32 / u32::MAX as f32)
+    /// What a set's labels have left to do, less a constant of the layer, and with the set's noise.
+    fn estimate(&self, set: DoneSet, open: usize) -> f32 {
+        let excess = self.opposite[open].excess(self.guide.all_keys ^ set.hash);
+        let draw = hash::spread(set.hash ^ self.seed) as u32 as f32 / u32::MAX as f32;
+        // The work of the open activities is that of all, less that of the done ones.
+        excess - set.work + self.noise * draw
     }
 
-    /// Fills `next` with the labels of the selected moves from `parents`.
-    fn select(&self, selection: &mut Selection, parents: &Layer, next: &mut Layer) -> History {
+    /// Fills `next` with the labels of the selected moves from `parents`, each made by `push`.
+    fn select(&self, selection: &mut Selection, parents: &Layer, next: &mut Layer, push: impl Fn(&mut Layer, &Rcpspr, Label, usize, &[Delivery])) -> History {
         let mut history = History::default();
         next.follow(parents);
         for bucket in selection.finish() {
             let first = history.steps.len();
             for (step, deliveries) in selection.moves(bucket) {
                 let parent = parents.label(step.parent as usize);
-                next.push(self.instance, parent, step.activity as usize, deliveries);
+                push(next, self.instance, parent, step.activity as usize, deliveries);
                 history.deliveries.extend_from_slice(deliveries);
                 history.steps.push((step, history.deliveries.len() as u32));
             }

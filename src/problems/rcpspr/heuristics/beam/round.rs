@@ -1,6 +1,6 @@
 //! The rounds of the beam search: which passes run, how wide, and on which thread.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::atomic::Ordering::Relaxed;
 
 use rand::RngExt;
@@ -62,6 +62,8 @@ pub(crate) struct Beam {
     max_width: usize,
     /// The rounds that any thread has begun.
     rounds_begun: AtomicU64,
+    /// Whether the last annealing from a random order ended well above the incumbent.
+    annealing_lags: AtomicBool,
 }
 
 /// What the passes of a round have learnt, and the direction of the next.
@@ -98,8 +100,16 @@ impl Beam {
         let backward = Guide::new(&reversed, keys, work);
         let bytes = tuning::ESTIMATING_WIDTH_FACTOR * Pass::bytes_per_label(instance);
         let max_width = (tuning::MAX_ROUND_BYTES / bytes).max(1);
-        let rounds_begun = AtomicU64::new(0);
-        Ok(Self { parameters, reversed, forward, backward, mean_work, max_width, rounds_begun })
+        Ok(Self {
+            parameters,
+            reversed,
+            forward,
+            backward,
+            mean_work,
+            max_width,
+            rounds_begun: AtomicU64::new(0),
+            annealing_lags: AtomicBool::new(false),
+        })
     }
 
     /// A subsolver that runs a round in each turn, until `rounds` have begun since the first.
@@ -135,15 +145,26 @@ impl Beam {
                 self.run_pass(search, &mut round, Purpose::Schedule)?;
             let moves = labels.saturating_mul(self.parameters.polish_moves);
             if moves > 0 {
-                anneal::polish(search, &trips, moves, &mut round.random);
+                anneal::polish(search, Schedule::earliest(search.instance, &trips), moves, &mut round.random);
             }
             all_moves = all_moves.saturating_add(moves);
         }
-        // Annealing from a random order reaches schedules that no pass can build.
         if all_moves > 0 {
-            anneal::improve(search, all_moves, &mut round.random);
+            self.anneal(search, all_moves, &mut round.random);
         }
         Some(())
+    }
+
+    /// Ends a round whose polishing took `moves`: polishes the incumbent again, and anneals from a
+    /// random order, which reaches schedules that no pass can build.
+    fn anneal(&self, search: &Search<Rcpspr>, moves: usize, random: &mut Random) {
+        if let Some(incumbent) = search.incumbent() {
+            anneal::polish(search, incumbent, moves / tuning::INCUMBENT_POLISHING_DIVISOR, random);
+        }
+        let lags = self.annealing_lags.load(Relaxed);
+        let moves = if lags { moves / tuning::LAGGING_ANNEALING_DIVISOR } else { moves };
+        let makespan = f64::from(anneal::improve(search, moves, random));
+        self.annealing_lags.store(makespan > tuning::ANNEALING_LAG * search.upper(), Relaxed);
     }
 
     /// Runs the next pass of a round, and offers its schedule. The trips that it returns are those
@@ -171,17 +192,20 @@ impl Beam {
             budget: tuning::ESTIMATING_BUDGET,
             weights: ScoreWeights {
                 spread: tuning::SPREAD_WEIGHT,
-                busy_units: tuning::BUSY_WEIGHT,
+                busy_units: tuning::BUSY_WEIGHT, advance: 0.0,
             },
+            advances: false,
             noise: 0.0,
             seed: round.random.random(),
         };
         if purpose == Purpose::Schedule {
             pass.width = round.width;
             pass.labels_per_set = (round.width / tuning::SETS_PER_LAYER).max(2);
+            pass.advances = true;
             pass.budget = tuning::BUDGET;
             pass.weights.spread *= round.random.random_range(tuning::WEIGHT_FACTORS);
             pass.weights.busy_units *= round.random.random_range(tuning::WEIGHT_FACTORS);
+            pass.weights.advance = round.random.random_range(tuning::ADVANCE_CREDITS) * self.mean_work;
             pass.noise = tuning::NOISE * self.mean_work;
         }
         let mut result = pass.run(&mut round.own, &search.limit)?;

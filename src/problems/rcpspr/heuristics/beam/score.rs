@@ -3,9 +3,9 @@
 //! The score is in the vehicles' total time. `models/rcpspr.md` has its formula.
 
 use super::guide::{Guide, NearestOpen};
-use super::label::Label;
+use super::label::{Advance, Label};
 use crate::base::hash;
-use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time, Units};
+use crate::problems::rcpspr::instance::{NEVER, Rcpspr, START, Time, Units};
 
 /// The weights of the parts of a score, beside the sum of the vehicles' next departures.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub(super) struct ScoreWeights {
     pub spread: f32,
     /// Of the mean time for which a unit is still in use after the mean departure.
     pub busy_units: f32,
+    /// What the score is lowered by if some activity has units in advance.
+    pub advance: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -50,18 +52,24 @@ impl Stock {
 }
 
 /// The activity that a move supplies.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Receiver {
     pub activity: usize,
+    /// Its demand, which becomes its stock.
+    pub units: Units,
     /// What its units add to the score once it is done.
     pub stock_score: f32,
 }
 
 impl Receiver {
+    /// Stands for no receiver, when a label is scored as it is.
+    pub const NONE: Self = Self { activity: START, units: 0, stock_score: 0.0 };
+
     /// An inner activity, as the receiver for all labels with the same done activities as `label`.
     pub fn new(instance: &Rcpspr, guide: &Guide, label: Label, activity: usize) -> Self {
         let distance = guide.nearest_open(instance, label, activity).distance_without(activity);
-        Self { activity, stock_score: guide.trips[instance.demand[activity] as usize] * distance }
+        let units = instance.demand[activity];
+        Self { activity, units, stock_score: guide.trips[units as usize] * distance }
     }
 }
 
@@ -70,10 +78,12 @@ impl Receiver {
 pub(super) struct Workspace {
     pub vehicles: Vec<Vehicle>,
     pub stocks: Vec<Stock>,
+    pub advance: Advance,
 }
 
 impl Workspace {
     pub fn load(&mut self, instance: &Rcpspr, guide: &Guide, label: Label) {
+        self.advance = label.advance;
         self.stocks.clear();
         for (place, status) in label.activities.iter().enumerate() {
             if status.stock > 0 {
@@ -118,6 +128,11 @@ impl Workspace {
         self.vehicles.len() * self.stocks.len()
     }
 
+    /// What the advance trips that are left after a move to the receiver take off the score.
+    pub fn credit(&self, weights: ScoreWeights, receiver: Receiver) -> f32 {
+        if self.advance.after(receiver.activity).units > 0 { weights.advance } else { 0.0 }
+    }
+
     /// The score of the label in which the receiver has all its units, and ends at `end`.
     pub fn score(
         &self,
@@ -127,7 +142,7 @@ impl Workspace {
         receiver: Receiver,
         end: Time,
     ) -> f32 {
-        let demand = instance.demand[receiver.activity];
+        let demand = receiver.units;
         let mut total = 0.0;
         let mut earliest = NEVER;
         let mut latest = 0;
@@ -143,7 +158,7 @@ impl Workspace {
         }
         let count = self.vehicles.len().max(1) as f32;
         let mean = total / count;
-        let mut score = total + receiver.stock_score;
+        let mut score = total + receiver.stock_score - self.credit(weights, receiver);
         let mut busy = demand as f32 * (end as f32 - mean).max(0.0);
         for stock in &self.stocks {
             score += guide.trips[stock.units as usize] * stock.distance;
@@ -154,8 +169,10 @@ impl Workspace {
     }
 
     /// A hash of the stocks and the vehicles' places, in which equal vehicles are interchangeable.
-    pub fn state(&self, instance: &Rcpspr, guide: &Guide, receiver: usize) -> u64 {
-        let mut state = guide.keys[receiver].wrapping_mul(instance.demand[receiver] as u64);
+    pub fn state(&self, guide: &Guide, receiver: Receiver) -> u64 {
+        let advance = self.advance.after(receiver.activity);
+        let mut state = guide.keys[receiver.activity].wrapping_mul(receiver.units as u64);
+        state = state.wrapping_add(guide.keys[advance.activity as usize].wrapping_mul(advance.units as u64));
         for stock in &self.stocks {
             state = state.wrapping_add(guide.keys[stock.place].wrapping_mul(stock.units as u64));
         }

@@ -48,7 +48,7 @@ impl<'a> Supplier<'a> {
             branching: Branching::new(instance, guide),
             deliveries: Vec::new(),
             step: Step { parent: 0, activity: 0 },
-            receiver: Receiver::default(),
+            receiver: Receiver::NONE,
             bucket: 0,
             threshold: f32::INFINITY,
         }
@@ -70,10 +70,11 @@ impl<'a> Supplier<'a> {
         self.effort += self.workspace.stocks.len() + self.workspace.vehicles.len();
         let budget = if self.is_last_move() { tuning::LAST_MOVE_BUDGET } else { self.budget };
         let mut root = self.branching.root(&mut self.workspace, receiver, budget);
+        root.forecast -= self.workspace.credit(self.weights, receiver);
         if root.need > 0 && !self.branching.is_promising(&root, self.threshold) {
             return;
         }
-        root.start = label.release(self.instance, receiver.activity);
+        root.start = root.start.max(label.release(self.instance, receiver.activity));
         if root.need == 0 {
             self.offer(root.start);
         } else if self.is_searchable(root.need) {
@@ -217,7 +218,7 @@ impl<'a> Supplier<'a> {
             self.workspace.score(instance, guide, self.weights, receiver, end)
         };
         if score < self.threshold {
-            let state = self.workspace.state(instance, guide, receiver.activity);
+            let state = self.workspace.state(guide, receiver);
             let rating = Rating { score, state };
             self.selection.offer(self.bucket, rating, self.step, &self.deliveries);
             self.threshold = self.selection.threshold(self.bucket);

@@ -98,7 +98,7 @@ impl Heuristics<'_> {
             return self.anneal(requests);
         }
         let effort =
-            requests << (round / tuning::ROUNDS_PER_DOUBLING).min(tuning::MAX_LNS_DOUBLINGS);
+            requests << (round / tuning::ROUNDS_PER_LNS_DOUBLING).min(tuning::MAX_LNS_DOUBLINGS);
         if self.parameters.repair {
             self.relax_and_repair(requests, effort);
         }
@@ -108,8 +108,7 @@ impl Heuristics<'_> {
         }
     }
 
-    /// Finds cheap routes without regard to the loaders, and then fits them to the loaders. If it
-    /// finds none, it starts from the incumbent's.
+    /// Finds cheap routes without regard to the loaders, and then fits them to the loaders.
     fn relax_and_repair(&mut self, requests: u64, effort: u64) {
         let Some(routes) = self.lns.relaxed_routes(effort * tuning::RELAXED_TICKS) else { return };
         let moves = effort * requests * tuning::REPAIR_MOVES;

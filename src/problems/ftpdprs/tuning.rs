@@ -53,8 +53,10 @@ pub(super) mod auto {
     pub const REPAIR_MOVES: u64 = 120;
     /// The ticks for each request in which the routes that a repair leaves late are rebuilt.
     pub const COMPLETION_TICKS: u64 = 1_200_000;
-    /// The number of times that those four double.
-    pub const MAX_LNS_DOUBLINGS: u64 = 1;
+    /// The rounds between two doublings of those four. Many short rounds try more fleets.
+    pub const ROUNDS_PER_LNS_DOUBLING: u64 = 8;
+    /// The number of those doublings.
+    pub const MAX_LNS_DOUBLINGS: u64 = 2;
 }
 
 /// The tuning of the restricted master problem and its pricing.
@@ -194,7 +196,7 @@ pub(super) mod annealing {
     /// Below one, it pays to leave a truck at home and let the others be late.
     pub const FIRST_REPAIR_PENALTY: f64 = 1.3;
     /// The share by which a repair may raise the routes' cost.
-    pub const MAX_REPAIR_RISE: f64 = 0.02;
+    pub const MAX_REPAIR_RISE: f64 = 0.04;
     /// The share by which that cost may be above the incumbent's.
     pub const MAX_REPAIR_EXCESS: f64 = 0.003;
     /// The part of the rise that a repair may use from its start.
@@ -241,14 +243,15 @@ pub(super) mod alns {
 /// The tuning of the large neighbourhood search. The values were compared in short runs on
 /// generated instances of 40 to 150 requests.
 pub(super) mod lns {
-    /// The fewest and the most routes that an iteration usually rebuilds. More routes can change
-    /// the fleet, but their dive takes longer and ends further from its LP.
-    pub const MIN_REMOVED: usize = 3;
-    pub const MAX_REMOVED: usize = 9;
-    /// The routes of a large removal, which on most instances are all.
-    pub const LARGE_REMOVAL: usize = 25;
-    /// The share of the iterations that make a large removal.
-    pub const LARGE_REMOVAL_SHARE: f64 = 0.03;
+    use std::ops::RangeInclusive;
+
+    /// The range of the number of routes that an iteration rebuilds. More routes can change the
+    /// fleet, but their dive takes longer and ends further from its LP.
+    pub const REMOVED_ROUTES: RangeInclusive<usize> = 3..=11;
+    /// The range of the number of requests at which it removes no further route.
+    pub const REMOVED_REQUESTS: RangeInclusive<usize> = 25..=75;
+    /// The routes of the first dive without the loaders, which on most instances are all.
+    pub const FIRST_RELAXED_ROUTES: usize = 25;
     /// The most groups in a dive. A pivot and a pricing both take time in their square.
     pub const MAX_GROUPS: usize = 80;
     /// The most requests in a dive. Each service that it fixes updates the whole timetable.
@@ -257,28 +260,33 @@ pub(super) mod lns {
     /// pricing.
     pub const SPARE_TYPES: usize = 3;
     /// The first temperature of a run, as a share of a request's mean cost.
-    pub const TEMPERATURE_SHARE: f64 = 0.3;
+    pub const TEMPERATURE_SHARE: f64 = 0.15;
     /// The last temperature, as a share of the first.
-    pub const FINAL_TEMPERATURE_SHARE: f64 = 0.2;
+    pub const FINAL_TEMPERATURE_SHARE: f64 = 0.3;
     /// The pricing may delay other services by a random share of their slack, which is at least
     /// this. A high share finds cheaper routes, of which more fail to fit.
     pub const MIN_SLACK_SHARE: f64 = 0.4;
     /// The largest share of a truck's window that is kept for waits while the loaders are ignored.
     /// A larger reserve gives dearer routes that are easier to repair.
-    pub const MAX_RESERVE: f64 = 0.05;
+    pub const MAX_RESERVE: f64 = 0.04;
     /// The search goes on from a repaired solution that is at most this share above the incumbent.
     pub const MAX_COMPLETION_EXCESS: f64 = 0.003;
 
     /// The LPs of a dive for each removed route. More allow more backtracking, in fewer dives.
-    pub const NODES_PER_ROUTE: usize = 3;
+    pub const NODES_PER_ROUTE: usize = 4;
     /// The further LPs of a dive, for rounding the numbers of trucks.
     pub const FLEET_NODES: usize = 4;
+    /// The LPs that a dive may still solve once it has a solution. They seldom gain much.
+    pub const NODES_AFTER_SOLUTION: usize = 8;
+    /// A dive withdraws its roundings of the fleet if they fail while its LP is below the cutoff by
+    /// this share of the dearest removed route's cost.
+    pub const FURTHER_TRUCK_SHARE: f64 = 0.2;
     /// A number of trucks that is this near to a whole one is not worth an LP to round.
     pub const FLEET_TOLERANCE: f64 = 0.01;
     /// The routes that a node fixes in turn.
     pub const MAX_CHILDREN: usize = 2;
     /// The most that chance adds to a route's value when the routes to fix are ranked.
-    pub const FIXING_NOISE: f64 = 0.3;
+    pub const FIXING_NOISE: f64 = 0.15;
 
     /// The buckets of time in the pricing. More lose fewer routes, and extend more labels. No new
     /// route has as many requests as there are buckets.

@@ -38,8 +38,14 @@ pub(super) struct Dive<'a, 'd> {
 }
 
 impl<'a> Dive<'a, '_> {
-    /// Searches the completions of a timetable. The LP starts from `columns`.
-    pub fn search(&mut self, timetable: &Timetable<'a>, residual: &Residual, columns: &[Route]) {
+    /// Searches the completions of a timetable. The LP starts from `columns`. Returns false if the
+    /// LP itself has no solution within the cutoff.
+    pub fn search(
+        &mut self,
+        timetable: &Timetable<'a>,
+        residual: &Residual,
+        columns: &[Route],
+    ) -> bool {
         let cost = timetable.cost();
         if residual.demands.iter().all(|&demand| demand == 0) {
             let has_all =
@@ -47,27 +53,27 @@ impl<'a> Dive<'a, '_> {
             if cost <= self.cutoff && !self.known.is_some_and(has_all) {
                 self.cutoff = cost - self.resolution;
                 self.best = Some(timetable.clone());
+                self.nodes_left = self.nodes_left.min(tuning::NODES_AFTER_SOLUTION);
             }
-            return;
+            return true;
         }
         // Wide gaps may yield only routes that do not fit, and then the narrowest are tried.
         for slack_share in [self.slack_share, 0.0] {
             if self.nodes_left == 0 || self.limit.reached() {
-                return;
+                break;
             }
             self.nodes_left -= 1;
             let gaps = timetable.gaps(slack_share);
             let master = Master::new(self.instance, residual, self.max_dual);
-            let cutoff = self.cutoff - cost;
-            let Some(lp) = master.solve(columns, &gaps, cutoff, self.limit, &mut self.ticks) else {
-                return;
-            };
+            let lp = master.solve(columns, &gaps, self.cutoff - cost, self.limit, &mut self.ticks);
+            let Some(lp) = lp.filter(|lp| lp.is_feasible) else { return false };
             if self.round_trucks(timetable, residual, &lp)
                 || self.fix_routes(timetable, residual, &lp, cost)
             {
-                return;
+                break;
             }
         }
+        true
     }
 
     /// Branches on a fractional number of trucks, in all or of one type. Returns whether there is
@@ -80,7 +86,7 @@ impl<'a> Dive<'a, '_> {
     ) -> bool {
         let types = residual.truck_types.iter().copied().map(Some);
         for truck_type in std::iter::once(None).chain(types) {
-            let row = FleetRow { truck_type, sign: 0.0, trucks: 0.0 };
+            let row = FleetRow { truck_type, sign: 0.0, trucks: 0.0, is_rounding: true };
             let counted = lp.support.iter().filter(|(_, route)| row.counts(route.truck_type));
             let trucks: f64 = counted.map(|(value, _)| value).sum();
             // With a single truck, to fix a route decides more than to round its number.
@@ -92,18 +98,9 @@ impl<'a> Dive<'a, '_> {
             let more = FleetRow { sign: 1.0, trucks: trucks.ceil(), ..row };
             let goes_up = self.random.random::<f64>() < trucks.fract();
             for row in if goes_up { [more, fewer] } else { [fewer, more] } {
-                let is_replaced =
-                    |old: &FleetRow| old.truck_type == row.truck_type && old.sign == row.sign;
-                // The LP may violate a row at a cost, and the same row would change nothing.
-                let is_implied = |old: &FleetRow| {
-                    is_replaced(old) && old.sign * old.trucks >= row.sign * row.trucks
-                };
-                if !residual.fleet_rows.iter().any(is_implied) {
-                    let mut child = residual.clone();
-                    child.fleet_rows.retain(|old| !is_replaced(old));
-                    child.fleet_rows.push(row);
-                    self.search(timetable, &child, &lp.columns);
-                }
+                let mut child = residual.clone();
+                child.fleet_rows.push(row);
+                self.search(timetable, &child, &lp.columns);
             }
             return true;
         }
@@ -129,7 +126,15 @@ impl<'a> Dive<'a, '_> {
         let mut children = 0;
         for (_, route) in noisy.iter().ordered_by(|a, b| b.0.total_cmp(&a.0)) {
             let Some(extended) = timetable.with(route, &mut self.ticks) else { continue };
-            self.search(&extended, &residual.after(route), &lp.columns);
+            let mut rest = residual.after(route);
+            let is_solved = self.search(&extended, &rest, &lp.columns);
+            // Far below the cutoff, a further truck is a surer way to a solution than backtracking.
+            let is_far_below =
+                cost + lp.value + tuning::FURTHER_TRUCK_SHARE * self.max_dual < self.cutoff;
+            if !is_solved && is_far_below && rest.fleet_rows.iter().any(|row| row.is_rounding) {
+                rest.fleet_rows.retain(|row| !row.is_rounding);
+                self.search(&extended, &rest, &lp.columns);
+            }
             self.tabu.push(Route::clone(route));
             children += 1;
             if children == tuning::MAX_CHILDREN

@@ -24,6 +24,8 @@ pub(super) struct FleetRow {
     pub truck_type: Option<usize>,
     pub sign: f64,
     pub trucks: f64,
+    /// Whether the dive has chosen the row. The others count the trucks that there are.
+    pub is_rounding: bool,
 }
 
 impl FleetRow {
@@ -77,6 +79,8 @@ impl Residual {
 /// A solution of the LP.
 pub(super) struct Relaxation {
     pub value: f64,
+    /// Whether its routes keep all rows. If not, the value includes a penalty.
+    pub is_feasible: bool,
     /// The routes of positive value, each with that value.
     pub support: Vec<(f64, Route)>,
     /// The routes of least reduced cost, from which the node's children start.
@@ -188,12 +192,25 @@ impl<'a> Master<'a> {
     /// The value that the LP is expected to reach, if `least` is the least reduced cost now. It is
     /// the Lagrangian bound for about as many trucks as the LP has, but with a part of the gain.
     fn expected_value(&self, least: f64) -> f64 {
-        // A dual value at its limit means unserved requests, whose trucks are not counted yet.
-        if self.simplex.values()[..self.groups.len()].iter().any(|&value| value > 1.0 - NOISE) {
+        // The trucks for unserved requests are not counted yet.
+        if self
+            .simplex
+            .reduced_costs()
+            .any(|(at, shortfall)| at < self.groups.len() && self.is_violated(at, shortfall))
+        {
             return f64::NEG_INFINITY;
         }
         let trucks: f64 = self.simplex.multipliers().iter().map(|(_, value)| value).sum();
         self.value() + tuning::EXPECTED_GAIN_SHARE * (trucks + 1.0) * least
+    }
+
+    /// Whether a row is missed by `shortfall`, and not exceeded. Its dual value is then at its limit.
+    fn is_violated(&self, variable: usize, shortfall: f64) -> bool {
+        shortfall > NOISE && self.simplex.values()[variable] > 1.0 - NOISE
+    }
+
+    fn is_feasible(&self) -> bool {
+        !self.simplex.reduced_costs().any(|(at, shortfall)| self.is_violated(at, shortfall))
     }
 
     fn value(&self) -> f64 {
@@ -213,6 +230,6 @@ impl<'a> Master<'a> {
             .into_iter()
             .take(tuning::INHERITED_COLUMNS_PER_ROW * self.simplex.values().len());
         let columns = kept.map(|(_, (_, route))| route.clone()).collect();
-        Relaxation { value: self.value(), support, columns }
+        Relaxation { value: self.value(), is_feasible: self.is_feasible(), support, columns }
     }
 }

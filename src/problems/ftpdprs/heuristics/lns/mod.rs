@@ -34,6 +34,21 @@ const COST_RESOLUTION: f64 = 1e-9;
 /// The work of an iteration outside its dive, in ticks for each request.
 const TICKS_PER_REQUEST: u64 = 300;
 
+/// An iteration removes routes until they are so many, or have so many requests.
+#[derive(Clone, Copy)]
+struct Size {
+    routes: usize,
+    requests: usize,
+}
+
+impl Size {
+    fn is_reached_by(self, routes: &[Route]) -> bool {
+        let requests: usize = routes.iter().map(|route| route.groups.len()).sum();
+        // A single route could only be reordered.
+        routes.len() >= self.routes || (routes.len() > 1 && requests >= self.requests)
+    }
+}
+
 /// One worker of the search.
 pub(crate) struct Lns<'a> {
     search: &'a Search<'a, Ftpdprs>,
@@ -65,8 +80,8 @@ impl<'a> Lns<'a> {
             let share = cooling.temperature((self.ticks - start) as usize);
             let temperature = share * cost / self.search.instance.group_of.len() as f64;
             let cutoff = cost + Metropolis::at(temperature).max_rise(&mut self.random);
-            let routes = self.draw_size();
-            match self.rebuild(&current, &[], routes, cutoff) {
+            let size = self.draw_size();
+            match self.rebuild(&current, &[], size, cutoff) {
                 Some(rebuilt) => self.move_to(rebuilt),
                 None => self.current = Some(current),
             }
@@ -81,10 +96,10 @@ impl<'a> Lns<'a> {
         let loaders = Loaders::Relaxed { reserve };
         let mut current = Timetable::of(self.search.instance, &self.search.incumbent()?, loaders)?;
         let end = self.ticks.saturating_add(ticks);
-        let mut routes = tuning::LARGE_REMOVAL;
+        let mut size = Size { routes: tuning::FIRST_RELAXED_ROUTES, requests: usize::MAX };
         while self.ticks < end && !self.search.stopped() {
-            current = self.rebuild(&current, &[], routes, current.cost()).unwrap_or(current);
-            routes = self.draw_size();
+            current = self.rebuild(&current, &[], size, current.cost()).unwrap_or(current);
+            size = self.draw_size();
         }
         Some(current.routes)
     }
@@ -116,8 +131,8 @@ impl<'a> Lns<'a> {
         let end = self.ticks.saturating_add(ticks);
         while self.ticks < end && !self.search.stopped() {
             let cutoff = self.search.upper() * (1.0 + tuning::MAX_COMPLETION_EXCESS);
-            let routes = self.draw_size();
-            if let Some(completed) = self.rebuild(&timetable, &missing, routes, cutoff) {
+            let size = self.draw_size();
+            if let Some(completed) = self.rebuild(&timetable, &missing, size, cutoff) {
                 return self.move_to(completed);
             }
         }
@@ -146,27 +161,25 @@ impl<'a> Lns<'a> {
         }
     }
 
-    /// The number of routes that an iteration rebuilds.
-    fn draw_size(&mut self) -> usize {
-        if self.random.random_bool(tuning::LARGE_REMOVAL_SHARE) {
-            tuning::LARGE_REMOVAL
-        } else {
-            self.random.random_range(tuning::MIN_REMOVED..=tuning::MAX_REMOVED)
+    fn draw_size(&mut self) -> Size {
+        Size {
+            routes: self.random.random_range(tuning::REMOVED_ROUTES),
+            requests: self.random.random_range(tuning::REMOVED_REQUESTS),
         }
     }
 
-    /// One iteration. It removes routes from a timetable, until those and the `missing` ones are
-    /// `count`, and looks for other routes for their requests that keep the cost within `cutoff`.
+    /// One iteration. It removes routes from a timetable, and looks for other routes that serve
+    /// their requests and those of the `missing` routes, and keep the cost within `cutoff`.
     fn rebuild(
         &mut self,
         timetable: &Timetable<'a>,
         missing: &[Route],
-        count: usize,
+        size: Size,
         cutoff: f64,
     ) -> Option<Timetable<'a>> {
         let instance = self.search.instance;
         self.ticks += TICKS_PER_REQUEST * instance.group_of.len() as u64;
-        let positions = self.choose_routes(&timetable.routes, missing, count);
+        let positions = self.choose_routes(&timetable.routes, missing, size);
         let chosen = positions.iter().map(|&position| &timetable.routes[position]);
         let removed = missing.iter().chain(chosen).cloned().collect_vec();
         if is_too_large(&removed) {
@@ -195,10 +208,10 @@ impl<'a> Lns<'a> {
         dive.best
     }
 
-    /// The positions of the routes to remove, which together with the `missing` ones are `count`.
+    /// The positions of the routes to remove, so that they reach `size` with the `missing` ones.
     /// A route is the likelier, the more of its stops are at sites that those before it visit. The
     /// choice ends early if the routes would be too many to rebuild.
-    fn choose_routes(&mut self, routes: &[Route], missing: &[Route], count: usize) -> Vec<usize> {
+    fn choose_routes(&mut self, routes: &[Route], missing: &[Route], size: Size) -> Vec<usize> {
         let instance = self.search.instance;
         let sites = |route: &Route| {
             let stops = route.groups.iter().flat_map(|&group| &instance.groups[group].stops);
@@ -208,7 +221,7 @@ impl<'a> Lns<'a> {
         let mut visited: HashSet<usize> = missing.iter().flat_map(sites).collect();
         let mut removed = missing.to_vec();
         let mut positions = Vec::new();
-        while removed.len() < count {
+        while !size.is_reached_by(&removed) {
             let scores = open.iter().map(|(_, sites)| {
                 let shared = sites.iter().filter(|site| visited.contains(site)).count();
                 shared as f64 / sites.len() as f64 + self.random.random::<f64>()
@@ -246,6 +259,7 @@ impl<'a> Lns<'a> {
             truck_type: Some(truck_type),
             sign: -1.0,
             trucks: free[truck_type] as f64,
+            is_rounding: false,
         };
         let fleet_rows = truck_types.iter().map(at_most_free).collect();
         Residual { demands, truck_types, fleet_rows }

@@ -31,8 +31,9 @@ fn rebuilt_timetables_pass_the_checker() {
         let mut lns = Lns::new(&search, random);
         lns.adopt_incumbent();
         let Some(mut current) = lns.current.take() else { continue };
-        for count in [1, 2, 3, 2, 4] {
-            let Some(rebuilt) = lns.rebuild(&current, &[], count, instance.ceiling) else {
+        for routes in [1, 2, 3, 2, 4] {
+            let size = Size { routes, requests: usize::MAX };
+            let Some(rebuilt) = lns.rebuild(&current, &[], size, instance.ceiling) else {
                 continue;
             };
             let objective = instance.check(&rebuilt.schedule()).objective.unwrap();

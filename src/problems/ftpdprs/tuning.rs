@@ -26,7 +26,7 @@ pub(super) mod auto {
     /// threads to the tree.
     pub const MAX_REQUESTS_FOR_TAKEOVER: usize = 40;
     /// The rounds without a gain after which the tree takes those threads.
-    pub const STALLED_ROUNDS_FOR_TAKEOVER: u64 = 5;
+    pub const STALLED_ROUNDS_FOR_TAKEOVER: u64 = 4;
     /// The iterations of each ALNS run that looks for a first solution. Longer runs search deeper,
     /// but restart less often.
     pub const ALNS_ITERATIONS: u64 = 2_000;
@@ -266,9 +266,9 @@ pub(super) mod lns {
     /// The pricing may delay other services by a random share of their slack, which is at least
     /// this. A high share finds cheaper routes, of which more fail to fit.
     pub const MIN_SLACK_SHARE: f64 = 0.4;
-    /// The largest share of a truck's window that is kept for waits while the loaders are ignored.
-    /// A larger reserve gives dearer routes that are easier to repair.
-    pub const MAX_RESERVE: f64 = 0.04;
+    /// The range of the share of a truck's window that is kept for waits while the loaders are
+    /// ignored. A larger reserve gives dearer routes that are easier to repair.
+    pub const RESERVES: RangeInclusive<f64> = 0.005..=0.035;
     /// The search goes on from a repaired solution that is at most this share above the incumbent.
     pub const MAX_COMPLETION_EXCESS: f64 = 0.003;
 

@@ -91,9 +91,7 @@ impl<'a> Lns<'a> {
     /// Improves the incumbent's routes for about so many ticks, as if there were no loaders.
     /// The result may not fit together at the loaders. Returns `None` without an incumbent.
     pub fn relaxed_routes(&mut self, ticks: u64) -> Option<Vec<Route>> {
-        // Small reserves are the likelier, since only congested instances need a large one.
-        let reserve = tuning::MAX_RESERVE * self.random.random::<f64>().powi(2);
-        let loaders = Loaders::Relaxed { reserve };
+        let loaders = Loaders::Relaxed { reserve: self.random.random_range(tuning::RESERVES) };
         let mut current = Timetable::of(self.search.instance, &self.search.incumbent()?, loaders)?;
         let end = self.ticks.saturating_add(ticks);
         let mut size = Size { routes: tuning::FIRST_RELAXED_ROUTES, requests: usize::MAX };

@@ -1,4 +1,4 @@
-//! What every other layer builds on: safe arithmetic, matrices, a small dual simplex method, bit
+//! What every other layer builds on: safe arithmetic, matrices, two small simplex methods, bit
 //! sets, graphs, hashing, randomness, memory limits, files and errors.
 
 pub(crate) mod axis;
@@ -11,6 +11,7 @@ pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod order;
 pub(crate) mod random;
+pub(crate) mod revised_simplex;
 pub(crate) mod safe;
 pub(crate) mod simplex;
 pub(crate) mod spreadsheet;

@@ -22,6 +22,12 @@ pub(crate) trait Branching: Decomposition + Send {
     /// pseudo-costs.
     fn observe(&mut self, _node: &Self::Node, _solved: &SolvedNode) {}
 
+    /// The bound under which a node's children wait. If it is rounded up to the objective's step,
+    /// more nodes tie, and ties are searched depth first. It must hold for all of their solutions.
+    fn bound_of_children(&self, bound: f64) -> f64 {
+        bound
+    }
+
     /// Splits a node so that no solution is lost. It may solve further LPs, as in a dive. If the LP
     /// solver has failed, the relaxation is not converged and has no support.
     fn branch(
@@ -42,7 +48,9 @@ pub(crate) struct SolvedNode {
     pub number: u64,
     /// The parent's bound.
     pub inherited: f64,
-    /// The node's own bound, which is at least its parent's.
+    /// The bound of the node's LP.
+    pub own_bound: f64,
+    /// The higher of those two.
     pub bound: f64,
     pub cutoff: f64,
 }

@@ -24,6 +24,11 @@ pub(crate) trait Decomposition: Sized {
     /// The unit in which the LP solver counts the objective, chosen to suit its fixed tolerances.
     fn unit(&self) -> f64;
 
+    /// Whether the LP has so few rows, and costs of so small a range, that it suits a dense solver.
+    fn suits_dense_solver(&self) -> bool {
+        false
+    }
+
     fn cost(&self, column: &Self::Column) -> f64;
 
     fn coefficient(&self, row: &Self::Row, column: &Self::Column) -> f64;

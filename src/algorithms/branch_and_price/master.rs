@@ -141,7 +141,8 @@ impl<D: Decomposition> Master<D> {
         permanent_rows: impl IntoIterator<Item = D::Row>,
     ) -> Self {
         // The solver counts the makespan in the objective's unit.
-        let mut lp = Lp::new(decomposition.unit());
+        let new_lp = if decomposition.suits_dense_solver() { Lp::dense } else { Lp::new };
+        let mut lp = new_lp(decomposition.unit());
         lp.add_columns([LpColumn { cost: decomposition.unit(), entries: Vec::new() }]);
         let mut master = Self {
             decomposition,

@@ -179,7 +179,8 @@ impl<P: Problem, B: Branching> Tree<'_, P, B> {
         }
 
         let bound = relaxation.bound.max(inherited);
-        let solved = SolvedNode { number, inherited, bound, cutoff: self.cutoff() };
+        let own_bound = relaxation.bound;
+        let solved = SolvedNode { number, inherited, own_bound, bound, cutoff: self.cutoff() };
         master.decomposition.observe(&node, &solved);
         if bound > solved.cutoff {
             return;
@@ -187,6 +188,7 @@ impl<P: Problem, B: Branching> Tree<'_, P, B> {
         if !relaxation.is_converged && self.search.stopped() {
             return self.agenda().give_up(bound);
         }
+        let bound = master.decomposition.bound_of_children(bound);
         match B::branch(master, node, relaxation, &solved) {
             Branches::Nodes(children) => self.open(children, bound),
             Branches::Leaf { leaf, bound: leaf_bound, others } => {

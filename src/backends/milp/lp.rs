@@ -7,6 +7,7 @@ use highs::{ColProblem, Sense};
 use highs_sys as ffi;
 use highs_sys::HighsInt;
 
+use crate::base::revised_simplex::RevisedSimplex;
 use crate::search::Limit;
 
 /// Coefficients up to this magnitude are left out, as HiGHS itself would leave them out.
@@ -16,6 +17,8 @@ const NEGLIGIBLE_COEFFICIENT: f64 = 1e-9;
 const CHOOSE_SIMPLEX: i32 = 0;
 /// A solve starts from the last basis, and then once more from scratch.
 const ATTEMPTS: usize = 2;
+/// With more rows than this, a dense inverse costs more than HiGHS's setup. It was chosen by hand.
+const MAX_DENSE_ROWS: usize = 400;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,9 +35,11 @@ pub(crate) struct LpColumn {
     pub entries: Vec<(usize, f64)>,
 }
 
-/// A minimisation LP over non-negative columns, which HiGHS keeps with its last basis.
+/// A minimisation LP over non-negative columns, which its solver keeps with the last basis.
 pub(crate) struct Lp {
     model: highs::Model,
+    /// While this is set, it holds the LP, and `model` is empty.
+    dense: Option<RevisedSimplex>,
     /// The solver sees costs divided by this.
     cost_unit: f64,
     /// The objective's value, after an optimal solve.
@@ -77,6 +82,7 @@ impl Lp {
         model.set_option("threads", 1);
         Self {
             model,
+            dense: None,
             cost_unit,
             objective: 0.0,
             values: Vec::new(),
@@ -86,12 +92,33 @@ impl Lp {
         }
     }
 
+    /// An empty LP for our own dense solver, which is faster on few rows. HiGHS takes the LP over
+    /// if it grows large, or if that solver fails.
+    pub fn dense(cost_unit: f64) -> Self {
+        Self { dense: Some(RevisedSimplex::default()), ..Self::new(cost_unit) }
+    }
+
+    /// Moves the LP from the dense solver to HiGHS.
+    fn hand_over(&mut self) {
+        let Some(dense) = self.dense.take() else { return };
+        for row in dense.rows() {
+            self.add_row(*row.range.start(), *row.range.end(), []);
+        }
+        for (position, column) in dense.columns().enumerate() {
+            let cost = column.cost * self.cost_unit;
+            self.add_columns([LpColumn { cost, entries: column.entries.to_vec() }]);
+            if column.most.is_finite() {
+                self.set_columns(position, std::iter::once(cost), column.most);
+            }
+        }
+    }
+
     pub fn columns(&self) -> usize {
-        self.model.num_cols()
+        self.dense.as_ref().map_or_else(|| self.model.num_cols(), RevisedSimplex::column_count)
     }
 
     pub fn rows(&self) -> usize {
-        self.model.num_rows()
+        self.dense.as_ref().map_or_else(|| self.model.num_rows(), RevisedSimplex::row_count)
     }
 
     /// Adds a row whose activity lies from `least` to `most`. Its entries are columns with their
@@ -102,6 +129,13 @@ impl Lp {
         most: f64,
         entries: impl IntoIterator<Item = (usize, f64)>,
     ) {
+        if self.rows() >= MAX_DENSE_ROWS {
+            self.hand_over();
+        }
+        if let Some(dense) = &mut self.dense {
+            let entries = entries.into_iter().filter(|&(_, coefficient)| coefficient != 0.0);
+            return dense.add_row(least, most, entries);
+        }
         let (columns, factors) = split(entries, self.columns());
         let count = columns.len() as HighsInt;
         unsafe {
@@ -122,6 +156,12 @@ impl Lp {
 
     /// The body of `add_columns`. It is not generic, so that it is compiled once.
     fn add_columns_dyn(&mut self, columns: &mut dyn Iterator<Item = LpColumn>) {
+        if let Some(dense) = &mut self.dense {
+            for LpColumn { cost, entries } in columns {
+                dense.add_column(cost / self.cost_unit, entries);
+            }
+            return;
+        }
         let mut costs = Vec::new();
         let mut starts = Vec::new();
         let mut rows = Vec::new();
@@ -156,6 +196,12 @@ impl Lp {
         let least = vec![0.0; count];
         let most: Vec<f64> =
             (0..count).map(|column| if allowed(column) { f64::INFINITY } else { 0.0 }).collect();
+        if let Some(dense) = &mut self.dense {
+            for (column, most) in most.into_iter().enumerate() {
+                dense.set_upper_bound(column, most);
+            }
+            return;
+        }
         let last = count as HighsInt - 1;
         unsafe {
             ffi::Highs_changeColsBoundsByRange(
@@ -172,6 +218,13 @@ impl Lp {
     pub fn set_columns(&mut self, first: usize, costs: impl Iterator<Item = f64>, most: f64) {
         let costs: Vec<f64> = costs.map(|cost| cost / self.cost_unit).collect();
         assert!(first + costs.len() <= self.columns());
+        if let Some(dense) = &mut self.dense {
+            for (column, cost) in (first..).zip(costs) {
+                dense.set_cost(column, cost);
+                dense.set_upper_bound(column, most);
+            }
+            return;
+        }
         let [least, most] = [0.0, most].map(|bound| vec![bound; costs.len()]);
         let last = (first + costs.len()) as HighsInt - 1;
         let first = first as HighsInt;
@@ -185,6 +238,12 @@ impl Lp {
     /// Sets the range of every row.
     pub fn set_row_ranges(&mut self, ranges: &[std::ops::RangeInclusive<f64>]) {
         assert_eq!(ranges.len(), self.rows());
+        if let Some(dense) = &mut self.dense {
+            for (row, range) in ranges.iter().enumerate() {
+                dense.set_range(row, range);
+            }
+            return;
+        }
         let (least, most): (Vec<f64>, Vec<f64>) =
             ranges.iter().map(|range| (range.start(), range.end())).unzip();
         let last = ranges.len() as HighsInt - 1;
@@ -202,9 +261,14 @@ impl Lp {
     /// Deletes the columns that `keep` rejects, and renumbers the others. These keep their values
     /// and reduced costs.
     pub fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
-        let mut is_deleted: Vec<HighsInt> =
-            (0..self.columns()).map(|column| HighsInt::from(!keep(column))).collect();
-        unsafe { ffi::Highs_deleteColsByMask(self.model.as_mut_ptr(), is_deleted.as_mut_ptr()) };
+        if let Some(dense) = &mut self.dense {
+            dense.retain_columns(&keep);
+        } else {
+            let mut is_deleted: Vec<HighsInt> =
+                (0..self.columns()).map(|column| HighsInt::from(!keep(column))).collect();
+            let highs = self.model.as_mut_ptr();
+            unsafe { ffi::Highs_deleteColsByMask(highs, is_deleted.as_mut_ptr()) };
+        }
         for of_columns in [&mut self.values, &mut self.reduced_costs] {
             let mut column = 0;
             of_columns.retain(|_| {
@@ -217,6 +281,9 @@ impl Lp {
     /// Deletes the rows that `keep` rejects, and renumbers the others. Dual values and activities
     /// are out of date until the next solve.
     pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) {
+        if let Some(dense) = &mut self.dense {
+            return dense.retain_rows(&keep);
+        }
         let mut is_deleted: Vec<HighsInt> =
             (0..self.rows()).map(|row| HighsInt::from(!keep(row))).collect();
         unsafe { ffi::Highs_deleteRowsByMask(self.model.as_mut_ptr(), is_deleted.as_mut_ptr()) };
@@ -224,6 +291,10 @@ impl Lp {
 
     /// Solves from the last basis, and once more from scratch if that fails.
     pub fn solve(&mut self, limit: &Limit) -> LpStatus {
+        if self.solve_dense() {
+            return LpStatus::Optimal;
+        }
+        self.hand_over();
         for _ in 0..ATTEMPTS {
             if self.run_simplex(limit) == LpStatus::Optimal {
                 self.read_solution();
@@ -237,9 +308,27 @@ impl Lp {
         LpStatus::Unsolved
     }
 
+    /// Returns whether the dense solver has the LP and has solved it, and then copies the solution.
+    fn solve_dense(&mut self) -> bool {
+        let Some(dense) = &mut self.dense else { return false };
+        if !dense.solve() {
+            return false;
+        }
+        let unit = self.cost_unit;
+        self.objective = dense.objective() * unit;
+        (self.values, self.reduced_costs) =
+            dense.columns().map(|column| (column.value, column.reduced_cost * unit)).unzip();
+        (self.activities, self.duals) =
+            dense.rows().map(|row| (row.activity, row.dual * unit)).unzip();
+        true
+    }
+
     /// The objective after at most so many iterations from the last basis, or `None` if the solver
     /// fails. After a change of bounds, it rises towards the optimum. No other result is read.
     pub fn estimate(&mut self, iterations: usize, limit: &Limit) -> Option<f64> {
+        if let Some(dense) = &mut self.dense {
+            return Some(dense.estimate(iterations)? * self.cost_unit);
+        }
         self.model
             .set_option("simplex_iteration_limit", i32::try_from(iterations).unwrap_or(i32::MAX));
         let is_optimal = self.run_simplex(limit) == LpStatus::Optimal;

@@ -173,13 +173,19 @@ impl Ftpdprs {
     /// holds it up. Returns `None` if it misses a window.
     pub(super) fn advance(&self, truck: &Truck, from: usize, free: f64, to: usize) -> Option<f64> {
         let arrival = free + truck.travel[self.empty_leg(truck, from, to)];
-        let Some(Group { stops: [pickup, delivery], .. }) = self.groups.get(to) else {
+        if to == self.depot() {
             return (arrival <= truck.closes).then_some(arrival);
-        };
+        }
+        self.serve(truck, to, arrival)
+    }
+
+    /// Like `advance`, for a truck that is at a group's pickup at the time `arrival`.
+    pub(super) fn serve(&self, truck: &Truck, group: usize, arrival: f64) -> Option<f64> {
+        let [pickup, delivery] = &self.groups[group].stops;
         let loading = arrival.max(pickup.opens);
         let unloading = (loading + pickup.service + truck.travel[(pickup.site, delivery.site)])
             .max(delivery.opens);
-        (loading <= pickup.closes && unloading <= truck.tight_windows[to].latest)
+        (loading <= pickup.closes && unloading <= truck.tight_windows[group].latest)
             .then_some(unloading + delivery.service)
     }
 
@@ -198,7 +204,7 @@ impl Ftpdprs {
     }
 
     /// The earliest time at which a truck is free after a node, in any route.
-    fn earliest_free(&self, truck: &Truck, node: usize) -> f64 {
+    pub(super) fn earliest_free(&self, truck: &Truck, node: usize) -> f64 {
         let Some(Group { stops: [pickup, delivery], .. }) = self.groups.get(node) else {
             return truck.opens;
         };

@@ -1,9 +1,7 @@
-//! Decides whether fixed routes can share the loaders.
+//! The services of fixed routes, with their windows and the precedences between them.
 //!
-//! That is the feasibility of a job shop with time windows, whose jobs are the routes and whose
-//! machines are the loaders. A depth-first search orders pairs of services on one loader, and
-//! propagates the windows along the precedences. Every schedule that keeps a node's precedences
-//! lies within the node's windows. See "Sequencing the loaders" in `models/ftpdprs.md`.
+//! They form a job shop with time windows, whose jobs are the routes and whose machines are the
+//! loaders. Once each loader has an order, longest paths give the earliest schedule.
 
 use super::instance::{Ftpdprs, Route};
 
@@ -48,15 +46,6 @@ impl Tolerances {
     pub fn widened(instance: &Ftpdprs) -> Self {
         Self { each: 0.0, closing: instance.time_scale.widening }
     }
-}
-
-/// The answer of a search for a schedule.
-pub(super) enum Feasibility {
-    /// There is a schedule, with these starts of the services, route by route.
-    Feasible(Vec<f64>),
-    Infeasible,
-    /// The budget ran out.
-    Undecided,
 }
 
 /// Appends a route's services to `services`. The truck's window narrows the first and the last.
@@ -110,115 +99,6 @@ pub(super) fn route_precedences(services: &[Service]) -> Vec<Precedence> {
         Some(Precedence { before, after: before + 1, lag: service.to_next? })
     };
     services.iter().enumerate().filter_map(to_next).collect()
-}
-
-/// Searches for an order of the services on each loader that keeps all windows.
-///
-/// Each constraint has the checker's tolerance, so routes that the checker would accept are never
-/// refused. `take_node` is called before each propagation, and returns whether the budget lasts.
-pub(super) fn sequence(
-    instance: &Ftpdprs,
-    routes: &[Route],
-    take_node: &mut dyn FnMut() -> bool,
-) -> Feasibility {
-    let tolerance = instance.time_scale.tolerance;
-    let services =
-        all_services(instance, routes, Tolerances { each: tolerance, closing: tolerance });
-    let mut disjunctions = Vec::new();
-    for (a, first) in services.iter().enumerate().filter(|(_, service)| service.loader.is_some()) {
-        for (b, second) in services.iter().enumerate().skip(a + 1) {
-            if second.loader == first.loader {
-                disjunctions.push((a, b));
-            }
-        }
-    }
-    Node { precedences: route_precedences(&services), services, disjunctions }.search(take_node)
-}
-
-/// A node of the search.
-#[derive(Clone)]
-struct Node {
-    services: Vec<Service>,
-    precedences: Vec<Precedence>,
-    /// The pairs of services on one loader whose order is still open.
-    disjunctions: Vec<(usize, usize)>,
-}
-
-impl Node {
-    fn search(mut self, take_node: &mut dyn FnMut() -> bool) -> Feasibility {
-        loop {
-            if !take_node() {
-                return Feasibility::Undecided;
-            }
-            if !propagate(&mut self.services, &self.precedences) {
-                return Feasibility::Infeasible;
-            }
-            if !self.add_forced_precedences() {
-                break;
-            }
-        }
-        let Some(overlap) = self.first_overlap() else {
-            let starts = self.services.iter().map(|service| service.earliest);
-            return Feasibility::Feasible(starts.collect());
-        };
-        let (a, b) = self.disjunctions.swap_remove(overlap);
-        // The order that leaves more slack is likelier to succeed, so it is tried first.
-        let orders =
-            if self.slack(a, b) >= self.slack(b, a) { [(a, b), (b, a)] } else { [(b, a), (a, b)] };
-        for (before, after) in orders {
-            let added = Precedence::on_loader(&self.services, before, after);
-            let child = Self {
-                services: self.services.clone(),
-                precedences: self.precedences.iter().copied().chain([added]).collect(),
-                disjunctions: self.disjunctions.clone(),
-            };
-            match child.search(take_node) {
-                Feasibility::Infeasible => {}
-                answer => return answer,
-            }
-        }
-        Feasibility::Infeasible
-    }
-
-    /// Closes each disjunction for which the windows leave at most one order. Returns whether that
-    /// added a precedence.
-    fn add_forced_precedences(&mut self) -> bool {
-        let Self { services, precedences, disjunctions } = self;
-        let may_precede =
-            |a: usize, b: usize| services[a].earliest + services[a].duration <= services[b].latest;
-        let known = precedences.len();
-        disjunctions.retain(|&(a, b)| {
-            let (first, second) = if may_precede(a, b) { (a, b) } else { (b, a) };
-            if may_precede(second, first) {
-                return true;
-            }
-            // A precedence that the windows already imply need not be stored.
-            if services[first].latest + services[first].duration > services[second].earliest {
-                precedences.push(Precedence::on_loader(services, first, second));
-            }
-            false
-        });
-        precedences.len() > known
-    }
-
-    /// The position of the earliest disjunction whose services overlap at their earliest starts.
-    fn first_overlap(&self) -> Option<usize> {
-        let Self { services, disjunctions, .. } = self;
-        let overruns =
-            |a: usize, b: usize| services[a].earliest + services[a].duration > services[b].earliest;
-        let overlaps = |&position: &usize| {
-            let (a, b) = disjunctions[position];
-            overruns(a, b) && overruns(b, a)
-        };
-        let start = |position: usize| services[disjunctions[position].0].earliest;
-        (0..disjunctions.len()).filter(overlaps).min_by(|&x, &y| start(x).total_cmp(&start(y)))
-    }
-
-    /// The time to spare if one service precedes the other.
-    fn slack(&self, before: usize, after: usize) -> f64 {
-        let before = &self.services[before];
-        self.services[after].latest - before.earliest - before.duration
-    }
 }
 
 /// Narrows the windows by the longest paths in both directions (Bellman and Ford). Returns false if

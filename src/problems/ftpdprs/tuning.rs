@@ -73,13 +73,23 @@ pub(super) mod column_generation {
     /// LP. Once there are too many, half of them leave.
     pub const COLUMNS_PER_GROUP: usize = 4;
     /// The columns that the LP may hold however few the groups are.
-    pub const MIN_COLUMN_LIMIT: usize = 1_000;
-    /// The columns that are remembered after leaving the LP. Each is tested before a pricing.
-    pub const POOL_SIZE: usize = 1_000;
+    pub const MIN_COLUMN_LIMIT: usize = 200;
+    /// The dense solver takes the LP only if the ceiling is at most this many units of cost. Beyond
+    /// it, the artificial columns cost too much for that solver's tolerances.
+    pub const MAX_DENSE_CEILING: f64 = 1e7;
     /// The inactive rows that the LP may hold. They slow it, but need not be separated again.
-    pub const SPARE_ROWS: usize = 20;
+    pub const SPARE_ROWS: usize = 5;
     /// The columns that one pricing adds for each truck type. More save pricings, and fill the LP.
-    pub const ROUTES_PER_TYPE: usize = 15;
+    pub const ROUTES_PER_TYPE: usize = 8;
+    /// The columns that one pricing adds for all types together.
+    pub const ROUTES_PER_PRICING: usize = 30;
+    /// The columns that it adds beside those, by timing the routes of the last LP solution anew.
+    pub const RETIMED_ROUTES: usize = 20;
+    /// In the tree, column generation may end once its bound is within this share of the gap from
+    /// the LP's value. A higher share saves pricings, and weakens the bounds.
+    pub const GAP_TOLERANCE: f64 = 0.1;
+    /// For that, the gap counts as at most this share of the LP's value.
+    pub const MAX_COUNTED_GAP: f64 = 0.005;
     /// The pricing only looks for routes whose reduced cost is below this share of the least one so
     /// far. A higher share prunes more labels, and yields fewer columns. It must be from 0 to 1.
     pub const WANTED_SHARE: f64 = 0.5;
@@ -98,12 +108,23 @@ pub(super) mod cuts {
     pub const MIN_CONNECTIVITY_VIOLATION: f64 = 0.05;
     /// The connectivity cuts of one round.
     pub const MAX_CONNECTIVITY_CUTS: usize = 10;
-    /// A loader cut is added only where more than this many services are under way.
-    pub const MIN_LOADER_USAGE: f64 = 1.1;
+    /// A loader cut is ranked by its violation, divided by its capacity to this power. A low power
+    /// favours long intervals, which the LP cannot evade by a small shift.
+    pub const CAPACITY_EXPONENT: f64 = 0.3;
+    /// A loader cut is added only if that quotient is above this.
+    pub const MIN_LOADER_VIOLATION: f64 = 0.1;
     /// The cuts of one round on each loader.
     pub const MAX_CUTS_PER_LOADER: usize = 4;
-    /// The nodes of each search over the loaders while a conflict cut is sought.
+    /// The cuts of one round on all loaders. Most violated cuts never bind, and only slow the LP.
+    pub const MAX_LOADER_CUTS: usize = 10;
+    /// The rounds of loader cuts in a node while its flows are integral.
+    pub const INTEGRAL_LOADER_ROUNDS: usize = 20;
+    /// The rounds of conflict cuts in each node.
+    pub const CONFLICT_ROUNDS: usize = 3;
+    /// The budget of each search while a conflict is sought or made smaller, in a leaf's nodes.
     pub const CONFLICT_NODES: u64 = 3_000;
+    /// The integral flows whose occurrences are counted. They save searches, and take memory.
+    pub const MAX_COUNTED_FLOWS: usize = 20_000;
 }
 
 /// The tuning of branching, dives and leaves.
@@ -111,18 +132,30 @@ pub(super) mod tree {
     /// The gain that is expected of branching on a number of trucks before pseudo-costs are known,
     /// as a share of a typical large gain. The priors put the coarse decisions first.
     pub const TRUCKS_PRIOR: f64 = 1.0;
-    /// The prior of a group's loads on one truck type.
+    /// The prior of all loads of a type.
     pub const LOADS_PRIOR: f64 = 0.2;
-    /// The prior of a type's empty drives between two sites.
-    pub const DRIVES_PRIOR: f64 = 0.1;
+    /// The prior of a type's visits to a site, and of all empty drives between two sites.
+    pub const SITES_PRIOR: f64 = 0.15;
     /// The prior of a single arc.
-    pub const ARC_PRIOR: f64 = 0.01;
+    pub const ARC_PRIOR: f64 = 0.1;
     /// An observed gain counts as at most the mean cost of this many requests, so that one
     /// infeasible child does not rule the pseudo-costs.
     pub const MAX_GAIN_IN_REQUESTS: f64 = 3.0;
+    /// An estimated gain also counts as at most this many times the gap. Without new columns, a
+    /// branch often seems infeasible.
+    pub const MAX_GAIN_IN_GAPS: f64 = 2.0;
+    /// This share of a request's mean cost is added to each gain, so that a product of gains still
+    /// ranks the candidates that gain in one branch only.
+    pub const MIN_GAIN_IN_REQUESTS: f64 = 1e-3;
+    /// A candidate must beat the score of those with better pseudo-costs by this factor.
+    pub const MIN_SCORE_RATIO: f64 = 1.01;
+    /// The pivots of the dual simplex method for the estimate of one branch.
+    pub const ESTIMATE_PIVOTS: usize = 20;
+    /// The splits of time windows whose branches are estimated in a node.
+    pub const WINDOW_CANDIDATES: usize = 4;
 
     /// The number of the first node that may start a dive. A smaller tree needs none.
-    pub const FIRST_DIVE_NODE: u64 = 10;
+    pub const FIRST_DIVE_NODE: u64 = 100;
     /// A dive takes its bound, divided by this, for a typical large gain.
     pub const DIVE_GAIN_DIVISOR: f64 = 50.0;
     /// The routes that one step of a dive may try to fix. Each costs a column generation.
@@ -138,16 +171,24 @@ pub(super) mod tree {
 
     /// The annealing of an undecided leaf makes one move for each request and this many nodes of
     /// the leaf's budget. That divides the time between finding and refuting.
-    pub const LEAF_NODES_PER_MOVE: u64 = 10;
+    pub const LEAF_NODES_PER_MOVE: u64 = 200;
     /// The most moves for each request at a leaf.
     pub const MAX_LEAF_MOVES: u64 = 100_000;
     /// The first temperature of both kinds of annealing, as a share of a request's mean cost. It is
     /// low, so that the routes stay near the LP's flows.
     pub const TEMPERATURE_SHARE: f64 = 0.03;
-    /// The infeasible residual flows that a leaf remembers. They save search, and take memory.
-    pub const MAX_REMEMBERED_FLOWS: usize = 1 << 22;
-    /// The nodes of a leaf's search between two looks at the limit.
-    pub const NODES_PER_LIMIT_CHECK: u64 = 256;
+    /// A leaf is attempted in one of so many nodes that have its flows. That divides the time
+    /// between the engine and the branches on time windows.
+    pub const VISITS_PER_ATTEMPT: u64 = 3;
+    /// The share of an attempt in which the engine keeps near the LP's times. That finds schedules,
+    /// and the rest of the attempt refutes better.
+    pub const GUIDED_SHARE: f64 = 0.7;
+    /// A leaf's model is built only if its budget has a node for every so many pairs of requests.
+    pub const LEAF_PAIRS_PER_NODE: u64 = 10;
+    /// The engine's ticks that count as one node of a leaf's budget.
+    pub const TICKS_PER_LEAF_NODE: u64 = 200;
+    /// A leaf with more pairs of requests than this gets no model, which would fill the memory.
+    pub const MAX_LEAF_PAIRS: u64 = 500_000;
 }
 
 /// The tuning of the annealing.

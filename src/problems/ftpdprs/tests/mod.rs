@@ -1,6 +1,7 @@
 //! Every method and bound against naive enumeration.
 
 mod floors;
+mod tree;
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -180,12 +181,13 @@ fn tree_with(parameters: PriceParameters) -> impl Fn(&Search<Ftpdprs>) -> Result
 }
 
 /// Asserts that the tree proves the optimum with loader cuts from the root on, both with and
-/// without conflict cuts and completion bounds, and then with none of the three.
+/// without conflict cuts and completion bounds, and then with none of the three and with
+/// no pruning rule in the leaves.
 fn assert_each_rule_keeps(instance: &Ftpdprs, optimum: f64) {
     let eager =
         PriceParameters { loader_patience: 0, loader_rounds: 6, ..PriceParameters::defaults() };
     let alone = PriceParameters { conflicts: false, completions: false, ..eager.clone() };
-    let none = PriceParameters { loader_rounds: 0, ..alone.clone() };
+    let none = PriceParameters { loader_rounds: 0, leaf_rules: false, ..alone.clone() };
     for parameters in [eager, alone, none] {
         assert_proves(instance, optimum, &format!("{parameters:?}"), tree_with(parameters.clone()));
     }

@@ -1,43 +1,35 @@
-//! How a node is split: on a set of arcs with a fractional flow, or else into a leaf with its
-//! integral flows and children with all other flows. See "Branching" in `models/ftpdprs.md`.
+//! What the tree does with a node. It branches on a set of arcs with a fractional flow. Integral
+//! flows are tried as a leaf, and while that is undecided, the node branches on a time window. See
+//! "Branching" in `models/ftpdprs.md`.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::arc_set::{self, ArcSet};
+use itertools::Itertools;
+
+use super::conflict::Conflict;
 use super::dive::dive;
-use super::leaf::{ArcFlow, Leaf};
-use super::master::{RouteLp, Row, round_both_ways};
-use super::network::Path;
+use super::leaf::Leaf;
+use super::master::RouteLp;
+use super::node::{Branch, Candidate, Node};
+use super::path::{self, Path};
+use super::row::Row;
+use super::sequencing::Feasibility;
+use super::{arc_set, windows};
 use crate::algorithms::branch_and_price::{
-    BranchDirection, Branches, Branching, Master, Relaxation, Restriction, SolvedNode,
+    Branches, Branching, Master, Relaxation, Restriction, SolvedNode, Weighted,
 };
 use crate::base::random;
 use crate::problems::ftpdprs::heuristics::anneal::{self, AnnealingRun};
+use crate::problems::ftpdprs::timing;
+use crate::problems::ftpdprs::tuning::column_generation::GAP_TOLERANCE;
 use crate::problems::ftpdprs::tuning::cuts::NODES_WITH_CONNECTIVITY_CUTS;
 use crate::problems::ftpdprs::tuning::tree::{
     DIVE_MOVES_PER_NODE, LEAF_NODES_PER_MOVE, MAX_DIVE_MOVES, MAX_GAIN_IN_REQUESTS, MAX_LEAF_MOVES,
-    TEMPERATURE_SHARE,
+    TEMPERATURE_SHARE, VISITS_PER_ATTEMPT, WINDOW_CANDIDATES,
 };
 
 /// The relative error by which two sums of the same arcs' costs may differ.
 const COST_TOLERANCE: f64 = 1e-9;
-
-/// A node of the tree. The default is the root.
-#[derive(Default)]
-pub(super) struct Node {
-    /// All branching decisions on the way from the root.
-    restrictions: Vec<Restriction<Row>>,
-    /// The last of them, if the pseudo-costs should learn from it.
-    last_branch: Option<Branch>,
-}
-
-/// A branch on a fractional flow.
-struct Branch {
-    set: ArcSet,
-    direction: BranchDirection,
-    /// The set's flow in the parent.
-    flow: f64,
-}
 
 impl Branching for RouteLp<'_> {
     type Node = Node;
@@ -55,16 +47,21 @@ impl Branching for RouteLp<'_> {
             _ => 0,
         };
         self.loader_rounds = self.parameters.loader_rounds;
+        self.gap_tolerance = GAP_TOLERANCE;
         self.forbid_arcs(&node.restrictions);
         node.restrictions.clone()
     }
 
     fn observe(&mut self, node: &Node, solved: &SolvedNode) {
-        if let Some(Branch { set, direction, flow }) = node.last_branch {
-            let gain = (solved.bound.min(solved.cutoff) - solved.inherited)
+        if let Some(Branch { set, direction, flow, bound }) = node.last_branch {
+            let gain = (solved.own_bound.min(solved.cutoff) - bound)
                 .clamp(0.0, MAX_GAIN_IN_REQUESTS * self.per_request(solved.bound));
             self.pseudo_costs().learn(set, direction, flow, gain);
         }
+    }
+
+    fn bound_of_children(&self, bound: f64) -> f64 {
+        self.search.lattice().round_up(bound).max(bound)
     }
 
     fn branch(
@@ -77,36 +74,64 @@ impl Branching for RouteLp<'_> {
             return Branches::GivenUp;
         }
         let lp = &master.decomposition;
-        let flows = lp.network.flows(&relaxation.support);
+        let flows = path::flows(lp.network, &relaxation.support);
         let typical_gain = lp.per_request(solved.bound);
-        let choice = arc_set::choose(lp.network, &flows, &lp.pseudo_costs(), typical_gain);
-        let Some((set, flow)) = choice else {
-            return lp.split_off(Leaf::rounding(&flows), node.restrictions);
-        };
-        let child = |restriction: Restriction<Row>, direction| Node {
-            restrictions: [&node.restrictions[..], &[restriction]].concat(),
-            last_branch: Some(Branch { set, direction, flow }),
-        };
-        let [down, up] = round_both_ways(set, flow);
-        let children = vec![child(down, BranchDirection::Down), child(up, BranchDirection::Up)];
-        if solved.number >= lp.next_dive {
+        let sets = arc_set::candidates(lp.network, &flows, &lp.pseudo_costs(), typical_gain);
+        if sets.is_empty() {
+            return branch_integral(master, &node, Leaf::rounding(&flows), &relaxation);
+        }
+        let best_sets = sets.into_iter().take(lp.parameters.candidates.max(1));
+        let candidates =
+            best_sets.map(|(set, value)| Candidate { row: Row::Flow(set), value }).collect_vec();
+        let children = node.round(master, &candidates, relaxation.bound, solved.cutoff);
+        if solved.number >= master.decomposition.next_dive {
             dive_for_solution(master, node, relaxation, solved);
         }
         Branches::Nodes(children)
     }
 
     fn solve_leaf(&mut self, leaf: &Leaf, budget: u64) -> bool {
-        self.search.count("arrangements", 1);
-        let is_solved = leaf.solve(self.search, self.network, budget);
-        if !is_solved {
-            // Any solution that costs no more than the leaf makes its search needless.
-            let max_cost = leaf.cost(self.network) * (1.0 + COST_TOLERANCE);
-            let moves_per_request = (budget / LEAF_NODES_PER_MOVE).min(MAX_LEAF_MOVES);
-            self.anneal_from(leaf, max_cost, moves_per_request as usize);
-        }
-        self.count_if_failed(leaf);
-        is_solved
+        self.attempt(leaf, &[], budget)
     }
+}
+
+/// Splits a node whose flows are those of a leaf.
+fn branch_integral<'a>(
+    master: &mut Master<RouteLp<'a>>,
+    node: &Node,
+    leaf: Leaf,
+    relaxation: &Relaxation<Path>,
+) -> Branches<RouteLp<'a>> {
+    let lp = &master.decomposition;
+    let network = lp.network;
+    // If an artificial column serves some requests, the LP's value is above the ceiling, but the
+    // bound has failed to prove that.
+    if !leaf.is_complete(network) {
+        return Branches::GivenUp;
+    }
+    let is_decided =
+        lp.conflicts.find(network, &leaf).is_some() || lp.visit(&leaf, &relaxation.support);
+    let cost = leaf.cost(network);
+    let cutoff = lp.search.cutoff();
+    if relaxation.bound > cutoff {
+        return Branches::Nodes(Vec::new());
+    }
+    if !is_decided && cost <= cutoff && lp.parameters.windows {
+        let splits = windows::candidates(network.instance, &relaxation.support);
+        let candidates = (splits.into_iter().take(WINDOW_CANDIDATES))
+            .map(|split| Candidate { row: Row::EarlyStarts(split.row), value: split.count })
+            .collect_vec();
+        if !candidates.is_empty() {
+            lp.search.count("window_branches", 1);
+            return Branches::Nodes(node.round(master, &candidates, relaxation.bound, cutoff));
+        }
+    }
+    if let Some(conflict) = lp.conflicts.find(network, &leaf) {
+        lp.search.count("conflict_branches", 1);
+        return Branches::Nodes(node.children_without(network, &conflict));
+    }
+    let others = node.children_without(network, &Conflict::new(network, leaf.clone()));
+    if is_decided { Branches::Nodes(others) } else { Branches::Leaf { bound: cost, leaf, others } }
 }
 
 /// Dives from a node, and anneals from the integral flows that the dive reaches. The next dive is
@@ -122,14 +147,54 @@ fn dive_for_solution(
     let pause = lp.parameters.dive_interval.saturating_mul(outcome.relaxations + 1);
     lp.next_dive = solved.number.saturating_add(pause);
     if let Some(integral) = outcome.integral {
-        let leaf = Leaf::rounding(&lp.network.flows(&integral.support));
-        let moves_per_request = (DIVE_MOVES_PER_NODE * lp.node_number).min(MAX_DIVE_MOVES);
-        lp.anneal_from(&leaf, f64::INFINITY, moves_per_request as usize);
-        lp.count_if_failed(&leaf);
+        let leaf = Leaf::rounding(&path::flows(lp.network, &integral.support));
+        if leaf.is_complete(lp.network) {
+            let moves_per_request = (DIVE_MOVES_PER_NODE * lp.node_number).min(MAX_DIVE_MOVES);
+            lp.anneal_from(&leaf, f64::INFINITY, moves_per_request as usize);
+            lp.count_if_failed(&leaf);
+        }
     }
 }
 
 impl RouteLp<'_> {
+    /// Counts a node that has a leaf's flows, and now and then attempts the leaf from that node's
+    /// times. Returns whether that decided it. Every second attempt has at least twice the first
+    /// budget, every fourth at least four times, and so on.
+    fn visit(&self, leaf: &Leaf, support: &[Weighted<Path>]) -> bool {
+        let earlier = self.conflicts.count_visit(leaf);
+        let factor = 1 << (earlier / VISITS_PER_ATTEMPT + 1).trailing_zeros();
+        earlier.is_multiple_of(VISITS_PER_ATTEMPT)
+            && self.attempt(leaf, support, self.parameters.leaf_nodes.saturating_mul(factor))
+    }
+
+    /// Offers a solution with a leaf's flows, or learns a conflict within them. Returns false if
+    /// the budget was too small for either.
+    fn attempt(&self, leaf: &Leaf, support: &[Weighted<Path>], budget: u64) -> bool {
+        self.search.count("arrangements", 1);
+        let sequencer = self.sequencer();
+        let answer = sequencer.decide(leaf, support, budget);
+        let is_decided = !matches!(answer, Feasibility::Undecided);
+        match answer {
+            Feasibility::Feasible(routes, times) => {
+                let schedule = timing::schedule(self.network.instance, &routes, &times);
+                self.search.offer_exact(schedule, leaf.cost(self.network));
+            }
+            Feasibility::Infeasible if self.parameters.conflicts => {
+                self.search.count("conflicts", 1);
+                self.conflicts.learn(&sequencer, leaf.clone());
+            }
+            Feasibility::Infeasible => {}
+            Feasibility::Undecided => {
+                // Any solution that costs no more than the leaf makes its search needless.
+                let max_cost = leaf.cost(self.network) * (1.0 + COST_TOLERANCE);
+                let moves_per_request = (budget / LEAF_NODES_PER_MOVE).min(MAX_LEAF_MOVES);
+                self.anneal_from(leaf, max_cost, moves_per_request as usize);
+            }
+        }
+        self.count_if_failed(leaf);
+        is_decided
+    }
+
     /// Counts a leaf that has been tried and would still improve on the incumbent. The loaders are
     /// then the likely reason why it gave no solution.
     fn count_if_failed(&self, leaf: &Leaf) {
@@ -138,45 +203,13 @@ impl RouteLp<'_> {
         }
     }
 
-    /// One request's share of a cost.
-    fn per_request(&self, cost: f64) -> f64 {
-        cost.max(0.0) / self.network.instance.group_of.len() as f64
-    }
-
     /// Anneals from random routes along a leaf's flows, without going above `max_cost`.
     fn anneal_from(&self, leaf: &Leaf, max_cost: f64, moves_per_request: usize) {
-        let requests = self.network.instance.group_of.len();
         let seed = !self.search.options.seed ^ moves_per_request as u64;
         let mut random = random::stream(seed, self.node_number);
         let Some(routes) = leaf.random_routes(self.network, &mut random) else { return };
-        if routes.iter().map(|route| route.groups.len()).sum::<usize>() != requests {
-            return;
-        }
-        let moves = requests * moves_per_request;
+        let moves = self.network.instance.group_of.len() * moves_per_request;
         let run = AnnealingRun { moves, temperature_share: TEMPERATURE_SHARE, max_cost };
         anneal::improve(self.search, routes, &run, &mut random);
-    }
-
-    /// Splits integral flows off as a leaf. Every other solution has less flow on some arc of the
-    /// leaf, and goes to the child of the first such arc.
-    fn split_off(&self, leaf: Leaf, mut restrictions: Vec<Restriction<Row>>) -> Branches<Self> {
-        let instance = self.network.instance;
-        let serving =
-            leaf.0.iter().filter(|used| self.network.arcs[used.arc].to != instance.depot());
-        // The argument needs flows that serve all requests. If an artificial column serves some,
-        // the LP's value is above the ceiling, but the bound has failed to prove that.
-        if serving.map(|used| used.flow as usize).sum::<usize>() != instance.group_of.len() {
-            return Branches::GivenUp;
-        }
-        let mut others = Vec::new();
-        for &ArcFlow { arc, flow } in &leaf.0 {
-            let [less, no_less] = round_both_ways(ArcSet::Arc(arc), f64::from(flow) - 0.5);
-            others.push(Node {
-                restrictions: [&restrictions[..], &[less]].concat(),
-                last_branch: None,
-            });
-            restrictions.push(no_less);
-        }
-        Branches::Leaf { bound: leaf.cost(self.network), leaf, others }
     }
 }

@@ -1,19 +1,19 @@
-//! The connectivity cuts, on the number of trucks that enter a set of groups.
+//! The connectivity cuts, on the number of trucks that enter a set of nodes.
 //!
-//! They are separated by a minimum cut between the depot and each group. See "Connectivity cuts" in
-//! `models/ftpdprs.md`.
+//! They are separated by a minimum cut between the depot and each pickup. See "Connectivity cuts"
+//! in `models/ftpdprs.md`.
 
 use itertools::Itertools;
 
-use super::network::{Arc, Network};
-use crate::base::order::Order;
+use super::network::{Arc, DEPOT, Network};
+use crate::base::order::{Order, Ordered};
 use crate::problems::ftpdprs::instance::Ftpdprs;
 use crate::problems::ftpdprs::tuning::cuts::{MAX_CONNECTIVITY_CUTS, MIN_CONNECTIVITY_VIOLATION};
 
 /// A flow or a residual capacity up to this counts as zero.
 const NEGLIGIBLE_FLOW: f64 = 1e-6;
 
-/// A cut on the flow into a set of groups.
+/// A cut on the flow into a set of nodes.
 #[derive(Clone, PartialEq)]
 pub(super) struct ConnectivityCut {
     /// Whether each node is in the set. The depot never is.
@@ -26,8 +26,9 @@ pub(super) struct ConnectivityCut {
 enum Kind {
     /// Some truck enters the set.
     AnyType,
-    /// If a type serves a request of `group`, which is in the set, a truck of that type enters the
-    /// set. So the entering trucks, times the group's requests, are at least the requests served.
+    /// If a type serves a request of `group`, whose pickup is in the set, a truck of that type
+    /// enters the set. So the entering trucks, times the group's requests, are at least the
+    /// requests served.
     OneType { truck_type: usize, group: usize },
 }
 
@@ -40,6 +41,14 @@ impl ConnectivityCut {
         }
     }
 
+    /// The only truck type that the cut counts, if there is only one.
+    pub fn truck_type(&self) -> Option<usize> {
+        match self.kind {
+            Kind::AnyType => None,
+            Kind::OneType { truck_type, .. } => Some(truck_type),
+        }
+    }
+
     /// The coefficient of an arc's flow.
     pub fn coefficient(&self, instance: &Ftpdprs, arc: &Arc) -> f64 {
         let enters = f64::from(self.members[arc.to] && !self.members[arc.from]);
@@ -47,7 +56,8 @@ impl ConnectivityCut {
             Kind::AnyType => enters,
             Kind::OneType { truck_type, .. } if truck_type != arc.truck_type => 0.0,
             Kind::OneType { group, .. } => {
-                enters * instance.groups[group].requests.len() as f64 - f64::from(arc.to == group)
+                enters * instance.groups[group].requests.len() as f64
+                    - f64::from(arc.group == Some(group))
             }
         }
     }
@@ -79,20 +89,26 @@ fn violated_cuts(
     truck_type: Option<usize>,
 ) -> Vec<(f64, ConnectivityCut)> {
     let instance = network.instance;
-    let depot = instance.depot();
     let mut support = Vec::new();
-    for (arc, &flow) in network.arcs.iter().zip(flows) {
-        if flow > NEGLIGIBLE_FLOW && truck_type.is_none_or(|own| arc.truck_type == own) {
-            support.push(SupportArc { from: arc.from, to: arc.to, capacity: flow });
+    let mut served = vec![0.0; instance.groups.len()];
+    for arc in truck_type.map_or(0..network.arcs.len(), |own| network.of_type(own)) {
+        let Arc { from, to, group, .. } = network.arcs[arc];
+        if flows[arc] > NEGLIGIBLE_FLOW {
+            support.push(SupportArc { from, to, capacity: flows[arc] });
+            if let Some(group) = group {
+                served[group] += flows[arc];
+            }
         }
     }
+    let share = |group: usize| served[group] / instance.groups[group].requests.len() as f64;
+    let groups = instance.group_numbers().filter(|&group| served[group] > 0.0);
+    let by_share = groups.ordered_by(|&a, &b| share(b).total_cmp(&share(a)));
     let mut violated: Vec<(f64, ConnectivityCut)> = Vec::new();
-    for group in support.iter().map(|arc| arc.to).filter(|&to| to != depot).unique() {
-        let served: f64 =
-            support.iter().filter(|arc| arc.to == group).map(|arc| arc.capacity).sum();
-        let needed = served / instance.groups[group].requests.len() as f64;
+    for group in by_share.unique_by(|&group| network.ends[group][0]) {
+        let needed = share(group);
         let enough = needed - MIN_CONNECTIVITY_VIOLATION;
-        let (entering, members) = minimum_cut(&support, depot, group, enough);
+        let pickup = network.ends[group][0];
+        let (entering, members) = minimum_cut(&support, network.nodes(), pickup, enough);
         if entering < enough && violated.iter().all(|(_, cut)| cut.members != members) {
             let kind = match truck_type {
                 Some(truck_type) => Kind::OneType { truck_type, group },
@@ -117,15 +133,15 @@ struct ResidualArc {
 /// Sends flow from the depot to `target` along augmenting paths, until it is maximal or `enough`.
 /// Returns its value, and the nodes that can still reach the target. If the value is below
 /// `enough`, those nodes are the target's side of a minimum cut.
-fn minimum_cut(arcs: &[SupportArc], depot: usize, target: usize, enough: f64) -> (f64, Vec<bool>) {
+fn minimum_cut(arcs: &[SupportArc], nodes: usize, target: usize, enough: f64) -> (f64, Vec<bool>) {
     let mut sent = vec![0.0; arcs.len()];
     let mut total = 0.0;
     loop {
-        let (reaches_target, next_arcs) = search_backwards(arcs, &sent, depot + 1, target);
-        if !reaches_target[depot] || total >= enough {
+        let (reaches_target, next_arcs) = search_backwards(arcs, &sent, nodes, target);
+        if !reaches_target[DEPOT] || total >= enough {
             return (total, reaches_target);
         }
-        let path = std::iter::successors(next_arcs[depot], |step| next_arcs[step.to]).collect_vec();
+        let path = std::iter::successors(next_arcs[DEPOT], |step| next_arcs[step.to]).collect_vec();
         let residual = |&ResidualArc { arc, is_forward, .. }: &ResidualArc| {
             if is_forward { arcs[arc].capacity - sent[arc] } else { sent[arc] }
         };

@@ -6,8 +6,10 @@
 use itertools::Itertools;
 
 use super::arc_set::{self, ArcSet, INTEGRALITY_TOLERANCE};
-use super::master::{RouteLp, Row, relax, round_both_ways};
-use super::network::{Network, Path};
+use super::master::{RouteLp, relax};
+use super::network::Network;
+use super::path::{self, Path};
+use super::row::Row;
 use crate::algorithms::branch_and_price::{Master, Relaxation, Restriction, Weighted};
 use crate::base::order::Ordered;
 use crate::problems::ftpdprs::tuning::tree::{
@@ -35,16 +37,16 @@ pub(super) fn dive(
     master.decomposition.loader_rounds = 0;
     loop {
         let lp = &master.decomposition;
-        let flows = lp.network.flows(&relaxation.support);
+        let flows = path::flows(lp.network, &relaxation.support);
         let typical_gain = relaxation.bound / DIVE_GAIN_DIVISOR;
-        let choice = arc_set::choose(lp.network, &flows, &lp.pseudo_costs(), typical_gain);
-        let Some((set, flow)) = choice else {
+        let sets = arc_set::candidates(lp.network, &flows, &lp.pseudo_costs(), typical_gain);
+        let Some(&(set, flow)) = sets.first() else {
             return Dive { integral: Some(relaxation), relaxations };
         };
         let counts_trucks = matches!(set, ArcSet::Trucks | ArcSet::TrucksOfType(_));
         let mut candidates =
             if counts_trucks { Vec::new() } else { route_fixings(lp.network, &relaxation.support) };
-        candidates.extend(round_both_ways(set, flow));
+        candidates.extend(Row::Flow(set).round_both_ways(flow));
 
         let mut best: Option<(Relaxation<Path>, Restriction<Row>)> = None;
         for candidate in candidates {
@@ -84,12 +86,10 @@ fn route_fixings(network: &Network, support: &[Weighted<Path>]) -> Vec<Restricti
                 <= network.instance.groups[group].requests.len() as f64
         };
         (INTEGRALITY_TOLERANCE..1.0 - INTEGRALITY_TOLERANCE).contains(&path.value.fract())
-            && network.route(&path.column).groups.into_iter().counts().into_iter().all(fits)
+            && path.column.route().groups.into_iter().counts().into_iter().all(fits)
     };
-    let round_up = |path: &Weighted<Path>| Restriction {
-        row: Row::FixedPath(path.column.clone()),
-        range: path.value.ceil()..=f64::INFINITY,
-    };
+    let round_up =
+        |path: &Weighted<Path>| Row::FixedPath(path.column.clone()).at_least(path.value.ceil());
     let candidates = support.iter().filter(is_candidate);
     let nearest_first = candidates.ordered_by(|a, b| b.value.fract().total_cmp(&a.value.fract()));
     nearest_first.take(DIVE_CANDIDATES).map(round_up).collect()

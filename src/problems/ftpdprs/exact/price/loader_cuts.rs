@@ -1,137 +1,145 @@
-//! The loader cuts: at each instant, a loader has at most one service under way.
+//! The loader cuts: a loader has only one service under way at an instant, and so only a few within
+//! an interval.
 //!
 //! These rows depend on a route's times and not only on its arcs. In the pricing, a row's dual
-//! value is a penalty on each service that spans its instant, which a truck can avoid by waiting.
+//! value is a penalty on each service that meets its interval, which a truck can avoid by waiting.
 //! See "Loader cuts" in `models/ftpdprs.md`.
 
 use itertools::Itertools;
 
-use super::network::{Network, Path};
+use super::path::Path;
+use super::penalties::Penalty;
 use crate::algorithms::branch_and_price::Weighted;
 use crate::base::order::Ordered;
-use crate::problems::ftpdprs::instance::{Ftpdprs, Stop};
-use crate::problems::ftpdprs::tuning::cuts::{MAX_CUTS_PER_LOADER, MIN_LOADER_USAGE};
+use crate::problems::ftpdprs::instance::Ftpdprs;
+use crate::problems::ftpdprs::tuning::cuts::{
+    CAPACITY_EXPONENT, MAX_CUTS_PER_LOADER, MAX_LOADER_CUTS, MIN_LOADER_VIOLATION,
+};
 
-/// The cut for one loader and one instant. A service spans the instant if it starts before `from`
-/// and does not end before `until`. The two times are further apart than any rounding error, or
-/// equal if all times are integers.
+/// At most `capacity` services on a loader both end no earlier than `ends_from` and start before
+/// `starts_before`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct LoaderCut {
-    loader: usize,
-    from: f64,
-    until: f64,
+    pub loader: usize,
+    ends_from: f64,
+    starts_before: f64,
+    pub capacity: f64,
 }
 
 impl LoaderCut {
-    fn is_spanned_by(&self, start: f64, duration: f64) -> bool {
-        start < self.from && self.until <= start + duration
+    /// The penalty on a service of this duration, for the cut's dual value.
+    pub fn penalty(&self, duration: f64, dual: f64) -> Penalty {
+        Penalty { starts: self.ends_from - duration..self.starts_before, amount: -dual }
     }
 
-    /// The number of the path's services that span the instant on this loader.
-    pub fn coefficient(&self, network: &Network, path: &Path) -> f64 {
-        let services = network.services(path).filter(|(stop, _)| stop.loader == Some(self.loader));
-        services.filter(|(stop, start)| self.is_spanned_by(*start, stop.service)).count() as f64
+    /// The number of the path's services that the cut counts.
+    pub fn coefficient(&self, instance: &Ftpdprs, path: &Path) -> f64 {
+        let mut count = 0;
+        if path.may_use(self.loader) {
+            for (stop, start) in path.services(instance) {
+                if start >= self.starts_before {
+                    break;
+                }
+                let is_counted = self.ends_from - stop.service <= start;
+                count += u32::from(is_counted && stop.loader == Some(self.loader));
+            }
+        }
+        f64::from(count)
     }
 }
 
 /// A service of a path in the LP solution, with the value of that path.
+#[derive(Clone, Copy)]
 struct WeightedService {
     start: f64,
-    duration: f64,
+    end: f64,
     value: f64,
 }
 
-/// The cut at the end of one service.
-struct Candidate {
-    cut: LoaderCut,
-    /// The cut's left-hand side in the LP solution.
-    usage: f64,
-    /// The duration of that service.
-    duration: f64,
-}
-
-/// The most violated cuts of each loader.
-pub(super) fn separate(network: &Network, support: &[Weighted<Path>]) -> Vec<LoaderCut> {
-    let margin = 2.0 * network.instance.time_scale.widening;
-    let services = support.iter().flat_map(|path| {
-        network.services(&path.column).filter_map(|(stop, start)| {
-            let service = WeightedService { start, duration: stop.service, value: path.value };
-            Some((stop.loader?, service))
-        })
-    });
-    let by_loader = services.into_group_map().into_iter().ordered_by_key(|(loader, _)| *loader);
-    by_loader.flat_map(|(loader, services)| separate_loader(loader, &services, margin)).collect()
-}
-
-/// The busiest instants of one loader. They are at least a service apart, since nearer ones would
-/// give almost the same row.
-fn separate_loader(loader: usize, services: &[WeightedService], margin: f64) -> Vec<LoaderCut> {
-    let at_end_of = |&WeightedService { start, duration, .. }: &WeightedService| {
-        let cut = LoaderCut { loader, from: start + duration - margin, until: start + duration };
-        let busy = services.iter().filter(|other| cut.is_spanned_by(other.start, other.duration));
-        Candidate { cut, usage: busy.map(|other| other.value).sum(), duration }
-    };
-    let violated =
-        services.iter().map(at_end_of).filter(|candidate| candidate.usage > MIN_LOADER_USAGE);
+/// The most violated cuts of all loaders, of at most the given capacity.
+pub(super) fn separate(
+    instance: &Ftpdprs,
+    support: &[Weighted<Path>],
+    max_capacity: u32,
+) -> Vec<LoaderCut> {
+    let mut by_loader = vec![Vec::new(); instance.loaders];
+    for path in support {
+        for (stop, start) in path.column.services(instance) {
+            if let Some(loader) = stop.loader {
+                let end = start + stop.service;
+                by_loader[loader].push(WeightedService { start, end, value: path.value });
+            }
+        }
+    }
+    let mut shortest = vec![f64::INFINITY; instance.loaders];
+    for stop in instance.groups.iter().flat_map(|group| &group.stops) {
+        if let Some(loader) = stop.loader {
+            shortest[loader] = shortest[loader].min(stop.service);
+        }
+    }
+    let margin = 2.0 * instance.time_scale.widening;
     let mut cuts = Vec::new();
-    for Candidate { cut, duration, .. } in violated.ordered_by(|a, b| b.usage.total_cmp(&a.usage)) {
-        let is_apart = |other: &LoaderCut| (other.until - cut.until).abs() >= duration;
-        if cuts.len() < MAX_CUTS_PER_LOADER && cuts.iter().all(is_apart) {
-            cuts.push(cut);
+    for (loader, services) in by_loader.into_iter().enumerate() {
+        let violated = violated_cuts(loader, services, shortest[loader], margin, max_capacity);
+        // Cuts that count the same services would give almost the same row.
+        let mut own: Vec<(f64, LoaderCut)> = Vec::new();
+        for (score, cut) in violated.into_iter().ordered_by(|a, b| b.0.total_cmp(&a.0)) {
+            let is_apart = |(_, other): &(f64, LoaderCut)| {
+                let gap = f64::max(
+                    cut.ends_from - other.starts_before,
+                    other.ends_from - cut.starts_before,
+                );
+                gap >= shortest[loader] && gap > margin
+            };
+            if own.len() < MAX_CUTS_PER_LOADER && own.iter().all(is_apart) {
+                own.push((score, cut));
+            }
         }
+        cuts.extend(own);
     }
-    cuts
+    let best_first = cuts.into_iter().ordered_by(|a, b| b.0.total_cmp(&a.0));
+    best_first.take(MAX_LOADER_CUTS).map(|(_, cut)| cut).collect()
 }
 
-/// For each loader, its cuts in the order of time, each with its penalty. A penalty is the negated
-/// dual value, and so positive.
-pub(super) struct LoaderPenalties(Vec<Vec<(LoaderCut, f64)>>);
-
-impl LoaderPenalties {
-    pub fn new(instance: &Ftpdprs, penalties: impl Iterator<Item = (LoaderCut, f64)>) -> Self {
-        let mut by_loader = vec![Vec::new(); instance.loaders];
-        for (cut, penalty) in penalties.ordered_by(|a, b| a.0.from.total_cmp(&b.0.from)) {
-            by_loader[cut.loader].push((cut, penalty));
-        }
-        Self(by_loader)
+/// For each end of a service, the best cut that begins there, with its violation for its length.
+/// No service on the loader is shorter than `shortest`, and `margin` exceeds all rounding errors.
+fn violated_cuts(
+    loader: usize,
+    mut services: Vec<WeightedService>,
+    shortest: f64,
+    margin: f64,
+    max_capacity: u32,
+) -> Vec<(f64, LoaderCut)> {
+    let by_end = services.iter().copied().ordered_by(|a, b| a.end.total_cmp(&b.end)).collect_vec();
+    services.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
+    // Each entry is the total value of the services before that position.
+    let mut started = vec![0.0];
+    for service in &services {
+        started.push(started[started.len() - 1] + service.value);
     }
-
-    pub fn total(&self) -> f64 {
-        self.0.iter().flatten().map(|(_, penalty)| penalty).sum()
-    }
-
-    /// Calls `visit` with each start from `earliest` to `latest` whose penalty is below that of all
-    /// earlier starts, and with that penalty. The penalty can only fall where the start reaches a
-    /// cut's `from`, so no other starts are tried.
-    pub fn for_each_start(
-        &self,
-        stop: &Stop,
-        earliest: f64,
-        latest: f64,
-        mut visit: impl FnMut(f64, f64),
-    ) {
-        let cuts = stop.loader.map_or(&[][..], |loader| &self.0[loader]);
-        if cuts.is_empty() && earliest <= latest {
-            return visit(earliest, 0.0);
-        }
-        let mut ahead = &cuts[cuts.partition_point(|(cut, _)| cut.from <= earliest)..];
-        let mut start = earliest;
-        let mut least = f64::INFINITY;
-        while start <= latest {
-            let near = ahead.iter().take_while(|(cut, _)| cut.from <= start + stop.service);
-            let spanned = near.filter(|(cut, _)| cut.is_spanned_by(start, stop.service));
-            let penalty = spanned.fold(0.0, |sum, (_, penalty)| sum + penalty);
-            if penalty < least {
-                least = penalty;
-                visit(start, penalty);
+    let max_capacity = if shortest > 0.0 { max_capacity } else { 1 };
+    let mut violated = Vec::new();
+    let mut ended = 0.0;
+    for together in by_end.chunk_by(|a, b| a.end == b.end) {
+        // The services that end here must be counted, whatever the rounding.
+        let ends_from = together[0].end - margin;
+        let mut best = None;
+        let mut best_score = MIN_LOADER_VIOLATION;
+        for capacity in (1..=max_capacity).map(f64::from) {
+            let starts_before = ends_from + (capacity - 1.0) * shortest - margin;
+            let usage = started[services.partition_point(|own| own.start < starts_before)] - ended;
+            let violation = usage - capacity;
+            if violation <= 0.0 {
+                break;
             }
-            match ahead {
-                [(next, _), rest @ ..] if penalty > 0.0 => {
-                    start = next.from;
-                    ahead = rest;
-                }
-                _ => return,
+            let score = violation / capacity.powf(CAPACITY_EXPONENT);
+            if score > best_score {
+                best_score = score;
+                best = Some((score, LoaderCut { loader, ends_from, starts_before, capacity }));
             }
         }
+        violated.extend(best);
+        ended += together.iter().map(|service| service.value).sum::<f64>();
     }
+    violated
 }

@@ -1,4 +1,4 @@
-//! The master problem: its rows, the reduced costs of the arcs, and the choice of cuts.
+//! The master problem: the prices that its dual values give, and the choice of cuts.
 //!
 //! Its columns are timed routes that keep their own windows. It shares the loaders only
 //! fractionally, so it is a relaxation. See "The master problem" in `models/ftpdprs.md`.
@@ -7,51 +7,36 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
-use super::arc_set::ArcSet;
-use super::conflict;
-use super::connectivity::{self, ConnectivityCut};
-use super::loader_cuts::{self, LoaderCut, LoaderPenalties};
-use super::network::{Network, Path};
+use super::arc_set::{ArcSet, is_fractional};
+use super::conflict::Conflicts;
+use super::network::Network;
 use super::parameters::PriceParameters;
+use super::path::{self, Path};
+use super::penalties::StartPenalty;
 use super::pricing::Pricing;
+use super::row::{Row, Term};
+use super::sequencing::Sequencer;
+use super::{connectivity, loader_cuts};
 use crate::algorithms::branch_and_price::{
     Decomposition, Master, MasterSettings, PricedRow, PseudoCosts, Relaxation, Restriction,
+    Stabilisation,
 };
-use crate::base::order::Order;
+use crate::base::order::{Order, Ordered};
 use crate::base::safe::{Lagrangian, SafeSum, rounding_error};
-use crate::problems::ftpdprs::instance::Ftpdprs;
+use crate::problems::ftpdprs::instance::{Ftpdprs, Route};
 use crate::problems::ftpdprs::tuning::column_generation::{
-    COLUMNS_PER_GROUP, MIN_COLUMN_LIMIT, POOL_SIZE, SPARE_ROWS,
+    COLUMNS_PER_GROUP, MAX_COUNTED_GAP, MAX_DENSE_CEILING, MIN_COLUMN_LIMIT, RETIMED_ROUTES,
+    ROUTES_PER_PRICING, SPARE_ROWS,
 };
+use crate::problems::ftpdprs::tuning::cuts::{CONFLICT_ROUNDS, INTEGRAL_LOADER_ROUNDS};
 use crate::problems::ftpdprs::tuning::tree::FIRST_DIVE_NODE;
 use crate::search::{Limit, Search};
 
 /// A column is added only if its reduced cost is below this, in the LP's unit of cost. The bound
 /// counts the others too.
 const IMPROVING_REDUCED_COST: f64 = -1e-6;
-
-/// A row of the master problem. All but the last two are weighted sums of the arcs' flows.
-#[derive(Clone, PartialEq)]
-pub(super) enum Row {
-    /// The routes visit this group as often as it has requests.
-    Demand(usize),
-    /// The flow on a set of arcs, which a type's number of trucks or a branch restricts.
-    Flow(ArcSet),
-    Connectivity(ConnectivityCut),
-    /// No solution has all of these arcs, which are sorted.
-    Conflict(Vec<usize>),
-    Loader(LoaderCut),
-    /// The value of one column. Only a dive restricts it, and the pricing ignores it.
-    FixedPath(Path),
-}
-
-/// The coefficient of one arc's flow in a row.
-pub(super) struct Term {
-    arc: usize,
-    coefficient: f64,
-}
 
 /// One thread's view of the master problem, in the node that it is solving.
 #[derive(Clone)]
@@ -61,18 +46,23 @@ pub(super) struct RouteLp<'a> {
     pub parameters: &'a PriceParameters,
     /// The pseudo-costs are shared, so that all threads learn from each other's branches.
     pseudo_costs: Arc<Mutex<PseudoCosts<ArcSet>>>,
+    pub conflicts: Arc<Conflicts>,
     /// The leaves and conflicts of all threads that have failed at the loaders.
     pub loader_failures: Arc<AtomicU64>,
     /// The rounds of connectivity cuts that the current node may have.
     pub connectivity_rounds: usize,
     /// The rounds of loader cuts that the current node may have.
     pub loader_rounds: usize,
+    /// The share of the gap by which column generation may stop short.
+    pub gap_tolerance: f64,
     /// The number of the current node, from which its random choices derive.
     pub node_number: u64,
     /// The number of the first node that may start another dive.
     pub next_dive: u64,
     /// The cost of each arc, or infinity if the current node forbids it.
     arc_costs: Vec<f64>,
+    /// The routes of the last LP solution that was separated. The pricing times them anew.
+    recent_routes: Vec<Route>,
 }
 
 impl<'a> RouteLp<'a> {
@@ -89,21 +79,25 @@ impl<'a> RouteLp<'a> {
             smoothing: parameters.smoothing,
             spare_columns: max_columns - groups,
             kept_columns: max_columns / 2 - groups,
-            pool_size: POOL_SIZE,
+            // Pricing a column anew is cheaper than testing it against all rows.
+            pool_size: 0,
             spare_rows: SPARE_ROWS,
-            keeps_tight_rows: true,
+            keeps_tight_rows: false,
         };
         let mut lp = Self {
             search,
             network,
             parameters,
             pseudo_costs: Arc::default(),
+            conflicts: Arc::default(),
             loader_failures: Arc::default(),
             connectivity_rounds: parameters.root_rounds,
             loader_rounds: parameters.loader_rounds,
+            gap_tolerance: 0.0,
             node_number: 0,
             next_dive: FIRST_DIVE_NODE,
             arc_costs: Vec::new(),
+            recent_routes: Vec::new(),
         };
         lp.forbid_arcs(&[]);
         let fleet_rows = (0..instance.trucks.len()).map(ArcSet::TrucksOfType).map(Row::Flow);
@@ -115,27 +109,25 @@ impl<'a> RouteLp<'a> {
         self.pseudo_costs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// One request's share of a cost.
+    pub fn per_request(&self, cost: f64) -> f64 {
+        cost.max(0.0) / self.network.instance.group_of.len() as f64
+    }
+
+    pub fn sequencer(&self) -> Sequencer<'a> {
+        let uses_rules = self.parameters.leaf_rules;
+        Sequencer { network: self.network, uses_rules, limit: &self.search.limit }
+    }
+
     /// Forbids the arcs of each set whose flow is restricted to zero, and allows all others.
     pub fn forbid_arcs(&mut self, restrictions: &[Restriction<Row>]) {
         self.arc_costs = self.network.arcs.iter().map(|arc| arc.cost).collect();
         for Restriction { row, range } in restrictions {
             if matches!(row, Row::Flow(_)) && *range.end() <= 0.0 {
-                for term in self.index(row) {
+                for term in row.terms(self.network) {
                     self.arc_costs[term.arc] = f64::INFINITY;
                 }
             }
-        }
-    }
-
-    /// The coefficient of an arc's flow in a row.
-    fn arc_coefficient(&self, row: &Row, arc: usize) -> f64 {
-        let network = self.network;
-        match row {
-            Row::Demand(group) => f64::from(network.arcs[arc].to == *group),
-            Row::Flow(set) => f64::from(set.contains(network, arc)),
-            Row::Connectivity(cut) => cut.coefficient(network.instance, &network.arcs[arc]),
-            Row::Conflict(arcs) => f64::from(arcs.binary_search(&arc).is_ok()),
-            Row::Loader(_) | Row::FixedPath(_) => 0.0,
         }
     }
 
@@ -144,16 +136,49 @@ impl<'a> RouteLp<'a> {
     fn reduced_costs(&self, rows: &[PricedRow<Self>]) -> Vec<f64> {
         let mut sums = self.arc_costs.iter().map(|&cost| SafeSum::of(cost)).collect_vec();
         for priced in rows {
+            // A penalty alone accounts for a negative dual value of early starts.
+            if matches!(priced.row, Row::EarlyStarts(_)) && priced.dual < 0.0 {
+                continue;
+            }
             for term in priced.index {
                 sums[term.arc].add(-priced.dual * term.coefficient);
             }
         }
-        // Each request of a route adds an arc and a penalty to its sum.
-        let other_terms = 2 * self.network.instance.group_of.len();
+        // Each request of a route adds two arcs and a penalty to its sum.
+        let other_terms = 3 * self.network.instance.group_of.len();
         let rounded_down = |(sum, &cost): (&SafeSum, &f64)| {
             if cost.is_finite() { sum.least_among(other_terms) } else { cost }
         };
         sums.iter().zip(&self.arc_costs).map(rounded_down).collect()
+    }
+
+    /// The penalties of each group's two stops, and a bound on their sum along a solution's route.
+    fn penalties(&self, rows: &[PricedRow<Self>]) -> (Vec<[StartPenalty; 2]>, f64) {
+        let instance = self.network.instance;
+        let mut by_stop = vec![[Vec::new(), Vec::new()]; instance.groups.len()];
+        let mut total = 0.0;
+        for priced in rows {
+            match priced.row {
+                Row::Loader(cut) => {
+                    for (group, penalties) in instance.groups.iter().zip(&mut by_stop) {
+                        for (stop, penalties) in group.stops.iter().zip(penalties) {
+                            if stop.loader == Some(cut.loader) {
+                                penalties.push(cut.penalty(stop.service, priced.dual));
+                            }
+                        }
+                    }
+                    total -= priced.dual * cut.capacity;
+                }
+                Row::EarlyStarts(row) => {
+                    by_stop[row.group][row.stop].push(row.penalty(priced.dual));
+                    total += priced.dual.abs() * instance.groups[row.group].requests.len() as f64;
+                }
+                _ => {}
+            }
+        }
+        let sums =
+            by_stop.iter().map(|stops| stops.each_ref().map(|own| StartPenalty::sum_of(own)));
+        (sums.collect(), total)
     }
 
     /// Returns the improving columns, the best first, and for each truck type a lower bound on its
@@ -165,13 +190,9 @@ impl<'a> RouteLp<'a> {
     ) -> Option<(Vec<Path>, Vec<f64>)> {
         let instance = self.network.instance;
         let reduced_costs = self.reduced_costs(rows);
-        let penalties = rows.iter().filter_map(|priced| match priced.row {
-            Row::Loader(cut) => Some((*cut, -priced.dual)),
-            _ => None,
-        });
-        let penalties = LoaderPenalties::new(instance, penalties);
+        let (penalties, total_penalty) = self.penalties(rows);
         // The arcs' reduced costs are already rounded down, but the penalties are not.
-        let error = rounding_error(rows.len() + 3 * instance.group_of.len(), penalties.total());
+        let error = rounding_error(rows.len() + 4 * instance.group_of.len(), total_penalty);
         let pricing = Pricing {
             network: self.network,
             reduced_costs: &reduced_costs,
@@ -188,14 +209,15 @@ impl<'a> RouteLp<'a> {
             routes.extend(priced.routes.into_iter().filter(|(cost, _)| *cost < improving));
         }
         routes.order_by(|a, b| a.0.total_cmp(&b.0));
+        routes.truncate(ROUTES_PER_PRICING);
+        // After a new cut, the LP mostly needs the routes that it had, at other times.
+        if total_penalty > 0.0 {
+            let retimed = self.recent_routes.iter().filter_map(|route| pricing.best_timing(route));
+            let retimed = retimed.filter(|(cost, _)| *cost < improving);
+            routes.extend(retimed.ordered_by(|a, b| a.0.total_cmp(&b.0)).take(RETIMED_ROUTES));
+        }
         Some((routes.into_iter().map(|(_, path)| path).collect(), least_costs))
     }
-}
-
-/// The two branches on a set of arcs: its flow is at most `flow` rounded down, or it is more.
-pub(super) fn round_both_ways(set: ArcSet, flow: f64) -> [Restriction<Row>; 2] {
-    [f64::NEG_INFINITY..=flow.floor(), flow.floor() + 1.0..=f64::INFINITY]
-        .map(|range| Restriction { row: Row::Flow(set), range })
 }
 
 /// Solves the LP under some restrictions, with the rounds of cuts of the current node.
@@ -221,59 +243,37 @@ impl Decomposition for RouteLp<'_> {
         self.network.instance.cost_unit
     }
 
+    fn suits_dense_solver(&self) -> bool {
+        self.ceiling() <= MAX_DENSE_CEILING * self.unit()
+    }
+
+    fn allows(&self, path: &Path) -> bool {
+        path.arcs.iter().all(|&arc| self.arc_costs[arc] < f64::INFINITY)
+    }
+
+    fn stabilisation(&self) -> Stabilisation {
+        Stabilisation {
+            tolerance: self.gap_tolerance,
+            max_gap: MAX_COUNTED_GAP,
+            ..Stabilisation::default()
+        }
+    }
+
     fn cost(&self, path: &Path) -> f64 {
         path.arcs.iter().map(|&arc| self.network.arcs[arc].cost).sum()
     }
 
     fn coefficient(&self, row: &Row, path: &Path) -> f64 {
-        match row {
-            Row::Loader(cut) => cut.coefficient(self.network, path),
-            Row::FixedPath(fixed) => f64::from(fixed == path),
-            _ => path.arcs.iter().map(|&arc| self.arc_coefficient(row, arc)).sum(),
-        }
+        row.coefficient(self.network, path)
     }
 
     fn range(&self, row: &Row) -> RangeInclusive<f64> {
-        let instance = self.network.instance;
-        match *row {
-            Row::Demand(group) => {
-                let requests = instance.groups[group].requests.len() as f64;
-                requests..=requests
-            }
-            Row::Flow(ArcSet::TrucksOfType(truck_type)) => {
-                0.0..=instance.trucks[truck_type].count as f64
-            }
-            Row::Flow(_) | Row::FixedPath(_) => f64::NEG_INFINITY..=f64::INFINITY,
-            Row::Connectivity(ref cut) => cut.right_hand_side()..=f64::INFINITY,
-            Row::Conflict(ref arcs) => f64::NEG_INFINITY..=arcs.len() as f64 - 1.0,
-            Row::Loader(_) => f64::NEG_INFINITY..=1.0,
-        }
+        row.range(self.network)
     }
 
     fn index(&self, row: &Row) -> Vec<Term> {
         // No LP is solved, and so nothing priced, once the limit is cut short.
-        if self.search.limit.is_cut_short() {
-            return Vec::new();
-        }
-        let network = self.network;
-        let truck_types = 0..network.instance.trucks.len();
-        let nodes = 0..=network.instance.depot();
-        // These are all arcs that can have a coefficient in the row.
-        let arcs: Vec<usize> = match *row {
-            Row::Demand(group) => iproduct!(truck_types, nodes)
-                .filter_map(|(truck_type, from)| network.arc(truck_type, from, group))
-                .collect(),
-            Row::Flow(ArcSet::TrucksOfType(truck_type)) => {
-                network.leaving(truck_type, network.instance.depot()).collect()
-            }
-            Row::Flow(ArcSet::Arc(arc)) => vec![arc],
-            Row::Conflict(ref arcs) => arcs.clone(),
-            Row::Loader(_) | Row::FixedPath(_) => Vec::new(),
-            Row::Flow(_) | Row::Connectivity(_) => (0..network.arcs.len()).collect(),
-        };
-        let terms =
-            arcs.into_iter().map(|arc| Term { arc, coefficient: self.arc_coefficient(row, arc) });
-        terms.filter(|term| term.coefficient != 0.0).collect()
+        if self.search.limit.is_cut_short() { Vec::new() } else { row.terms(self.network) }
     }
 
     fn price(
@@ -296,25 +296,34 @@ impl Decomposition for RouteLp<'_> {
         _limit: &Limit,
     ) -> Vec<Row> {
         let mut rows = Vec::new();
-        let flows = self.network.flows(&relaxation.support);
+        let flows = path::flows(self.network, &relaxation.support);
         let round = history.len();
         if round < self.connectivity_rounds {
             let cuts = connectivity::separate(self.network, &flows);
             rows.extend(cuts.into_iter().map(Row::Connectivity));
         }
         if self.parameters.conflicts
-            && let Some(arcs) = conflict::separate(self.network, &flows)
+            && round < CONFLICT_ROUNDS
+            && let Some(conflict) = self.conflicts.separate(&self.sequencer(), &flows)
         {
             self.search.count("conflicts", 1);
             self.loader_failures.fetch_add(1, Relaxed);
-            rows.push(Row::Conflict(arcs));
+            rows.push(Row::Departures(conflict));
         }
-        // Until some routes have failed at the loaders, the loader cuts would only slow the LP.
+        // Only the loaders can refute integral flows, so those get more rounds.
+        let mut loader_rounds = self.loader_rounds;
+        if loader_rounds > 0 && !flows.iter().any(|&flow| is_fractional(flow)) {
+            loader_rounds = loader_rounds.max(INTEGRAL_LOADER_ROUNDS);
+        }
         let is_congested = self.loader_failures.load(Relaxed) >= self.parameters.loader_patience;
-        if is_congested && round < self.loader_rounds {
-            let cuts = loader_cuts::separate(self.network, &relaxation.support);
+        if is_congested && round < loader_rounds {
+            let max_capacity = if self.parameters.loader_intervals { u32::MAX } else { 1 };
+            let cuts =
+                loader_cuts::separate(self.network.instance, &relaxation.support, max_capacity);
             rows.extend(cuts.into_iter().map(Row::Loader));
         }
+        let routes = relaxation.support.iter().map(|path| path.column.route());
+        self.recent_routes = routes.unique().collect();
         rows
     }
 }

@@ -1,23 +1,33 @@
 //! The method `branch-and-price`, and the bound `route-lp`.
 //!
-//! The master problem chooses timed routes that share the loaders fractionally. Every branch
-//! restricts a sum of the arcs' flows, so only the loader cuts change the pricing's structure.
-//! Integral flows fix the cost, so a leaf only has to decide whether some routes along them can
-//! share the loaders. `models/ftpdprs.md` has the proofs, and `models/branch_and_price.md` those of
-//! the shared algorithm.
+//! The master problem chooses timed routes that share the loaders fractionally. Its rows on the
+//! arcs' flows change only the arcs' costs in the pricing, and its rows on times become penalties
+//! on the starts of services. Integral flows fix the cost, so a leaf only has to decide whether
+//! some routes along them can share the loaders. `models/ftpdprs.md` has the proofs, and
+//! `models/branch_and_price.md` those of the shared algorithm.
 
 mod arc_set;
 mod branching;
+mod clock;
+mod completion_bounds;
 mod conflict;
 mod connectivity;
 mod dive;
 mod leaf;
+mod leaf_model;
 mod loader_cuts;
 mod master;
 mod network;
+mod node;
 pub(crate) mod parameters;
+mod pareto_set;
+mod path;
+mod penalties;
 mod pricing;
+mod row;
+mod sequencing;
 mod slots;
+mod windows;
 
 use crate::algorithms::branch_and_price::{TreeSettings, explore};
 use crate::base::error::Result;
@@ -27,10 +37,12 @@ use crate::problems::ftpdprs::instance::{Ftpdprs, Route};
 use crate::problems::ftpdprs::solution::Schedule;
 use crate::search::{ParameterSet, Search};
 use arc_set::ArcSet;
-use branching::Node;
-use master::{RouteLp, relax, round_both_ways};
+use master::{RouteLp, relax};
 use network::Network;
+use node::Node;
 use parameters::PriceParameters;
+use path::Path;
+use row::Row;
 
 /// The method `branch-and-price`. A short run of ALNS gives it an incumbent and its first columns.
 pub(crate) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
@@ -53,7 +65,7 @@ pub(crate) fn from_routes(
     }
     let Some(network) = Network::new(search) else { return };
     let mut master = RouteLp::master(search, &network, parameters);
-    master.add_columns(first_columns.iter().filter_map(|route| network.path(route)));
+    master.add_columns(first_columns.iter().filter_map(|route| Path::earliest(&network, route)));
     let settings =
         TreeSettings { threads, leaf_budget: parameters.leaf_nodes, revisits_leaves: true };
     explore(search, master, Node::default(), settings);
@@ -70,7 +82,8 @@ pub(crate) fn root_bound(search: &Search<Ftpdprs>) -> Result<()> {
     let (root, _) = master.solve_with_cuts(&[], || cutoff, &search.limit, |_| {});
     let trucks: f64 = root.support.iter().map(|route| route.value).sum();
     master.decomposition.connectivity_rounds = 0;
-    let [fewer, more] = round_both_ways(ArcSet::Trucks, trucks)
+    let [fewer, more] = Row::Flow(ArcSet::Trucks)
+        .round_both_ways(trucks)
         .map(|branch| relax(&mut master, &[branch], cutoff).bound);
     let bound = root.bound.max(fewer.min(more));
     search.prove_unpruned(if bound > cutoff { f64::INFINITY } else { bound });

@@ -3,7 +3,7 @@
 //! Each time is rounded down to the start of its slot. A truck that is free earlier can wait, so
 //! the rounding loses no route.
 
-use crate::problems::ftpdprs::instance::{Ftpdprs, Truck};
+use crate::problems::ftpdprs::instance::Truck;
 use crate::problems::ftpdprs::tuning::column_generation::SLOTS;
 
 /// The slot after an arc that cannot be driven in time.
@@ -41,18 +41,12 @@ impl Slots {
         (((time - self.opens) / self.length - ROUNDING_MARGIN) as usize).min(SLOTS - 1)
     }
 
-    /// For each slot in which a truck is free after `from`, the slot in which it is free after
-    /// `to`.
-    pub fn after_arc(
-        &self,
-        instance: &Ftpdprs,
-        truck: &Truck,
-        from: usize,
-        to: usize,
-    ) -> [u8; SLOTS] {
+    /// For each slot in which a truck is ready for an arc, the slot in which it is at the arc's
+    /// end. `advance` gives that time, unless the truck misses a window.
+    pub fn after(&self, advance: impl Fn(f64) -> Option<f64>) -> [u8; SLOTS] {
         std::array::from_fn(|slot| {
-            let free = instance.advance(truck, from, self.opens + slot as f64 * self.length, to);
-            free.map_or(TOO_LATE, |free| self.of(free) as u8)
+            let end = advance(self.opens + slot as f64 * self.length);
+            end.map_or(TOO_LATE, |end| self.of(end).max(slot) as u8)
         })
     }
 }

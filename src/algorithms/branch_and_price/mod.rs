@@ -34,4 +34,4 @@ pub(crate) use decomposition::{
 };
 pub(crate) use master::{Master, MasterSettings};
 pub(crate) use pseudo_costs::{BranchDirection, PseudoCosts};
-pub(crate) use tree::{TreeSettings, explore};
+pub(crate) use tree::{TreeSettings, exhaust, explore};

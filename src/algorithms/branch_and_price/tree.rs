@@ -46,13 +46,7 @@ pub(crate) fn explore<P: Problem, B: Branching>(
     root: B::Node,
     settings: TreeSettings,
 ) {
-    let tree = &Tree::<P, B> {
-        search,
-        settings,
-        ceiling: master.decomposition.ceiling(),
-        agenda: Mutex::new(Agenda::new(root, settings.threads)),
-        agenda_changed: Condvar::new(),
-    };
+    let tree = &Tree::<P, B>::new(search, &master, root, settings, Scope::Whole);
     let Some(root) = tree.next_task(FIRST_WORKER) else { return };
     tree.run_task(&mut master, FIRST_WORKER, root);
     if !tree.agenda().has_waiting_tasks() {
@@ -75,10 +69,33 @@ pub(crate) fn explore<P: Problem, B: Branching>(
     });
 }
 
+/// Searches a tree that holds only some of the solutions, on this thread, and proves no bound.
+/// Returns whether it is exhausted, so that none of its solutions can improve on the incumbent.
+pub(crate) fn exhaust<P: Problem, B: Branching>(
+    search: &Search<P>,
+    mut master: Master<B>,
+    root: B::Node,
+    settings: TreeSettings,
+) -> bool {
+    let tree = Tree::<P, B>::new(search, &master, root, settings, Scope::Part);
+    tree.work(&mut master, FIRST_WORKER);
+    tree.agenda().least_bound() > tree.cutoff()
+}
+
+/// Which solutions the root of a tree holds.
+#[derive(PartialEq)]
+enum Scope {
+    /// All that are within the cutoff, so the tree's bounds are proven.
+    Whole,
+    /// Only some of those.
+    Part,
+}
+
 /// What the workers of one tree share.
 struct Tree<'a, P: Problem, B: Branching> {
     search: &'a Search<'a, P>,
     settings: TreeSettings,
+    scope: Scope,
     /// A value above that of every solution.
     ceiling: f64,
     agenda: Mutex<Agenda<B>>,
@@ -96,7 +113,24 @@ impl<P: Problem, B: Branching> Drop for ExitGuard<'_, '_, P, B> {
     }
 }
 
-impl<P: Problem, B: Branching> Tree<'_, P, B> {
+impl<'a, P: Problem, B: Branching> Tree<'a, P, B> {
+    fn new(
+        search: &'a Search<'a, P>,
+        master: &Master<B>,
+        root: B::Node,
+        settings: TreeSettings,
+        scope: Scope,
+    ) -> Self {
+        Self {
+            search,
+            settings,
+            scope,
+            ceiling: master.decomposition.ceiling(),
+            agenda: Mutex::new(Agenda::new(root, settings.threads)),
+            agenda_changed: Condvar::new(),
+        }
+    }
+
     fn agenda(&self) -> MutexGuard<'_, Agenda<B>> {
         self.agenda.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -124,7 +158,9 @@ impl<P: Problem, B: Branching> Tree<'_, P, B> {
 
     /// Proves a bound on all that is not pruned. One above the cutoff means that nothing is left.
     fn prove(&self, bound: f64) {
-        self.search.prove_unpruned(if bound > self.cutoff() { f64::INFINITY } else { bound });
+        if self.scope == Scope::Whole {
+            self.search.prove_unpruned(if bound > self.cutoff() { f64::INFINITY } else { bound });
+        }
     }
 
     fn work(&self, master: &mut Master<B>, worker: usize) {

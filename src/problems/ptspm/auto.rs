@@ -3,6 +3,8 @@
 //! After the quick bounds and a first solution, the exact search runs as the dedicated search of a
 //! portfolio, whose other workers anneal the incumbent.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::bounds::ending::{self, EndingParameters};
 use super::bounds::quick;
 use super::exact::partition::parameters::PartitionParameters;
@@ -28,10 +30,15 @@ pub(super) fn solve(search: &Search<Ptspm>) -> Result<()> {
     quick::prove_both(search)?;
     anneal::first_solution(search);
 
-    let exact = DedicatedSearch::new(|limit| {
-        search_exactly(&search.within(limit), &partition_parameters, &ending_parameters);
+    let is_listed = AtomicBool::new(false);
+    let mut exact = DedicatedSearch::new(|limit| {
+        let search = &search.within(limit);
+        search_exactly(search, &partition_parameters, &ending_parameters, &is_listed);
         Ok(())
     });
+    // The tree over all trips finds its own solutions, so it has more use for a further thread.
+    exact.takes_over =
+        Box::new(|stalled| stalled >= tuning::STALLED_ROUNDS && is_listed.load(Ordering::Relaxed));
     let annealing = Subsolver::in_rounds(search, rounds, |worker| {
         let mut random = random::stream(search.options.seed, 1 + worker);
         move |round| anneal::improve(search, round, &mut random)
@@ -43,12 +50,15 @@ pub(super) fn solve(search: &Search<Ptspm>) -> Result<()> {
 ///
 /// 1. `partition` on a *core*, the instance without its minor customers;
 /// 2. the bound `ending`, which searches over the jobs that the plant makes last;
-/// 3. `dp` or `partition` over all trips or, if those are too many to list, `partition` over the
-///    trips that column generation cannot rule out.
+/// 3. `dp` or `partition` over all trips or, if those are too many to list, `partition` with
+///    column generation.
+///
+/// `is_listed` is set when `partition` begins its tree over all trips.
 fn search_exactly(
     search: &Search<Ptspm>,
     parameters: &PartitionParameters,
     ending_parameters: &EndingParameters,
+    is_listed: &AtomicBool,
 ) {
     let instance = search.instance;
     let threads = rayon::current_num_threads();
@@ -63,17 +73,24 @@ fn search_exactly(
         ending::raise_bound(&search.within(limit), ending_parameters);
     }
     let Some(pool) = partition::all_trips(search, parameters) else {
-        // Column generation has no tail cuts, so it gains little where the plant is the bottleneck.
+        // Column generation gains little where the plant is the bottleneck.
         if search.lower() > tuning::LONG_ENDING_THRESHOLD * search.upper() {
             run_long_ending(search, ending_parameters);
         }
-        partition::by_pricing(search, parameters, threads, || anneal::improve_briefly(search));
+        // With more threads, another one is annealing already.
+        let improve = || {
+            if threads == 1 {
+                anneal::improve_briefly(search);
+            }
+        };
+        partition::by_pricing(search, parameters, threads, improve);
         return;
     };
     search.count("trips", pool.len() as u64);
     if prefers_dp(instance, pool.len()) {
         dp::solve_over(search, &pool);
     } else {
+        is_listed.store(true, Ordering::Relaxed);
         partition::solve_over(search, &pool, parameters, threads);
     }
 }

@@ -11,6 +11,8 @@ pub(super) mod auto {
     pub const MAX_DP_WORK: f64 = 5e8;
     /// The same with one vehicle, where `partition` is soon the faster.
     pub const MAX_DP_WORK_ONE_VEHICLE: f64 = 1e7;
+    /// After so many rounds of annealing without a gain, a thread joins the tree over all trips.
+    pub const STALLED_ROUNDS: u64 = 3;
     /// `ending` runs if the bound exceeds this share of the incumbent, a sign that the plant is the
     /// bottleneck.
     pub const ENDING_THRESHOLD: f64 = 0.9;
@@ -68,20 +70,37 @@ pub(super) mod pricing {
     pub const MAX_CONVERGENCE_GAP: f64 = 0.01;
     /// Separation ends when this many rounds have raised the bound by less than `MIN_GAIN`.
     pub const STALL_ROUNDS: usize = 3;
-    /// That gain, as a share of the bound.
-    pub const MIN_GAIN: f64 = 5e-5;
+    /// That gain, as a share of the gap.
+    pub const MIN_GAIN: f64 = 0.01;
+    /// The root's rounds of separation before the first subset-row cuts.
+    pub const ROUNDS_BEFORE_SUBSET_ROWS: usize = 2;
+    /// No more subset-row cuts are sought while this many have a dual value. Each weakens dominance
+    /// and the completion bounds.
+    pub const MAX_ACTIVE_SUBSET_ROWS: usize = 100;
+    /// The size of an ng-neighbourhood, at most 16. A larger one forbids more cycles, for more
+    /// labels.
+    pub const NG_SIZE: usize = 8;
+    /// The most completions of one cell. More give tighter bounds, which take longer to compute.
+    pub const MAX_COMPLETIONS: usize = 8;
+    /// A completion forgets the lifespan if it leaves more than this share of it for detours. That
+    /// keeps the lists short.
+    pub const LIFESPAN_SHARE: f64 = 0.2;
+    /// A pricing that has a column stops after this many labels for each customer.
+    pub const LABELS_PER_CUSTOMER: usize = 20;
+    /// Heuristic pricing comes first once an exact one has taken this many for each customer.
+    pub const SLOW_LABELS_PER_CUSTOMER: usize = 30;
     /// The labels after which a pricing gives up, to limit its memory.
     pub const MAX_LABELS: usize = 4_000_000;
     /// The labels between two checks of the limit.
     pub const LABELS_PER_LIMIT_CHECK: u32 = 256;
-    /// The nearest customers to which heuristic pricing extends a label. Fewer are faster, but
-    /// leave more to exact pricing.
-    pub const HEURISTIC_NEIGHBOURS: usize = 14;
-    /// Heuristic pricing keeps a label that may reach this share of the least reduced cost so far.
-    /// A smaller share yields more columns for more labels.
-    pub const HEURISTIC_COST_SHARE: f64 = 0.3;
-    /// The cheapest routes of a pricing among which its columns are chosen.
-    pub const CANDIDATE_ROUTES: usize = 3_000;
+    /// The cells of the completion bounds beyond which pricing gives up, to limit its memory.
+    pub const MAX_CELLS: usize = 1_000_000;
+    /// A label is kept if it may reach this share of the least reduced cost so far. A smaller share
+    /// yields more columns for more labels.
+    pub const COLUMN_COST_SHARE: f64 = 0.2;
+    /// A pricing stops early only if it has a reduced cost this far below zero, in the LP solver's
+    /// unit, since the master takes a lesser one for noise.
+    pub const MIN_REDUCED_COST: f64 = 1e-5;
     /// The most columns of one pricing. More save pricings, but enlarge the LP.
     pub const MAX_COLUMNS: usize = 100;
     /// The most of those through one customer. Columns that share few customers improve the LP
@@ -94,11 +113,13 @@ pub(super) mod pricing {
 /// The tuning of the separation of cuts. More cuts in a round save rounds, but slow the LP.
 pub(super) mod separation {
     /// The most subset-row cuts of one round.
-    pub const MAX_SUBSET_ROWS: usize = 25;
+    pub const MAX_SUBSET_ROWS: usize = 40;
     /// The most of those that contain the same customer.
     pub const MAX_SUBSET_ROWS_PER_CUSTOMER: usize = 3;
     /// The most capacity cuts of one round.
     pub const MAX_CAPACITY_CUTS: usize = 5;
+    /// The same where a route counts each entry into the set.
+    pub const MAX_ARC_CAPACITY_CUTS: usize = 15;
     /// The least violation of a subset-row or capacity cut, in trips.
     pub const MIN_VIOLATION: f64 = 0.05;
     /// The least violation of a cut on the makespan, in units of time.
@@ -114,6 +135,8 @@ pub(super) mod separation {
 pub(super) mod partition {
     /// The share of the limit that is spent on listing all trips before turning to labeling.
     pub const ENUMERATION_SHARE: f64 = 0.3;
+    /// With more trips than this, pricing them and listing those within the gap is the faster way.
+    pub const MAX_UNPRICED_TRIPS: usize = 60_000;
     /// The smoothing under pricing by labeling, which needs steadier dual values than inspection.
     pub const LABELING_SMOOTHING: f64 = 0.6;
     /// The restricted master's `spare_columns`. A larger LP is slower, but needs fewer pricings.
@@ -124,6 +147,10 @@ pub(super) mod partition {
     pub const SPARE_ROWS: usize = 40;
     /// The most columns of one pricing. More save pricings, but enlarge the LP.
     pub const MAX_COLUMNS: usize = 80;
+    /// A reduced cost that is nearer than this to zero, in the LP solver's unit, is noise.
+    pub const REDUCED_COST_NOISE: f64 = 1e-5;
+    /// Openings are priced once no more than this many trips have a negative reduced cost.
+    pub const TRIPS_BEFORE_OPENINGS: usize = 10;
     /// Cuts on the makespan are few and decide the bound, so they get this many more rounds than
     /// the others.
     pub const EXTRA_MAKESPAN_ROUNDS: usize = 30;
@@ -140,10 +167,62 @@ pub(super) mod partition {
     pub const LEAF_NODES: u64 = 500;
     /// The share of the limit for the search over a core, before the one over all trips.
     pub const CORE_SHARE: f64 = 0.7;
-    /// The share of that which the bound `ending` gets first.
+    /// A core with more customers than this has too many partitions to complete them all, unless
+    /// the first few close the gap.
+    pub const LARGE_CORE: usize = 30;
+    /// The share of the limit for such a core.
+    pub const LARGE_CORE_SHARE: f64 = 0.05;
+    /// The share of the core's limit that the bound `ending` gets first.
     pub const CORE_ENDING_SHARE: f64 = 0.2;
     /// The nodes of the first try at completing a partition of the core.
     pub const CORE_LEAF_NODES: u64 = 2_000;
+}
+
+/// The tuning of the tree whose nodes price their trips.
+pub(super) mod priced_tree {
+    /// After a failure to list the trips within a gap, only gaps up to this share of it are tried.
+    pub const LISTING_GAP_FACTOR: f64 = 0.8;
+    /// The sets of customers that a node may go through to list its trips if it cannot be split.
+    pub const MAX_SETS_WITHOUT_SPLIT: usize = super::trips::MAX_TRIPS;
+    /// Clustering takes cubic time, so with more customers the tree branches on pairs alone.
+    pub const MAX_CLUSTERED_CUSTOMERS: usize = 400;
+    /// A number of trips counts as fractional if it is further than this from a whole number.
+    pub const MIN_FRACTION: f64 = 0.05;
+    /// The most splits on the lightest job that strong branching tries. Each costs two LPs.
+    pub const MAX_LIGHT_SPLITS: usize = 2;
+    /// The most splits on the lightest job and on clusters together.
+    pub const MAX_SPLITS_BEFORE_PAIRS: usize = 5;
+    /// The most splits on pairs.
+    pub const MAX_PAIR_SPLITS: usize = 4;
+    /// Pairs are ranked by their demands plus this share of the capacity.
+    pub const PAIR_BASE_WEIGHT: f64 = 0.1;
+    /// The simplex iterations for each child in strong branching.
+    pub const STRONG_BRANCHING_ITERATIONS: usize = 60;
+    /// Strong branching counts a child's gain as at least this share of the LP's value, so that a
+    /// child without a gain does not hide that of the other.
+    pub const MIN_GAIN: f64 = 1e-6;
+}
+
+/// The tuning of the pricing of openings.
+pub(super) mod openings {
+    /// With more vehicles, openings are too long to price.
+    pub const MAX_VEHICLES: usize = 4;
+    /// The nodes of one pricing, beyond which the tree starts again without openings.
+    pub const MAX_NODES: u64 = 30_000_000;
+    /// The nodes between two checks of the limit.
+    pub const NODES_PER_LIMIT_CHECK: u64 = 65_536;
+    /// An opening has at most two jobs for each vehicle and this many more. A longer one counts
+    /// more idle time, but takes many more pricings.
+    pub const EXTRA_JOBS: usize = 2;
+    /// A job is heavy from this share of the longest production on. A lower share speeds up the
+    /// pricing, and weakens the LP.
+    pub const HEAVY_SHARE: f64 = 0.5;
+    /// A pricing that has found a good opening goes on for this many nodes. More find better ones.
+    pub const NODES_AFTER_SUCCESS: u64 = 20_000;
+    /// An opening is good if its reduced cost is this far below zero, as a share of its reward.
+    pub const MIN_GAIN: f64 = 1e-4;
+    /// The most openings of one pricing. More save pricings, but enlarge the LP.
+    pub const MAX_COLUMNS: usize = 10;
 }
 
 /// The choice of the core. A larger core gives a stronger bound, but has more trips and more ties.
@@ -194,13 +273,19 @@ pub(super) mod sequence {
     /// Bounds are multiplied by this and rounded before they order the children, so that rounding
     /// noise does not override the order of the candidates.
     pub const BOUND_RESOLUTION: f64 = 1e4;
-    /// The tries of the heuristic from one node.
-    pub const HEURISTIC_TRIES: usize = 4;
-    /// The heuristic runs down to this many jobs for each clock. Shallow nodes leave it the most
+    /// The heuristic runs only in a search that may take at least this many nodes.
+    pub const MIN_NODES_FOR_HEURISTIC: u64 = 2_000;
+    /// It starts after at most this many jobs for each vehicle. Shallow nodes leave it the most
     /// trips to balance with.
-    pub const HEURISTIC_DEPTH_PER_CLOCK: usize = 3;
-    /// After a failure, the heuristic pauses for the nodes so far divided by this.
+    pub const HEURISTIC_DEPTH_PER_VEHICLE: usize = 3;
+    /// After each try, it pauses for the nodes so far divided by this.
     pub const HEURISTIC_PAUSE_DIVISOR: u64 = 16;
+    /// Its longest pause, in nodes. With this it takes about half of a long search's time.
+    pub const MAX_HEURISTIC_PAUSE: u64 = 40;
+    /// The probability that a try does not aim at the node's bound, but at a later end.
+    pub const SETTLING_PROBABILITY: f64 = 0.3;
+    /// That end is this share of the way from the bound to the cutoff.
+    pub const SETTLING_SHARE: f64 = 0.4;
     /// The largest capacity of a subset sum, in steps. Its time and memory grow with that.
     pub const MAX_SUBSET_SUM: f64 = 4e6;
     /// The production orders that are tried for one assignment of trips to vehicles.
@@ -231,10 +316,13 @@ pub(super) mod annealing {
         pub temperature_share: f64,
         /// The weight of the driving time beside the makespan, which alone has wide plateaus.
         pub driving_weight: f64,
+        /// The share of the moves that rebuild several jobs, which take many times as long.
+        pub rebuild_share: f64,
     }
 
     /// The run that finds the first solution.
-    pub const FIRST: Settings = Settings { temperature_share: 0.05, driving_weight: 0.2 };
+    pub const FIRST: Settings =
+        Settings { temperature_share: 0.05, driving_weight: 0.2, rebuild_share: 0.0 };
     /// Its moves for each ordered pair of customers.
     pub const FIRST_MOVES_PER_PAIR: usize = 100;
     /// Its most moves in all.
@@ -242,11 +330,13 @@ pub(super) mod annealing {
     /// Its share of the limit, which leaves the bounds their turn.
     pub const FIRST_SHARE: f64 = 0.3;
     /// The run from a partition that was too hard to sequence.
-    pub const POLISH: Settings = Settings { temperature_share: 0.01, driving_weight: 0.2 };
+    pub const POLISH: Settings =
+        Settings { temperature_share: 0.01, driving_weight: 0.2, rebuild_share: 0.0 };
     /// Its moves for each trip.
     pub const POLISH_MOVES_PER_TRIP: usize = 2_000;
     /// The run that fits the incumbent to an ending.
-    pub const ENDING: Settings = Settings { temperature_share: 0.02, driving_weight: 0.1 };
+    pub const ENDING: Settings =
+        Settings { temperature_share: 0.02, driving_weight: 0.1, rebuild_share: 0.0 };
     /// Trips beyond this number do not lengthen those two runs.
     pub const MAX_COUNTED_TRIPS: usize = 100;
     /// The rounds that improve the incumbent cycle through these temperature shares.
@@ -254,14 +344,16 @@ pub(super) mod annealing {
     /// They cycle through these driving weights too. The lengths are coprime, so all pairs occur.
     pub const ROUND_DRIVING_WEIGHTS: [f64; 5] = [0.3, 0.05, 1.0, 0.0, 0.1];
     /// The first round's moves for each customer.
-    pub const ROUND_MOVES_PER_CUSTOMER: usize = 4_000;
+    pub const ROUND_MOVES_PER_CUSTOMER: usize = 2_000;
+    /// The share of a round's moves that rebuild several jobs.
+    pub const ROUND_REBUILD_SHARE: f64 = 0.2;
     /// Customers beyond this number do not lengthen a round.
     pub const MAX_COUNTED_CUSTOMERS: usize = 300;
     /// The rounds after which their length doubles.
     pub const ROUNDS_PER_DOUBLING: u64 = 2;
     /// The most times that it doubles.
     pub const MAX_DOUBLINGS: u64 = 5;
-    /// The rounds between two attempts to list the trips within the gap.
+    /// The rounds between the root's two attempts to list the trips within the gap.
     pub const BRIEF_ROUNDS: u64 = 2;
     /// The last temperature of a run, as a share of its first.
     pub const FINAL_TEMPERATURE_SHARE: f64 = 0.02;
@@ -288,6 +380,23 @@ pub(super) mod annealing {
     pub const RELOCATE_END: i32 = 10;
     /// A customer and its partner swap their jobs.
     pub const SWAP_PARTNER_END: i32 = 15;
+}
+
+/// The tuning of the annealer's move that rebuilds several jobs. Larger moves are slower, and fewer
+/// of them are accepted.
+pub(super) mod rebuild {
+    /// The most jobs that lose a string of customers.
+    pub const MAX_STRINGS: usize = 5;
+    /// The most customers of a string.
+    pub const MAX_STRING_LENGTH: usize = 5;
+    /// The nearest customers whose jobs may lose one.
+    pub const NEIGHBOURS: usize = 16;
+    /// The probability that the heaviest customers are inserted first.
+    pub const HEAVIEST_FIRST: f64 = 0.5;
+    /// The probability that the farthest are. The remaining moves insert in a random order.
+    pub const FARTHEST_FIRST: f64 = 0.2;
+    /// The probability that an insertion overlooks a position.
+    pub const BLINK_PROBABILITY: f64 = 0.02;
 }
 
 /// The tuning of `grasp`, beside its parameters.

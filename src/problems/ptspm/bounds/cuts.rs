@@ -14,14 +14,18 @@ use crate::problems::ptspm::timing::JobTimes;
 pub(crate) enum Row {
     /// Exactly one trip serves this customer.
     Customer(usize),
+    /// Exactly one opening is chosen.
+    Opening,
     Cut(Cut),
+    /// An inequality that holds only in the nodes of the priced tree that impose it.
+    Decision(Cut),
 }
 
 impl Row {
     /// The makespan's coefficient in the row.
     pub fn makespan_factor(&self, instance: &Ptspm) -> f64 {
         match self {
-            Self::Customer(_) => 0.0,
+            Self::Customer(_) | Self::Opening | Self::Decision(_) => 0.0,
             Self::Cut(cut) => cut.makespan_factor(instance),
         }
     }
@@ -29,7 +33,8 @@ impl Row {
     /// The values that the row's activity may take.
     pub fn range(&self, instance: &Ptspm) -> RangeInclusive<f64> {
         match self {
-            Self::Customer(_) => 1.0..=1.0,
+            Self::Customer(_) | Self::Opening => 1.0..=1.0,
+            Self::Decision(_) => f64::NEG_INFINITY..=f64::INFINITY,
             Self::Cut(cut) => cut.right_hand_side(instance)..=f64::INFINITY,
         }
     }
@@ -42,8 +47,9 @@ pub(crate) fn longest_lead(instance: &Ptspm) -> f64 {
     (instance.max_delivery() + way_home).min(instance.horizon())
 }
 
-/// A valid inequality `makespan_factor · z + Σ coefficient · x ≥ right_hand_side`, over the
+/// An inequality `makespan_factor · z + Σ coefficient · x ≥ right_hand_side`, over the
 /// makespan `z` and the trips' variables `x`. The first four kinds are the *makespan cuts*.
+/// The last four are not valid for all solutions, and only serve as decisions.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Cut {
     /// The fleet's time covers all driving and the wait of the k-th vehicle for k productions. The
@@ -61,6 +67,14 @@ pub(crate) enum Cut {
     Capacity { members: BitVec, jobs: usize },
     /// The subset-row cut: at most one trip serves two or more of three customers.
     SubsetRow([usize; 3]),
+    /// No trip serves both customers.
+    Apart([usize; 2]),
+    /// At most `jobs` trips serve some of the `members`.
+    AtMost { members: BitVec, jobs: usize },
+    /// Some trip's production takes at most this long.
+    SomeLight { production: f64 },
+    /// No trip's production takes at most this long.
+    NoneLight { production: f64 },
 }
 
 /// The length of `[from, to]` that lies below `level`.
@@ -74,7 +88,7 @@ impl Cut {
         match self {
             Self::Workload { .. } => instance.fleet() as f64,
             Self::Ramp { .. } | Self::Lead { .. } | Self::Tail { .. } => 1.0,
-            Self::Capacity { .. } | Self::SubsetRow(_) => 0.0,
+            _ => 0.0,
         }
     }
 
@@ -88,10 +102,29 @@ impl Cut {
             Self::Tail { level } => instance.total_production() + level,
             Self::Capacity { jobs, .. } => *jobs as f64,
             Self::SubsetRow(_) => -1.0,
+            Self::Apart(_) | Self::NoneLight { .. } => 0.0,
+            Self::SomeLight { .. } => 1.0,
+            Self::AtMost { jobs, .. } => -(*jobs as f64),
         }
     }
 
-    /// What a job with these times adds to the makespan in this cut. It is the negated coefficient.
+    /// The customers of which the row counts pairs in one trip. Most rows have none.
+    pub fn exclusive_customers(&self) -> &[usize] {
+        match self {
+            Self::SubsetRow(three) => three,
+            Self::Apart(two) => two,
+            _ => &[],
+        }
+    }
+
+    /// The number of whole pairs among the `visits` to those customers.
+    pub fn pairs_in(&self, visits: &[usize]) -> f64 {
+        let exclusive = self.exclusive_customers();
+        (visits.iter().filter(|customer| exclusive.contains(customer)).count() / 2) as f64
+    }
+
+    /// The negated coefficient of a job with these times, if the row depends on times alone. In a
+    /// makespan cut, that is what the job adds to the makespan.
     pub fn makespan_term(&self, instance: &Ptspm, times: &JobTimes) -> f64 {
         let JobTimes { production, duration, slack } = *times;
         match *self {
@@ -116,7 +149,11 @@ impl Cut {
                 -length_below(level, duration, production)
             }
             Self::Tail { level } => -length_below(level, duration, duration + production),
-            Self::Capacity { .. } | Self::SubsetRow(_) => 0.0,
+            Self::SomeLight { production: most } => -f64::from(production <= most),
+            Self::NoneLight { production: most } => f64::from(production <= most),
+            Self::Capacity { .. } | Self::SubsetRow(_) | Self::Apart(_) | Self::AtMost { .. } => {
+                0.0
+            }
         }
     }
 
@@ -129,15 +166,18 @@ impl Cut {
                     trip.routes.iter().map(|route| self.makespan_term(instance, &route.times));
                 -times.fold(f64::INFINITY, f64::min)
             }
-            Self::Workload { .. } | Self::Ramp { .. } | Self::Tail { .. } => {
-                -self.makespan_term(instance, &trip.routes[0].times)
-            }
+            Self::Workload { .. }
+            | Self::Ramp { .. }
+            | Self::Tail { .. }
+            | Self::SomeLight { .. }
+            | Self::NoneLight { .. } => -self.makespan_term(instance, &trip.routes[0].times),
             Self::Capacity { members, .. } => {
                 f64::from(trip.customers.iter().any(|&customer| members[customer]))
             }
-            Self::SubsetRow(three) => {
-                -f64::from(trip.customers.iter().filter(|c| three.contains(c)).count() >= 2)
+            Self::AtMost { members, .. } => {
+                -f64::from(trip.customers.iter().any(|&customer| members[customer]))
             }
+            Self::SubsetRow(_) | Self::Apart(_) => -self.pairs_in(&trip.customers),
         }
     }
 }

@@ -1,17 +1,19 @@
-//! The root LP of `partition` by column generation, for instances whose trips are too many to list.
+//! The LP of `partition` by column generation, for instances whose trips are too many to list.
 //!
 //! Once it is solved, only the trips whose reduced cost is within the gap can be in a better
 //! solution, and those may be few enough to enumerate. The section "Pricing" of `models/ptspm.md`
 //! has the proofs.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::completion_bounds::Network;
 use super::cuts::{Cut, Row};
-use super::pricing::{self, PricingMode};
+use super::pricing;
 use super::quick::round_trip;
-use super::reduced_costs::{ReducedCosts, WithinGap};
+use super::reduced_costs::{PricingMode, ReducedCosts, WithinGap};
 use super::separation;
 use crate::algorithms::branch_and_price::{
     Decomposition, Master, MasterSettings, PricedRow, Relaxation, Stabilisation,
@@ -25,36 +27,44 @@ use crate::problems::ptspm::tuning::pricing as tuning;
 use crate::search::{Limit, Search};
 
 /// The cuts that the LP may add.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct CutSettings {
-    /// The most rounds of separation.
-    pub rounds: usize,
+    /// The most rounds of separation at the root.
+    pub root_rounds: usize,
+    /// The same in every other node.
+    pub node_rounds: usize,
     /// Whether lead cuts are among them.
     pub leads: bool,
 }
 
 /// The master problem over ng-routes. A column lists a route's customers in the order of their
 /// visits.
+#[derive(Clone)]
 pub(crate) struct PricedLp<'a> {
-    instance: &'a Ptspm,
+    pub search: &'a Search<'a, Ptspm>,
+    network: &'a Network<'a>,
     cut_settings: CutSettings,
     /// The fewest jobs of any solution, which estimates the number of its columns.
     jobs: f64,
-    /// Whether column generation has converged once. After that it needs less stabilisation.
+    is_root: bool,
+    /// Whether column generation has converged once. After that it needs no penalties.
     has_converged: bool,
-    /// The best Lagrangian bound of any exact pricing, with the reduced costs that gave it.
-    best: Option<(f64, ReducedCosts<'a>)>,
+    /// The number of subset-row cuts that had a dual value in the last pricing.
+    active_subset_rows: usize,
+    /// Whether the last exact pricing had ramp or lead cuts, and took many labels.
+    is_pricing_slow: bool,
+    /// The best Lagrangian bound of the current node, with the reduced costs that gave it.
+    best: Option<(f64, Arc<ReducedCosts<'a>>)>,
 }
 
 impl<'a> PricedLp<'a> {
-    /// Solves the LP, and tells `report` each bound on the makespan. Without rounds of cuts, the
-    /// makespan is only the mean driving of a vehicle.
-    pub fn solve(
-        search: &Search<'a, Ptspm>,
+    /// The root's master, with the incumbent's routes and those that serve one customer.
+    pub fn master(
+        search: &'a Search<'a, Ptspm>,
+        network: &'a Network<'a>,
         cut_settings: CutSettings,
         smoothing: f64,
-        report: impl Fn(f64),
-    ) -> Self {
+    ) -> Master<Self> {
         let instance = search.instance;
         let settings = MasterSettings {
             smoothing,
@@ -66,10 +76,14 @@ impl<'a> PricedLp<'a> {
         };
         let total = instance.demand.iter().sum();
         let lp = Self {
-            instance,
+            search,
+            network,
             cut_settings,
             jobs: instance.fewest_jobs(total) as f64,
+            is_root: true,
             has_converged: false,
+            active_subset_rows: 0,
+            is_pricing_slow: false,
             best: None,
         };
         // The dual values that prove the bound `radial` are the first stability centre.
@@ -86,36 +100,77 @@ impl<'a> PricedLp<'a> {
         let routes = instance.customers().map(|customer| vec![customer]).chain(known);
         let routes = routes.filter(|route| JobTimes::of(instance, route).is_some());
         master.add_columns(routes.take_while(|_| !search.limit.is_cut_short()));
+        master
+    }
+
+    /// Solves the root, and tells `report` each bound on the makespan. Without rounds of cuts, the
+    /// makespan is only the mean driving of a vehicle.
+    pub fn solve_root(
+        search: &Search<Ptspm>,
+        cut_settings: CutSettings,
+        smoothing: f64,
+        report: impl Fn(f64),
+    ) {
+        let network = Network::new(search.instance);
+        let mut master = PricedLp::master(search, &network, cut_settings, smoothing);
         let ceiling = master.decomposition.ceiling();
         let cutoff = || search.cutoff().min(ceiling);
         let report = |bound| report(if bound > ceiling { f64::INFINITY } else { bound });
         master.solve_with_cuts(&[], cutoff, &search.limit, report);
-        master.decomposition
     }
 
-    /// Enumerates the trips that a solution within the cutoff can use. Returns `None` if they are
-    /// too many, or if no exact pricing has finished.
-    pub fn list(&self, search: &Search<Ptspm>) -> Option<Vec<Trip>> {
-        let (bound, costs) = self.best.as_ref()?;
-        let filter = WithinGap { costs, gap: search.cutoff() - bound };
-        trips::enumerate_filtered(self.instance, &filter, &search.limit)
+    /// Forgets the last node, whose bound does not hold for the next.
+    pub fn begin_node(&mut self, is_root: bool) {
+        self.is_root = is_root;
+        self.best = None;
+    }
+
+    /// The cutoff less the current node's best Lagrangian bound, which is infinite without one.
+    pub fn gap(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(bound, _)| self.search.cutoff() - bound)
+    }
+
+    /// Enumerates the trips whose reduced cost in the current node is within `gap`. Returns `None`
+    /// if that takes more than `max_sets` sets of customers, or if no pricing has finished.
+    pub fn list(&self, gap: f64, max_sets: usize) -> Option<Vec<Trip>> {
+        let (_, costs) = self.best.as_ref()?;
+        let filter = WithinGap { costs, gap };
+        trips::enumerate_filtered(self.search.instance, &filter, max_sets, &self.search.limit)
+    }
+
+    /// The routes of an LP solution as trips, with their values.
+    pub fn trips(&self, relaxation: &Relaxation<Vec<usize>>) -> Vec<(Trip, f64)> {
+        let trip = |stops: &Vec<usize>| Trip {
+            customers: stops.iter().copied().ordered().dedup().collect(),
+            routes: vec![Route { stops: stops.clone(), times: self.times(stops) }],
+        };
+        relaxation.support.iter().map(|used| (trip(&used.column), used.value)).collect()
     }
 
     /// The reduced costs of routes under the dual values of `rows`.
-    fn reduced_costs(&self, rows: &[PricedRow<Self>], limit: &Limit) -> ReducedCosts<'a> {
-        let mut customer_duals = vec![0.0; self.instance.demand.len()];
+    fn reduced_costs(
+        &mut self,
+        rows: &[PricedRow<Self>],
+        mode: PricingMode,
+        limit: &Limit,
+    ) -> Option<ReducedCosts<'a>> {
+        let instance = self.search.instance;
+        let mut customer_duals = vec![0.0; instance.demand.len()];
         let mut cuts = Vec::new();
         for priced in rows {
             match priced.row {
                 Row::Customer(customer) => customer_duals[*customer] = priced.dual,
-                Row::Cut(cut) => cuts.push((cut.clone(), priced.dual)),
+                Row::Cut(cut) | Row::Decision(cut) => cuts.push((cut, priced.dual)),
+                Row::Opening => {}
             }
         }
-        ReducedCosts::new(self.instance, customer_duals, cuts, limit)
+        self.active_subset_rows =
+            cuts.iter().filter(|(cut, _)| matches!(cut, Cut::SubsetRow(_))).count();
+        ReducedCosts::new(self.network, customer_duals, &cuts, mode, limit)
     }
 
     fn times(&self, route: &[usize]) -> JobTimes {
-        JobTimes::of(self.instance, route).expect("a column is a feasible trip")
+        JobTimes::of(self.search.instance, route).expect("a column is a feasible trip")
     }
 }
 
@@ -125,11 +180,11 @@ impl Decomposition for PricedLp<'_> {
     type Index = ();
 
     fn ceiling(&self) -> f64 {
-        self.instance.ceiling()
+        self.search.instance.ceiling()
     }
 
     fn unit(&self) -> f64 {
-        self.instance.time_unit()
+        self.network.time_unit
     }
 
     fn cost(&self, _route: &Vec<usize>) -> f64 {
@@ -137,46 +192,51 @@ impl Decomposition for PricedLp<'_> {
     }
 
     fn coefficient(&self, row: &Row, route: &Vec<usize>) -> f64 {
-        match row {
-            Row::Customer(customer) => route.iter().filter(|&c| c == customer).count() as f64,
-            Row::Cut(Cut::Capacity { members, .. }) => {
+        let cut = match row {
+            Row::Customer(customer) => {
+                return route.iter().filter(|&c| c == customer).count() as f64;
+            }
+            Row::Opening => return 0.0,
+            Row::Cut(cut) | Row::Decision(cut) => cut,
+        };
+        match cut {
+            Cut::Capacity { members, .. } => {
                 // Counting each entry into the set makes the coefficient a sum over arcs.
                 let arcs = [PLANT].iter().chain(route).tuple_windows();
                 arcs.filter(|&(&from, &to)| !members[from] && members[to]).count() as f64
             }
-            Row::Cut(cut) => -cut.makespan_term(self.instance, &self.times(route)),
+            Cut::AtMost { members, .. } => -f64::from(route.iter().any(|&c| members[c])),
+            Cut::SubsetRow(_) | Cut::Apart(_) => -cut.pairs_in(route),
+            _ => -cut.makespan_term(self.search.instance, &self.times(route)),
         }
     }
 
     fn makespan_factor(&self, row: &Row) -> f64 {
-        row.makespan_factor(self.instance)
+        row.makespan_factor(self.search.instance)
     }
 
     fn range(&self, row: &Row) -> RangeInclusive<f64> {
-        row.range(self.instance)
+        row.range(self.search.instance)
     }
 
     fn index(&self, _row: &Row) {}
 
     fn stabilisation(&self) -> Stabilisation {
-        let first_stage = if self.has_converged { 1 } else { 0 };
+        let penalties = if self.has_converged { Vec::new() } else { tuning::PENALTIES.to_vec() };
+        let has_cuts = self.cut_settings.root_rounds > 0;
         Stabilisation {
-            keeps_centre: true,
-            penalties: tuning::PENALTIES[first_stage..].to_vec(),
-            prices_stages_exactly: !self.has_converged,
+            keeps_centre: self.is_root,
+            penalties,
+            prices_stages_exactly: false,
             mispricing_columns: tuning::MISPRICING_COLUMNS,
             max_gap: tuning::MAX_CONVERGENCE_GAP,
-            tolerance: if self.cut_settings.rounds > 0 {
-                tuning::CONVERGENCE_TOLERANCE
-            } else {
-                0.0
-            },
+            tolerance: if has_cuts { tuning::CONVERGENCE_TOLERANCE } else { 0.0 },
             columns_in_solution: Some(self.jobs),
         }
     }
 
     fn prefers_heuristic_pricing(&self) -> bool {
-        true
+        self.is_pricing_slow
     }
 
     fn price_heuristically(
@@ -184,8 +244,8 @@ impl Decomposition for PricedLp<'_> {
         rows: &[PricedRow<Self>],
         limit: &Limit,
     ) -> Option<Vec<Vec<usize>>> {
-        let costs = self.reduced_costs(rows, limit);
-        Some(pricing::price(self.instance, &costs, PricingMode::Heuristic, limit)?.routes)
+        let costs = self.reduced_costs(rows, PricingMode::Heuristic, limit)?;
+        Some(pricing::price(&costs, limit)?.routes)
     }
 
     fn price(
@@ -194,13 +254,16 @@ impl Decomposition for PricedLp<'_> {
         bound: &mut Lagrangian,
         limit: &Limit,
     ) -> Option<Vec<Vec<usize>>> {
-        let costs = self.reduced_costs(rows, limit);
-        let priced = pricing::price(self.instance, &costs, PricingMode::Exact, limit)?;
-        let customers = self.instance.customers().len() as f64;
+        let instance = self.search.instance;
+        let costs = self.reduced_costs(rows, PricingMode::Exact, limit)?;
+        let priced = pricing::price(&costs, limit)?;
+        self.is_pricing_slow = costs.has_ramps()
+            && priced.labels > tuning::SLOW_LABELS_PER_CUSTOMER * instance.customers().len();
         // A solution has at most one trip for each customer.
+        let customers = instance.customers().len() as f64;
         bound.add_columns(priced.least_reduced_cost - costs.error, customers);
         if self.best.as_ref().is_none_or(|(best, _)| bound.bound() > *best) {
-            self.best = Some((bound.bound(), costs));
+            self.best = Some((bound.bound(), Arc::new(costs)));
         }
         Some(priced.routes)
     }
@@ -211,34 +274,32 @@ impl Decomposition for PricedLp<'_> {
         history: &[f64],
         limit: &Limit,
     ) -> Vec<Row> {
-        let instance = self.instance;
+        let instance = self.search.instance;
         self.has_converged = true;
+        let CutSettings { root_rounds, node_rounds, leads } = self.cut_settings;
+        let gap = (self.search.cutoff() - relaxation.bound)
+            .min(tuning::MAX_CONVERGENCE_GAP * relaxation.bound);
         let before = history.iter().nth_back(tuning::STALL_ROUNDS - 1);
-        let is_stalled = before
-            .is_some_and(|before| relaxation.bound - before < tuning::MIN_GAIN * relaxation.bound);
-        if history.len() >= self.cut_settings.rounds || is_stalled {
+        let is_stalled =
+            before.is_some_and(|before| relaxation.bound - before < tuning::MIN_GAIN * gap);
+        let rounds = if self.is_root { root_rounds } else { node_rounds };
+        if history.len() >= rounds || is_stalled {
             return Vec::new();
         }
-        let trip = |stops: &Vec<usize>| Trip {
-            customers: stops.iter().copied().ordered().dedup().collect(),
-            routes: vec![Route { stops: stops.clone(), times: self.times(stops) }],
-        };
-        let trips =
-            relaxation.support.iter().map(|used| (trip(&used.column), used.value)).collect_vec();
+        let trips = self.trips(relaxation);
         let support = trips.iter().map(|(trip, value)| (trip, *value)).collect_vec();
-        // Every trip of a customer reaches this level, so ramp cuts up to it are valid.
+        // Every trip of a customer reaches this level, so ramp and tail cuts up to it are valid.
         let reach = |c: usize| round_trip(instance, c).max(instance.demand[c] / instance.rate);
         let max_level = instance.customers().map(reach).fold(0.0, f64::max);
-        let mut cuts = separation::makespan_cuts(
-            instance,
-            &support,
-            relaxation.makespan,
-            max_level,
-            self.cut_settings.leads,
-        );
-        // A tail cut's cost falls with the load, which would break the labels' dominance.
-        cuts.retain(|cut| !matches!(cut, Cut::Tail { .. }));
-        cuts.extend(separation::capacity_cuts(instance, &support, limit));
+        let mut cuts =
+            separation::makespan_cuts(instance, &support, relaxation.makespan, max_level, leads);
+        cuts.extend(separation::capacity_cuts_on_arcs(instance, &support, limit));
+        // Subset-row cuts slow the labeling, so they wait until the other cuts have had a turn.
+        let is_early =
+            self.is_root && history.len() < tuning::ROUNDS_BEFORE_SUBSET_ROWS && !cuts.is_empty();
+        if !is_early && self.active_subset_rows < tuning::MAX_ACTIVE_SUBSET_ROWS {
+            cuts.extend(separation::subset_row_cuts(instance, &support));
+        }
         cuts.into_iter().map(Row::Cut).collect()
     }
 }

@@ -1,217 +1,202 @@
-//! The reduced costs of routes under one vector of dual values, and completion bounds on them.
+//! The reduced costs of routes under one vector of dual values.
 //!
-//! A route's reduced cost is a sum over its arcs, plus the terms of the makespan cuts, which depend
-//! on the whole route's production time, duration and slack. The section "Pricing" of
-//! `models/ptspm.md` proves the bounds.
+//! A route's reduced cost is a sum over its arcs, plus its penalties, plus the nonlinear parts of
+//! the makespan cuts, which depend on the whole route's production time, duration and slack. The
+//! section "Pricing" of `models/ptspm.md` has the proofs.
 
-use itertools::{Itertools, iproduct};
+use bitvec::vec::BitVec;
+use itertools::Itertools;
 
+use super::completion_bounds::{CompletionBounds, Network};
 use super::cuts::Cut;
+use super::penalties::{Penalties, Pending};
 use super::quick::round_trip;
+use crate::base::bits::members;
 use crate::base::matrix::Matrix;
 use crate::base::safe::rounding_error;
-use crate::base::step::Step;
-use crate::problems::ptspm::exact::trips::{Trip, TripFilter};
+use crate::problems::ptspm::exact::trips::TripFilter;
 use crate::problems::ptspm::instance::{PLANT, Ptspm};
 use crate::problems::ptspm::timing::JobTimes;
-use crate::problems::ptspm::tuning::pricing as tuning;
 use crate::search::Limit;
 
-/// The relative margin by which the total demand is raised and a step of load is lowered, so that
-/// rounding cannot make a feasible load too many steps, or a demand one step too few.
-const STEP_MARGIN: f64 = 1e-9;
-/// The relative margin that keeps a load's number of steps from being rounded up.
-const ROUND_DOWN_MARGIN: f64 = 1e-12;
+/// How the completion bounds treat ramp and lead cuts, which reward a light trip if it is long.
+#[derive(Clone, Copy)]
+pub(super) enum PricingMode {
+    /// Every trip counts as long, so the bounds are valid.
+    Exact,
+    /// A trip counts as no longer than the round trip to its last customer. That saves the many
+    /// labels of short trips, but may miss a column.
+    Heuristic,
+}
 
 /// The reduced cost as a function of a route.
 pub(super) struct ReducedCosts<'a> {
-    instance: &'a Ptspm,
+    pub network: &'a Network<'a>,
     /// The dual value of each customer's row.
     customer_duals: Vec<f64>,
-    /// The capacity cuts, with their dual values.
-    set_cuts: Vec<(Cut, f64)>,
+    /// The sets of the capacity cuts, with their dual values.
+    capacity_sets: Vec<(BitVec, f64)>,
     /// The makespan cuts, with their dual values.
     makespan_cuts: Vec<(Cut, f64)>,
-    /// The least cost of a unit of duration: the sum of the workload cuts' dual values.
+    /// The cost of a unit of duration on a long trip: the sum of the dual values of the makespan
+    /// cuts other than tail cuts.
     slope: f64,
-    /// Each arc's time at that slope, less the dual values of the customer and of the capacity cuts
-    /// that the arc enters.
+    /// The levels of the ramp and lead cuts, with their dual values. Below its level, a cut may
+    /// charge less for a unit of duration.
+    ramps: Vec<(f64, f64)>,
+    /// The levels of the tail cuts, with their dual values.
+    tails: Vec<(f64, f64)>,
+    /// The greatest production time up to which a decision penalises a trip, or minus infinity.
+    light: f64,
+    /// Each arc's time at the slope, less the dual values of the customer and of the capacity cuts
+    /// that the arc enters. It is infinite if the lifespan rules the arc out.
     pub arcs: Matrix<f64>,
-    steps: LoadSteps,
-    completion_bounds: Vec<CompletionBounds>,
+    pub penalties: Penalties,
+    pub completion_bounds: CompletionBounds,
     /// A bound on the rounding error in the reduced cost of a trip that a solution can use.
     pub error: f64,
 }
 
-/// Loads in whole steps, rounded down, so that every feasible trip still fits.
-struct LoadSteps {
-    size: f64,
-    /// No feasible load has more steps.
-    max_steps: usize,
-}
-
-impl LoadSteps {
-    fn new(instance: &Ptspm) -> Self {
-        let demands = instance.demand[1..].iter().copied();
-        let capacity = instance.max_load().min(demands.clone().sum::<f64>() * (1.0 + STEP_MARGIN));
-        let common = Step::common(demands).map_or(0.0, |step| step.size());
-        let size = (common.max(capacity / tuning::LOAD_STEPS) * (1.0 - STEP_MARGIN))
-            .max(f64::MIN_POSITIVE);
-        Self { size, max_steps: (capacity / size) as usize + 1 }
-    }
-
-    fn of(&self, load: f64) -> usize {
-        ((load / self.size * (1.0 - ROUND_DOWN_MARGIN)) as usize).min(self.max_steps)
-    }
-}
-
-/// The least cost of finishing a trip if customers may repeat, the lifespan is ignored, and the
-/// cuts on the makespan are replaced by a linear function of the duration that is never above them.
-struct CompletionBounds {
-    /// The amount by which that function's slope exceeds `ReducedCosts::slope`.
-    extra_slope: f64,
-    /// The bounds, indexed by the steps of load so far and then by the current place.
-    costs: Vec<Vec<f64>>,
-}
-
-/// Whether the cut's cost is linear in a route's duration.
-fn is_linear(cut: &Cut) -> bool {
-    matches!(cut, Cut::Workload { .. })
+/// The part of the reduced cost of a route with these times that comes from `cuts`.
+fn makespan_terms<'c>(
+    instance: &Ptspm,
+    cuts: impl IntoIterator<Item = &'c (Cut, f64)>,
+    times: &JobTimes,
+) -> f64 {
+    cuts.into_iter().map(|(cut, dual)| dual * cut.makespan_term(instance, times)).sum()
 }
 
 impl<'a> ReducedCosts<'a> {
-    /// Builds the arc costs and the completion bounds. No cut may be a tail cut, whose cost falls
-    /// with the load, or a subset-row cut.
+    /// Builds the arc costs and the completion bounds. No cut's dual value may be negative. Returns
+    /// `None` if the completion bounds are too large, or if the limit is reached.
     pub fn new(
-        instance: &'a Ptspm,
+        network: &'a Network<'a>,
         customer_duals: Vec<f64>,
-        cuts: Vec<(Cut, f64)>,
+        cuts: &[(&Cut, f64)],
+        mode: PricingMode,
         limit: &Limit,
-    ) -> Self {
-        let (makespan_cuts, set_cuts): (Vec<_>, Vec<_>) =
-            cuts.into_iter().partition(|(cut, _)| cut.makespan_factor(instance) > 0.0);
-        let slope: f64 =
-            makespan_cuts.iter().filter(|(cut, _)| is_linear(cut)).map(|(_, dual)| dual).sum();
+    ) -> Option<Self> {
+        let instance = network.instance;
         let places = instance.demand.len();
-        let mut arcs = Matrix::from_fn(places, |from, to| {
-            slope * instance.travel[(from, to)] - customer_duals[to]
-        });
-        for (cut, dual) in &set_cuts {
-            if let Cut::Capacity { members, .. } = cut {
-                for arc in iproduct!(members.iter_zeros(), members.iter_ones()) {
-                    arcs[arc] -= dual;
-                }
-            }
-        }
+        let mut capacity_sets = Vec::new();
+        let mut makespan_cuts = Vec::new();
+        let mut penalised = Vec::new();
+        let mut ramps = Vec::new();
+        let mut tails = Vec::new();
+        let mut light = f64::NEG_INFINITY;
         // The rounding error grows with all terms that a reduced cost can have. No time of a
         // solution's trip exceeds the horizon.
-        let dual_sizes = customer_duals
+        let mut magnitude: f64 = customer_duals.iter().map(|dual| dual.abs()).sum();
+        for &(cut, dual) in cuts {
+            match *cut {
+                Cut::Capacity { ref members, .. } => capacity_sets.push((members.clone(), dual)),
+                Cut::SubsetRow(_) | Cut::Apart(_) | Cut::AtMost { .. } => {
+                    penalised.push((cut, dual));
+                }
+                Cut::Ramp { level } | Cut::Lead { to: level, .. } => ramps.push((level, dual)),
+                Cut::Tail { level } => tails.push((level, dual)),
+                Cut::NoneLight { production } => light = light.max(production),
+                Cut::Workload { .. } | Cut::SomeLight { .. } => {}
+            }
+            let factor = cut.makespan_factor(instance);
+            if factor > 0.0 || matches!(cut, Cut::SomeLight { .. } | Cut::NoneLight { .. }) {
+                makespan_cuts.push((cut.clone(), dual));
+            }
+            if factor > 0.0 {
+                magnitude += dual * factor * instance.horizon();
+            } else {
+                magnitude += dual * places as f64;
+            }
+        }
+        let error = rounding_error(2 * places + cuts.len(), 4.0 * magnitude);
+
+        let rising = makespan_cuts
             .iter()
-            .chain(set_cuts.iter().map(|(_, dual)| dual))
-            .map(|dual| dual.abs());
-        let of_times = makespan_cuts.iter().map(|(cut, dual)| dual * cut.makespan_factor(instance));
-        let magnitude =
-            4.0 * dual_sizes.sum::<f64>() + 4.0 * of_times.sum::<f64>() * instance.horizon();
-        let error = rounding_error(2 * places + set_cuts.len() + makespan_cuts.len(), magnitude);
-        let steps = LoadSteps::new(instance);
-        let completion_bounds = Vec::new();
-        let mut costs = Self {
-            instance,
+            .filter(|(cut, _)| !matches!(cut, Cut::Tail { .. } | Cut::NoneLight { .. }));
+        let slope: f64 = rising
+            .clone()
+            .filter(|(cut, _)| cut.makespan_factor(instance) > 0.0)
+            .map(|(_, dual)| dual)
+            .sum();
+        let arcs = arc_costs(instance, slope, &customer_duals, &capacity_sets);
+        // The terms of these cuts never rise faster than the slope, so they are above the line of
+        // that slope that meets them at the horizon.
+        let final_cost = |production, last| {
+            let duration = match mode {
+                PricingMode::Exact => instance.horizon(),
+                PricingMode::Heuristic => round_trip(instance, last),
+            };
+            let times = JobTimes { production, duration, slack: f64::INFINITY };
+            makespan_terms(instance, rising.clone(), &times) - slope * duration
+        };
+        let completion_bounds = CompletionBounds::new(network, &arcs, final_cost, limit)?;
+        Some(Self {
+            network,
             customer_duals,
-            set_cuts,
+            capacity_sets,
             makespan_cuts,
             slope,
+            ramps,
+            tails,
+            light,
             arcs,
-            steps,
+            penalties: Penalties::new(places, penalised),
             completion_bounds,
             error,
-        };
-        costs.add_completion_bounds(limit);
-        costs
+        })
     }
 
-    /// A ramp or lead cut's cost grows with the duration, but never faster than the duration does.
-    /// So two lines lie below it: the flat one from the shortest duration, and the one of slope 1
-    /// that meets it at the horizon. Each gives a table.
-    fn add_completion_bounds(&mut self, limit: &Limit) {
-        let instance = self.instance;
-        let nonlinear = self.makespan_cuts.iter().filter(|(cut, _)| !is_linear(cut));
-        let extra_slope: f64 = nonlinear.map(|(_, dual)| dual).sum();
-        let steep = self.tabulate(extra_slope, instance.horizon(), limit);
-        self.completion_bounds.extend(steep);
-        if extra_slope > 0.0 {
-            let shortest =
-                instance.customers().map(|c| round_trip(instance, c)).fold(f64::INFINITY, f64::min);
-            let flat = self.tabulate(0.0, shortest, limit);
-            self.completion_bounds.extend(flat);
-        }
-    }
-
-    /// Computes the completion bounds for the line that meets the cuts at `duration`, by a
-    /// recursion over falling loads. Returns `None` if some customer is lighter than a step, since
-    /// cycles would then have no end, or if the limit cuts it short.
-    fn tabulate(&self, extra_slope: f64, duration: f64, limit: &Limit) -> Option<CompletionBounds> {
-        let instance = self.instance;
-        let weights = instance.demand.iter().map(|&demand| self.steps.of(demand)).collect_vec();
-        if weights[1..].contains(&0) {
-            return None;
-        }
-        let max_steps = self.steps.max_steps;
-        let mut costs: Vec<Vec<f64>> = vec![Vec::new(); max_steps + 1];
-        for load in (0..=max_steps).rev() {
-            if limit.is_cut_short() {
-                return None;
-            }
-            let production = load as f64 * self.steps.size / instance.rate;
-            let times = JobTimes { production, duration, slack: f64::INFINITY };
-            let at_end = self.of_times(&times) - (self.slope + extra_slope) * duration;
-            // The bound on all that follows an arc to each place.
-            let mut onward = vec![f64::INFINITY; weights.len()];
-            onward[PLANT] = at_end;
-            for next in instance.customers() {
-                if load + weights[next] <= max_steps {
-                    onward[next] = costs[load + weights[next]][next];
-                }
-            }
-            let from = |here: usize| {
-                let legs = self.arcs.row(here).iter().zip(instance.travel.row(here)).zip(&onward);
-                let mut least = f64::INFINITY;
-                for (next, ((arc, time), rest)) in legs.enumerate() {
-                    let cost = arc + extra_slope * time + rest;
-                    if cost < least && next != here {
-                        least = cost;
-                    }
-                }
-                least
-            };
-            costs[load] = (0..weights.len()).map(from).collect();
-        }
-        Some(CompletionBounds { extra_slope, costs })
-    }
-
-    /// The makespan cuts' part of the reduced cost of a route with these times.
-    fn of_times(&self, times: &JobTimes) -> f64 {
-        self.makespan_cuts
-            .iter()
-            .map(|(cut, dual)| dual * cut.makespan_term(self.instance, times))
-            .sum()
-    }
-
-    /// The reduced cost of a trip whose arcs up to the last customer cost `cost`.
+    /// The reduced cost of a trip whose arcs and penalties up to the last customer cost `cost`.
     pub fn of_route(&self, cost: f64, delivery: f64, times: &JobTimes) -> f64 {
-        cost - self.slope * delivery + self.of_times(times)
+        cost - self.slope * delivery
+            + makespan_terms(self.network.instance, &self.makespan_cuts, times)
     }
 
-    /// A lower bound on the reduced cost of every route that continues a path to `place` with this
-    /// arc cost, load and delivery time.
-    pub fn lower_bound(&self, cost: f64, place: usize, load: f64, delivery: f64) -> f64 {
-        let steps = self.steps.of(load);
-        let bounds = self
-            .completion_bounds
-            .iter()
-            .map(|c| cost + c.extra_slope * delivery + c.costs[steps][place]);
-        bounds.fold(f64::NEG_INFINITY, f64::max)
+    /// The most by which the tail cuts lower the reduced cost of a trip that lasts at least
+    /// `duration`. The completion bounds leave this out.
+    pub fn tail_reward(&self, duration: f64) -> f64 {
+        self.tails.iter().map(|(level, dual)| dual * (level - duration).max(0.0)).sum()
     }
+
+    pub fn has_ramps(&self) -> bool {
+        !self.ramps.is_empty()
+    }
+
+    /// Whether more load may lower the reduced cost of a trip with at least this load and duration.
+    pub fn rewards_load(&self, load: f64, duration: f64) -> bool {
+        load / self.network.instance.rate <= self.light || self.tail_reward(duration) > 0.0
+    }
+
+    /// The part of `duration`'s cost at the slope that ramp and lead cuts may not charge.
+    pub fn ramp_discount(&self, duration: f64) -> f64 {
+        self.ramps.iter().map(|(level, dual)| dual * level.min(duration)).sum()
+    }
+}
+
+fn arc_costs(
+    instance: &Ptspm,
+    slope: f64,
+    customer_duals: &[f64],
+    capacity_sets: &[(BitVec, f64)],
+) -> Matrix<f64> {
+    let max_delivery = instance.max_bounded_delivery();
+    let mut arcs = Matrix::from_fn(instance.demand.len(), |from, to| {
+        let time = instance.travel[(from, to)];
+        if to == PLANT || instance.outward[from] + time <= max_delivery {
+            slope * time - customer_duals[to]
+        } else {
+            f64::INFINITY
+        }
+    });
+    for (set, dual) in capacity_sets {
+        let inside = members(set).collect_vec();
+        for from in set.iter_zeros() {
+            for &to in &inside {
+                arcs[(from, to)] -= dual;
+            }
+        }
+    }
+    arcs
 }
 
 /// Lets through the trips whose reduced cost is within a gap. A capacity cut counts a trip once
@@ -222,30 +207,59 @@ pub(super) struct WithinGap<'a> {
     pub gap: f64,
 }
 
+/// What a set of customers has added to the reduced cost, in whatever order.
+pub(super) struct SetCost {
+    /// The penalties, less the dual values of the customers and of the capacity cuts.
+    cost: f64,
+    pending: Pending,
+    steps: usize,
+}
+
 impl TripFilter for WithinGap<'_> {
-    fn dual_sum(&self, customers: &[usize]) -> f64 {
-        let touched = self.costs.set_cuts.iter().filter(|(cut, _)| {
-            matches!(cut, Cut::Capacity { members, .. } if customers.iter().any(|&c| members[c]))
-        });
-        let of_customers = customers.iter().map(|&c| self.costs.customer_duals[c]);
-        of_customers.chain(touched.map(|(_, dual)| *dual)).sum()
+    type Summary = SetCost;
+
+    fn summarise(&self, customers: &[usize]) -> SetCost {
+        let costs = self.costs;
+        let mut set = SetCost { cost: 0.0, pending: costs.penalties.at_plant, steps: 0 };
+        for &customer in customers {
+            let (penalty, pending) = costs.penalties.visit(set.pending, customer);
+            set.cost += penalty - costs.customer_duals[customer];
+            set.pending = pending;
+            set.steps += costs.network.steps[customer];
+        }
+        for (members, dual) in &costs.capacity_sets {
+            if customers.iter().any(|&customer| members[customer]) {
+                set.cost -= dual;
+            }
+        }
+        set
     }
 
     fn admits(
         &self,
-        dual_sum: f64,
+        customers: &[usize],
+        set: &SetCost,
         (last, next): (usize, usize),
-        load: f64,
         delivery: f64,
     ) -> bool {
         let Self { costs, gap } = *self;
-        let before = delivery - costs.instance.travel[(last, next)];
-        let cost = costs.slope * before - dual_sum + costs.arcs[(last, next)];
-        costs.lower_bound(cost, next, load, delivery) <= gap + costs.error
+        let network = costs.network;
+        let instance = network.instance;
+        let Some(cell) = network.cell(set.steps + network.steps[next], next) else { return false };
+        let before = delivery - instance.travel[(last, next)];
+        let cost = set.cost + costs.slope * before + costs.arcs[(last, next)]
+            - costs.tail_reward(delivery + instance.homeward[next]);
+        if cost + costs.completion_bounds.least(cell) > gap + costs.error {
+            return false;
+        }
+        let (penalty, _) = costs.penalties.visit(set.pending, next);
+        let rest =
+            costs.completion_bounds.fitting(cell, network.memory_of(next, customers), delivery);
+        cost + penalty + rest <= gap + costs.error
     }
 
-    fn keeps(&self, dual_sum: f64, trip: &Trip) -> bool {
+    fn keeps(&self, set: &SetCost, times: &JobTimes) -> bool {
         let Self { costs, gap } = *self;
-        trip.routes.iter().any(|route| costs.of_times(&route.times) - dual_sum <= gap + costs.error)
+        costs.of_route(set.cost, 0.0, times) <= gap + costs.error
     }
 }

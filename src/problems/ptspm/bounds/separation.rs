@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::cuts::{Cut, longest_lead};
 use super::quick;
+use crate::algorithms::capacity_cuts::{self, Flow, Load, Loads};
 use crate::base::hash::Map;
 use crate::base::order::{Order, Ordered};
 use crate::problems::ptspm::exact::trips::Trip;
-use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::instance::{PLANT, Ptspm};
 use crate::problems::ptspm::timing::JobTimes;
 use crate::problems::ptspm::tuning::separation as tuning;
 use crate::search::Limit;
@@ -175,6 +176,64 @@ pub(crate) fn subset_row_cuts(instance: &Ptspm, support: &Support) -> Vec<Cut> {
         if cuts.len() == tuning::MAX_SUBSET_ROWS {
             break;
         }
+    }
+    cuts
+}
+
+/// The customers as the shared separation of capacity cuts numbers them, from 0.
+struct Demands<'a>(&'a Ptspm);
+
+impl Loads for Demands<'_> {
+    fn depot(&self) -> usize {
+        self.0.customers().len()
+    }
+
+    fn load(&self, visit: usize) -> Load {
+        Load { delivery: self.0.demand[visit + 1], pickup: 0.0 }
+    }
+
+    fn entries_needed(&self, total: Load) -> f64 {
+        self.0.fewest_jobs(total.delivery) as f64
+    }
+
+    fn growth_biases(&self) -> Vec<Vec<f64>> {
+        let shares = self.0.demand[1..].iter().map(|demand| demand / self.0.max_load());
+        vec![vec![0.0; self.depot()], shares.collect()]
+    }
+}
+
+/// Capacity cuts that the support's routes violate even if each entry into the set counts.
+pub(super) fn capacity_cuts_on_arcs(
+    instance: &Ptspm,
+    support: &Support,
+    limit: &Limit,
+) -> Vec<Cut> {
+    let demands = Demands(instance);
+    let vertex = |place: usize| if place == PLANT { demands.depot() } else { place - 1 };
+    let mut on_arcs: Map<(usize, usize), f64> = Map::default();
+    for (trip, value) in support {
+        let places = [PLANT].iter().chain(&trip.routes[0].stops).chain(&[PLANT]);
+        for arc in places.map(|&place| vertex(place)).tuple_windows() {
+            *on_arcs.entry(arc).or_default() += value;
+        }
+    }
+    let flows = on_arcs.into_iter().map(|((from, to), value)| Flow { from, to, value });
+    let found = capacity_cuts::separate(
+        &demands,
+        &flows.collect_vec(),
+        tuning::MAX_ARC_CAPACITY_CUTS,
+        limit,
+    );
+    let mut cuts = Vec::new();
+    for cut in found {
+        let members = (0..instance.demand.len()).map(|place| cut.members[vertex(place)]).collect();
+        cuts.push(Cut::Capacity { members, jobs: cut.vehicles as usize });
+    }
+    // The greedy separation grows its sets along arcs, so it can miss the set of all customers.
+    let jobs = instance.fewest_jobs(instance.demand.iter().sum());
+    if support.iter().map(|(_, value)| value).sum::<f64>() < jobs as f64 - tuning::MIN_VIOLATION {
+        let members = (0..instance.demand.len()).map(|place| place != PLANT).collect();
+        cuts.push(Cut::Capacity { members, jobs });
     }
     cuts
 }

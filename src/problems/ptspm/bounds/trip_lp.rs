@@ -39,7 +39,7 @@ pub(crate) fn bound(search: &Search<Ptspm>) -> Result<()> {
 /// be a little lower.
 pub(crate) fn by_pricing(search: &Search<Ptspm>, smoothing: f64) {
     let instance = search.instance;
-    PricedLp::solve(search, CutSettings { rounds: 0, leads: false }, smoothing, |mean| {
+    PricedLp::solve_root(search, CutSettings::default(), smoothing, |mean| {
         search.prove(quick::from_driving(instance, mean * instance.fleet() as f64));
     });
 }

@@ -5,6 +5,7 @@
 //! makespan grows with those clocks, so a state is dominated by an explored one with the same items
 //! and no later clock. The section "Sequencing" of `models/ptspm.md` has the proofs.
 
+use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::trips::{Route, Trip};
@@ -71,12 +72,13 @@ pub(crate) trait Candidates {
         0.0
     }
 
-    /// Looks for a way to serve `left` that meets `bound`. Returns the jobs in production order,
-    /// each with the position of its vehicle among the clocks.
+    /// Looks for a way to serve `left` that meets `bound`, or else the cutoff. Returns the jobs in
+    /// production order, each with the position of its vehicle among the clocks.
     fn complete_heuristically(
         &self,
         _left: Items,
         _clocks: &Clocks,
+        _cutoff: f64,
         _random: &mut Random,
     ) -> Option<Vec<(&Trip, usize)>> {
         None
@@ -136,12 +138,28 @@ struct Sequencer<'a, M> {
     seen: Map<Items, Vec<f64>>,
     /// The memory of `seen`, counted in times.
     stored_times: usize,
-    /// The sequence so far: each job's route, and the rank that its vehicle had.
-    path: Vec<(&'a Route, usize)>,
+    /// The sequence so far.
+    path: Vec<PathJob<'a>>,
     nodes: u64,
     max_nodes: u64,
     /// The number of nodes from which the heuristic may run again.
     next_heuristic: u64,
+}
+
+/// A job of the current sequence, with the rank that its vehicle had and the items left after it.
+struct PathJob<'a> {
+    route: &'a Route,
+    rank: usize,
+    left: Items,
+}
+
+/// The customers and the vehicle of each job of a sequence, which `queue` replays.
+fn assign_vehicles(path: &[PathJob], queue: &mut VehicleQueue) -> Vec<(Vec<usize>, usize)> {
+    let mut jobs = Vec::with_capacity(path.len());
+    for job in path {
+        jobs.push((job.route.stops.clone(), queue.assign(&job.route.times, job.rank)));
+    }
+    jobs
 }
 
 /// A job that may come next, with the bound and the items left after it.
@@ -172,6 +190,10 @@ fn advance(
 
 impl<'a, M: Candidates> Sequencer<'a, M> {
     fn new(search: &'a Search<'a, Ptspm>, candidates: &'a M, goal: Goal, max_nodes: u64) -> Self {
+        // Balancing pays only in a long search for real schedules.
+        let balances = search.instance.fleet() > 1
+            && matches!(goal, Goal::Optimise)
+            && max_nodes >= tuning::MIN_NODES_FOR_HEURISTIC;
         Self {
             search,
             candidates,
@@ -181,7 +203,7 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
             path: Vec::new(),
             nodes: 0,
             max_nodes,
-            next_heuristic: 0,
+            next_heuristic: if balances { 0 } else { u64::MAX },
         }
     }
 
@@ -203,14 +225,8 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
         if self.nodes > self.max_nodes || self.search.stopped() {
             return false;
         }
-        let fleet = clocks.len() - 1;
-        // Balancing pays only in a search without a budget, once every vehicle can be under way.
-        if fleet > 1
-            && self.path.len() >= fleet
-            && self.max_nodes == u64::MAX
-            && self.nodes >= self.next_heuristic
-        {
-            self.complete_heuristically(left, clocks);
+        if self.nodes >= self.next_heuristic {
+            self.complete_heuristically();
         }
         let mut next = Vec::with_capacity(clocks.len());
         for child in self.children(left, clocks) {
@@ -219,7 +235,7 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
             }
             let min_production_end = self.candidates.min_production_end(child.left);
             advance(clocks, child.route, child.rank, min_production_end, &mut next);
-            self.path.push((child.route, child.rank));
+            self.path.push(PathJob { route: child.route, rank: child.rank, left: child.left });
             let finished = self.extend(child.left, &next);
             self.path.pop();
             if !finished {
@@ -229,28 +245,37 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
         true
     }
 
-    /// Offers a heuristic completion of the current sequence. One that meets the node's bound
-    /// prunes all below the node, and a failure postpones the next try.
-    fn complete_heuristically(&mut self, left: Items, clocks: &[f64]) {
-        let depth = self.path.len();
-        if depth > tuning::HEURISTIC_DEPTH_PER_CLOCK * clocks.len() {
+    /// Offers a heuristic completion of a random beginning of the current sequence, in which every
+    /// vehicle is under way. One that meets that node's bound prunes all below the node.
+    fn complete_heuristically(&mut self) {
+        let instance = self.search.instance;
+        let fleet = instance.fleet();
+        if self.path.len() < fleet {
             return;
         }
-        let now = Clocks { plant: clocks[0], vehicles: &clocks[1..] };
+        let pause = tuning::MAX_HEURISTIC_PAUSE.min(self.nodes / tuning::HEURISTIC_PAUSE_DIVISOR);
+        self.next_heuristic = self.nodes + pause;
         let mut random = random::stream(self.search.options.seed, self.nodes);
-        let Some(jobs) = (0..tuning::HEURISTIC_TRIES)
-            .find_map(|_| self.candidates.complete_heuristically(left, &now, &mut random))
+        let max_depth = self.path.len().min(tuning::HEURISTIC_DEPTH_PER_VEHICLE * fleet);
+        let beginning = &self.path[..random.random_range(fleet..=max_depth)];
+        let mut clocks = vec![0.0; 1 + fleet];
+        for job in beginning {
+            advance(&clocks.clone(), job.route, job.rank, 0.0, &mut clocks);
+        }
+        let left = beginning[beginning.len() - 1].left;
+        let now = Clocks { plant: clocks[0], vehicles: &clocks[1..] };
+        let Some(jobs) =
+            self.candidates.complete_heuristically(left, &now, self.search.cutoff(), &mut random)
         else {
-            self.next_heuristic = self.nodes + self.nodes / tuning::HEURISTIC_PAUSE_DIVISOR;
             return;
         };
-        let mut queue = VehicleQueue::new(self.search.instance);
-        let mut all = self.assign_vehicles(&mut queue);
+        let mut queue = VehicleQueue::new(instance);
+        let mut all = assign_vehicles(beginning, &mut queue);
         all.extend(
             jobs.into_iter()
                 .map(|(trip, rank)| (trip.routes[0].stops.clone(), queue.vehicle(rank))),
         );
-        self.search.offer(Schedule::earliest(self.search.instance, all));
+        self.search.offer(Schedule::earliest(instance, all));
     }
 
     /// The next jobs that may still beat the cutoff, the least bound first.
@@ -308,17 +333,8 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
         false
     }
 
-    /// The customers and the vehicle of each job of the current sequence, which `queue` replays.
-    fn assign_vehicles(&self, queue: &mut VehicleQueue) -> Vec<(Vec<usize>, usize)> {
-        let mut jobs = Vec::with_capacity(self.path.len());
-        for &(route, rank) in &self.path {
-            jobs.push((route.stops.clone(), queue.assign(&route.times, rank)));
-        }
-        jobs
-    }
-
     fn schedule(&self) -> Schedule {
         let instance = self.search.instance;
-        Schedule::earliest(instance, self.assign_vehicles(&mut VehicleQueue::new(instance)))
+        Schedule::earliest(instance, assign_vehicles(&self.path, &mut VehicleQueue::new(instance)))
     }
 }

@@ -57,6 +57,13 @@ struct Subset {
     paths: Vec<Path>,
 }
 
+impl Subset {
+    /// The times of the quickest route that ends at the customer in position `last`, if it has one.
+    fn times(&self, instance: &Ptspm, last: usize) -> Option<JobTimes> {
+        JobTimes::ending_at(instance, self.customers[last], self.load, self.paths[last].delivery)
+    }
+}
+
 /// The refusal of a method that needs a list of all trips.
 pub(crate) fn too_many() -> Error {
     Error::Refused(format!(
@@ -64,29 +71,43 @@ pub(crate) fn too_many() -> Error {
     ))
 }
 
-/// Decides which trips are worth listing. The default methods let every trip through.
+/// Decides which trips are worth listing.
 pub(crate) trait TripFilter {
-    /// The dual values that a set of customers collects, which the other two methods are given.
-    fn dual_sum(&self, _customers: &[usize]) -> f64 {
-        0.0
-    }
+    /// What the other two methods need to know of a set of customers.
+    type Summary;
 
-    /// Whether a path through a set may go on by an arc, after which it has this load and delivery
+    fn summarise(&self, customers: &[usize]) -> Self::Summary;
+
+    /// Whether a path through `customers` may go on by an arc, after which it has this delivery
     /// time. If not, all its continuations are dropped, and so are the slower paths through the
     /// same set to the same customer.
-    fn admits(&self, _dual_sum: f64, _arc: (usize, usize), _load: f64, _delivery: f64) -> bool {
-        true
-    }
+    fn admits(
+        &self,
+        customers: &[usize],
+        summary: &Self::Summary,
+        arc: (usize, usize),
+        delivery: f64,
+    ) -> bool;
 
-    /// Whether a finished trip is listed.
-    fn keeps(&self, _dual_sum: f64, _trip: &Trip) -> bool {
-        true
-    }
+    /// Whether a route with these times is a reason to list its trip.
+    fn keeps(&self, summary: &Self::Summary, times: &JobTimes) -> bool;
 }
 
 struct AllTrips;
 
-impl TripFilter for AllTrips {}
+impl TripFilter for AllTrips {
+    type Summary = ();
+
+    fn summarise(&self, _customers: &[usize]) {}
+
+    fn admits(&self, _customers: &[usize], (): &(), _arc: (usize, usize), _delivery: f64) -> bool {
+        true
+    }
+
+    fn keeps(&self, (): &(), _times: &JobTimes) -> bool {
+        true
+    }
+}
 
 /// All trips, or `None` if they are too many or the limit is reached.
 pub(crate) fn enumerate(instance: &Ptspm, limit: &Limit) -> Option<Vec<Trip>> {
@@ -95,20 +116,12 @@ pub(crate) fn enumerate(instance: &Ptspm, limit: &Limit) -> Option<Vec<Trip>> {
 
 /// All trips, or `None` if they are more than `most` or the limit is reached.
 pub(crate) fn enumerate_at_most(instance: &Ptspm, most: usize, limit: &Limit) -> Option<Vec<Trip>> {
-    list(instance, &AllTrips, most, limit)
+    enumerate_filtered(instance, &AllTrips, most, limit)
 }
 
-/// The trips that pass a filter, or `None` if they are too many or the limit is reached.
+/// The trips that pass a filter, or `None` if the recursion reaches more than `most` sets, or the
+/// limit.
 pub(crate) fn enumerate_filtered(
-    instance: &Ptspm,
-    filter: &impl TripFilter,
-    limit: &Limit,
-) -> Option<Vec<Trip>> {
-    list(instance, filter, MAX_TRIPS, limit)
-}
-
-/// Runs the recursion, and gives up beyond `most` sets.
-fn list(
     instance: &Ptspm,
     filter: &impl TripFilter,
     most: usize,
@@ -136,7 +149,7 @@ fn list(
         {
             return None;
         }
-        let dual_sum = filter.dual_sum(&subsets[current].customers);
+        let summary = filter.summarise(&subsets[current].customers);
         for &next in &lightest_first {
             let subset = &subsets[current];
             let load = subset.load + instance.demand[next];
@@ -154,7 +167,7 @@ fn list(
             }
             let last = best.previous.map_or(PLANT, |(_, at)| subset.customers[at as usize]);
             if best.delivery > instance.max_delivery()
-                || !filter.admits(dual_sum, (last, next), load, best.delivery)
+                || !filter.admits(&subset.customers, &summary, (last, next), best.delivery)
             {
                 continue;
             }
@@ -173,17 +186,23 @@ fn list(
         }
         current += 1;
     }
-    let trips = (0..subsets.len()).map(|index| trip(instance, &subsets, index));
-    Some(trips.filter(|trip| filter.keeps(filter.dual_sum(&trip.customers), trip)).collect())
+    let mut trips = Vec::new();
+    for (index, subset) in subsets.iter().enumerate() {
+        let summary = filter.summarise(&subset.customers);
+        let mut routes =
+            (0..subset.customers.len()).filter_map(|last| subset.times(instance, last));
+        if routes.any(|times| filter.keeps(&summary, &times)) {
+            trips.push(trip(instance, &subsets, index));
+        }
+    }
+    Some(trips)
 }
 
 /// The trip of the set at `index`. Of its quickest routes to each last customer, it keeps those
 /// that no other dominates.
 fn trip(instance: &Ptspm, subsets: &[Subset], index: usize) -> Trip {
-    let Subset { customers, load, paths } = &subsets[index];
-    let times = |last: usize| {
-        Some((last, JobTimes::ending_at(instance, customers[last], *load, paths[last].delivery)?))
-    };
+    let customers = &subsets[index].customers;
+    let times = |last: usize| Some((last, subsets[index].times(instance, last)?));
     let mut by_last_stop: Vec<(usize, JobTimes)> = (0..customers.len()).filter_map(times).collect();
     by_last_stop.sort_by(|(_, a), (_, b)| {
         a.duration.total_cmp(&b.duration).then(b.slack.total_cmp(&a.slack))

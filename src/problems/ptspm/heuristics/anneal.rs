@@ -8,6 +8,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::grasp;
+use super::rebuild::{Job, PINNED, Rebuild};
 use crate::algorithms::annealing::{AnnealingState, Cooling, Metropolis, anneal};
 use crate::base::random::{self, Random};
 use crate::problems::ptspm::instance::{PLANT, Ptspm};
@@ -18,8 +19,6 @@ use crate::search::Search;
 
 /// A relative rise in cost up to this is the noise of another order of summation.
 const COST_NOISE: f64 = 1e-13;
-/// The job of a customer that no move may touch.
-const PINNED: usize = usize::MAX;
 
 /// Anneals briefly from a constructed tour, to give the search its first incumbent.
 pub(crate) fn first_solution(search: &Search<Ptspm>) {
@@ -78,6 +77,7 @@ pub(crate) fn improve(search: &Search<Ptspm>, round: u64, random: &mut Random) {
     let settings = Settings {
         temperature_share: in_turn(&tuning::ROUND_TEMPERATURE_SHARES),
         driving_weight: in_turn(&tuning::ROUND_DRIVING_WEIGHTS),
+        rebuild_share: tuning::ROUND_REBUILD_SHARE,
     };
     Annealer::new(search, start).run(settings, moves, random);
 }
@@ -90,19 +90,6 @@ pub(crate) fn improve_briefly(search: &Search<Ptspm>) {
             return;
         }
         improve(search, round, &mut random);
-    }
-}
-
-/// A feasible route with its times. It may be empty.
-#[derive(Default)]
-struct Job {
-    customers: Vec<usize>,
-    times: JobTimes,
-}
-
-impl Job {
-    fn new(instance: &Ptspm, customers: Vec<usize>) -> Self {
-        Self { times: JobTimes::of(instance, &customers).unwrap_or_default(), customers }
     }
 }
 
@@ -119,6 +106,9 @@ struct Annealer<'a> {
     job_of: Vec<usize>,
     /// The two jobs that a move proposes, and after the swap the two that they replaced.
     proposals: [Job; 2],
+    rebuild: Rebuild,
+    /// The share of the moves that rebuild several jobs.
+    rebuild_share: f64,
     dispatcher: Dispatcher,
     /// The weight of the driving time in the cost, against 1 for the makespan.
     driving_weight: f64,
@@ -152,14 +142,24 @@ impl AnnealingState for Annealer<'_> {
         Some((change, self.trial_cost - self.cost * (1.0 + COST_NOISE)))
     }
 
-    fn accept(&mut self, _change: Move) {
+    fn accept(&mut self, change: Move) {
+        if let Move::Rebuild { .. } = change {
+            for &job in &self.rebuild.changed {
+                for &customer in &self.jobs[job].customers {
+                    self.job_of[customer] = job;
+                }
+            }
+        }
         self.cost = self.trial_cost;
     }
 
     fn reject(&mut self, change: Move) {
+        if let Move::Rebuild { .. } = change {
+            self.rebuild.undo(&mut self.jobs);
+        }
         self.apply(match change {
             Move::Shift { from, to } => Move::Shift { from: to, to: from },
-            Move::Exchange(..) | Move::Replace(..) => change,
+            Move::Exchange(..) | Move::Replace(..) | Move::Rebuild { .. } => change,
         });
     }
 }
@@ -172,6 +172,8 @@ enum Move {
     Exchange(usize, usize),
     /// The proposed jobs replace those with these indices; the first alone if they are the same.
     Replace(usize, usize),
+    /// Several jobs have been rebuilt, and those at two positions of the order change places.
+    Rebuild { exchanged: (usize, usize) },
 }
 
 impl<'a> Annealer<'a> {
@@ -199,6 +201,8 @@ impl<'a> Annealer<'a> {
             ending: Vec::new(),
             job_of,
             proposals: Default::default(),
+            rebuild: Rebuild::default(),
+            rebuild_share: 0.0,
             dispatcher,
             driving_weight: 0.0,
             cost: 0.0,
@@ -218,6 +222,7 @@ impl<'a> Annealer<'a> {
             moves,
         };
         self.driving_weight = settings.driving_weight;
+        self.rebuild_share = settings.rebuild_share;
         self.cost = self.evaluate();
         let limit = &self.search.limit;
         anneal(&mut self, &cooling, limit, random);
@@ -234,6 +239,9 @@ impl<'a> Annealer<'a> {
     /// Draws a random move, and prepares the jobs that it proposes. Returns `None` if those would
     /// be infeasible, or if the move touches the ending.
     fn draw(&mut self, random: &mut Random) -> Option<Move> {
+        if self.rebuild_share > 0.0 && random.random_bool(self.rebuild_share) {
+            return self.draw_rebuild(random);
+        }
         let position = random.random_range(0..self.order.len());
         let kind = random.random_range(0..tuning::MOVE_DRAWS);
         if kind < tuning::EXCHANGE_END {
@@ -287,12 +295,34 @@ impl<'a> Annealer<'a> {
         Some(Move::Replace(a, b))
     }
 
+    /// Rebuilds several jobs. If that makes one of them lighter than the first job, the two may
+    /// change places, since the vehicles wait for the first.
+    fn draw_rebuild(&mut self, random: &mut Random) -> Option<Move> {
+        let Self { instance, jobs, order, job_of, rebuild, .. } = self;
+        if rebuild.apply(instance, jobs, order, job_of, random).is_none() {
+            rebuild.undo(jobs);
+            return None;
+        }
+        let is_used = |job: &usize| !jobs[*job].customers.is_empty();
+        let production = |job: usize| jobs[job].times.production;
+        let changed = rebuild.changed.iter().copied().filter(is_used);
+        let mut exchanged = (0, 0);
+        if let Some(lightest) = changed.min_by(|&a, &b| production(a).total_cmp(&production(b)))
+            && let Some(first) = order.iter().position(is_used)
+            && production(lightest) < production(order[first])
+            && random.random_bool(0.5)
+        {
+            exchanged = (first, order.iter().position(|&job| job == lightest).unwrap_or(first));
+        }
+        Some(Move::Rebuild { exchanged })
+    }
+
     /// Applying an `Exchange` or a `Replace` a second time takes it back.
     fn apply(&mut self, change: Move) {
         match change {
             Move::Shift { from, to } if from < to => self.order[from..=to].rotate_left(1),
             Move::Shift { from, to } => self.order[to..=from].rotate_right(1),
-            Move::Exchange(a, b) => self.order.swap(a, b),
+            Move::Exchange(a, b) | Move::Rebuild { exchanged: (a, b) } => self.order.swap(a, b),
             Move::Replace(a, b) => {
                 self.swap_with_proposal(a, 0);
                 if a != b {

@@ -2,3 +2,4 @@
 
 pub(super) mod anneal;
 pub(super) mod grasp;
+mod rebuild;

@@ -168,7 +168,8 @@ pub(super) fn runner_up(instance: &Ptspm, optimum: f64) -> Option<Schedule> {
 #[test]
 fn the_trips_within_the_gap_hold_the_optimum() {
     let all = PartitionParameters::defaults();
-    let plain = PartitionParameters { leads: false, balance: false, ..all.clone() };
+    let plain =
+        PartitionParameters { leads: false, balance: false, openings: false, ..all.clone() };
     for (instance, optimum) in tiny(300, 6) {
         for first in [None, runner_up(&instance, optimum)] {
             for parameters in [&all, &plain] {
@@ -179,6 +180,22 @@ fn the_trips_within_the_gap_hold_the_optimum() {
                     priced_tree(parameters.clone(), first.clone()),
                 );
             }
+        }
+    }
+}
+
+/// With no room to list, the priced tree branches until each node has one partition left.
+#[test]
+fn the_priced_tree_branches_to_the_optimum() {
+    let larger = cases(30).map(|mut random| {
+        let instance = random_instance(&mut random, 9);
+        let (_, optimum) = reach(&instance, dp::solve).unwrap();
+        (instance, optimum)
+    });
+    for (instance, optimum) in tiny(150, 6).chain(larger) {
+        for listed_sets in [0, 15] {
+            let parameters = PartitionParameters { listed_sets, ..PartitionParameters::defaults() };
+            assert_proves(&instance, optimum, "the priced tree", priced_tree(parameters, None));
         }
     }
 }

@@ -9,7 +9,7 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 
 use super::leaf::Leaf;
-use super::master::Partitioning;
+use super::master::{Column, Partitioning};
 use crate::algorithms::branch_and_price::{
     Branches, Branching, Master, Relaxation, Restriction, SolvedNode,
 };
@@ -40,7 +40,7 @@ impl<'a> Branching for Partitioning<'a> {
     fn branch(
         master: &mut Master<Self>,
         _node: BitVec,
-        relaxation: Relaxation<usize>,
+        relaxation: Relaxation<Column>,
         _solved: &SolvedNode,
     ) -> Branches<Self> {
         let partitioning = &master.decomposition;
@@ -54,8 +54,9 @@ impl<'a> Branching for Partitioning<'a> {
         {
             return branches;
         }
-        let chosen = relaxation.support.iter().filter(|trip| trip.value > CHOSEN_VALUE);
-        partitioning.branch_on_trips(chosen.map(|trip| trip.column))
+        let values = Self::trip_values(&relaxation).into_iter();
+        let chosen = values.filter(|(_, value)| *value > CHOSEN_VALUE);
+        partitioning.branch_on_trips(chosen.map(|(trip, _)| trip))
     }
 
     fn solve_leaf(&mut self, leaf: &Leaf<'a>, budget: u64) -> bool {

@@ -36,20 +36,23 @@ impl PoolIndex {
         &self.customers[self.offsets[trip] as usize..self.offsets[trip + 1] as usize]
     }
 
-    /// The trips with a nonzero coefficient in a capacity or subset-row cut, and that coefficient.
-    /// Returns `None` for a makespan cut, whose coefficients differ.
+    /// The trips with a nonzero coefficient in a cut, and that coefficient.
+    /// Returns `None` for a cut whose coefficients depend on times.
     pub fn touched_by(&self, cut: &Cut) -> Option<(BitVec, f64)> {
         let serving = |customer: usize| &self.serving[customer];
+        let serving_any = |set: &BitVec| {
+            let none = bitvec![0; self.offsets.len() - 1];
+            members(set).fold(none, |trips, customer| trips | serving(customer))
+        };
         match *cut {
             Cut::SubsetRow([a, b, c]) => {
                 let with_c = (serving(a).clone() | serving(b)) & serving(c);
                 Some(((serving(a).clone() & serving(b)) | with_c, -1.0))
             }
-            Cut::Capacity { members: ref set, .. } => {
-                let none = bitvec![0; self.offsets.len() - 1];
-                Some((members(set).fold(none, |trips, customer| trips | serving(customer)), 1.0))
-            }
-            Cut::Workload { .. } | Cut::Ramp { .. } | Cut::Lead { .. } | Cut::Tail { .. } => None,
+            Cut::Apart([a, b]) => Some((serving(a).clone() & serving(b), -1.0)),
+            Cut::Capacity { members: ref set, .. } => Some((serving_any(set), 1.0)),
+            Cut::AtMost { members: ref set, .. } => Some((serving_any(set), -1.0)),
+            _ => None,
         }
     }
 }

@@ -5,6 +5,7 @@
 //! trip's duration as its tail.
 
 use itertools::Itertools;
+use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::balance;
@@ -14,6 +15,7 @@ use crate::problems::ptspm::exact::sequence::{self, Candidates, Clocks, Items};
 use crate::problems::ptspm::exact::trips::Trip;
 use crate::problems::ptspm::heuristics::anneal;
 use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::tuning::sequence as tuning;
 use crate::search::Search;
 
 /// The trips of a partition, each with its bit in a set of `Items`.
@@ -124,10 +126,21 @@ impl Candidates for Leaf<'_> {
         &self,
         left: Items,
         clocks: &Clocks,
+        cutoff: f64,
         random: &mut Random,
     ) -> Option<Vec<(&Trip, usize)>> {
+        if left == 0 {
+            return None;
+        }
         let starts = self.starts(left, clocks);
-        let end = self.bound(left, clocks);
+        let mut end = self.bound(left, clocks);
+        if end > cutoff {
+            return None;
+        }
+        // A perfect balance may be rare or impossible, so some tries settle for a lower cutoff.
+        if random.random_bool(tuning::SETTLING_PROBABILITY) {
+            end += (cutoff.min(2.0 * end) - end) * tuning::SETTLING_SHARE;
+        }
         balance::complete(
             self.step?,
             &self.remaining(left).collect_vec(),

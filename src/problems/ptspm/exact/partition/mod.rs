@@ -3,11 +3,13 @@
 //!
 //! The set partitioning LP bounds the makespan through the cuts of `models/ptspm.md`, and the
 //! shared tree branches until its solution is integral. Every partition is then either pruned by a
-//! valid bound or sequenced. The tree works on a list of trips, the *pool*: all of them, or those
-//! that column generation leaves. Where the LP solver fails, the tree still splits the node, so the
-//! search stays complete.
+//! valid bound or sequenced. The *listed tree* works on a list of trips, the *pool*. Where the LP
+//! solver fails, it still splits the node, so the search stays complete. If the trips are too many
+//! to list, the *priced tree* generates them, until a node's gap leaves few enough.
 //!
-//! `master`, `index` and `branching` make the tree, and `leaf` and `balance` sequence a partition.
+//! `listed_tree`, `master`, `index` and `branching` make the listed tree, with `openings` and
+//! `opening_pricing` for several vehicles. `leaf` and `balance` sequence a partition. `priced_tree`
+//! and `decisions` make the priced tree.
 //! The other modules serve the search over a core, which `core_instance` introduces.
 
 mod assignment;
@@ -17,11 +19,16 @@ mod completion;
 mod core_instance;
 #[cfg(test)]
 mod core_tests;
+mod decisions;
 mod index;
 mod leaf;
+mod listed_tree;
 mod master;
+mod opening_pricing;
+mod openings;
 pub(crate) mod parameters;
 mod places;
+mod priced_tree;
 mod relaxed_jobs;
 #[cfg(test)]
 mod tests;
@@ -33,7 +40,7 @@ use super::trips::{self, Trip};
 use crate::algorithms::branch_and_price::{Decomposition, TreeSettings, explore};
 use crate::base::error::Result;
 use crate::problems::ptspm::bounds::ending::{self, EndingParameters};
-use crate::problems::ptspm::bounds::priced_lp::{CutSettings, PricedLp};
+use crate::problems::ptspm::bounds::priced_lp::PricedLp;
 use crate::problems::ptspm::bounds::quick;
 use crate::problems::ptspm::heuristics::anneal;
 use crate::problems::ptspm::instance::Ptspm;
@@ -42,8 +49,10 @@ use crate::search::{ParameterSet, Search, Stop};
 use assignment::Minors;
 use completion::Completion;
 use core_instance::Core;
+pub(crate) use listed_tree::solve_over;
 use master::Partitioning;
 use parameters::PartitionParameters;
+pub(crate) use priced_tree::solve as by_pricing;
 
 pub(crate) fn solve(search: &Search<Ptspm>) -> Result<()> {
     let parameters = PartitionParameters::of(search.options)?;
@@ -73,8 +82,11 @@ pub(crate) fn try_core(
     if !parameters.core {
         return;
     }
-    let search = &search.within(search.limit.share(tuning::CORE_SHARE));
-    let Some(core) = Core::find(search.instance, &search.limit) else { return };
+    let limit = search.limit.share(tuning::CORE_SHARE);
+    let Some(core) = Core::find(search.instance, &limit) else { return };
+    let is_large = core.instance.customers().len() > tuning::LARGE_CORE;
+    let search =
+        &search.within(if is_large { search.limit.share(tuning::LARGE_CORE_SHARE) } else { limit });
     // Where the plant is the bottleneck, very many partitions tie, and only the last jobs matter.
     ending::raise_bound(
         &search.within(search.limit.share(tuning::CORE_ENDING_SHARE)),
@@ -96,7 +108,8 @@ fn over_core(
     let abandon = Stop::default();
     let search = &search.within(search.limit.or_stop(&abandon));
     let minors = Minors::new(search.instance, core);
-    let mut master = Partitioning::master(search, &core.instance, &core.pool, parameters);
+    let mut master =
+        Partitioning::new(search, &core.instance, &core.pool, parameters).into_master(&[]);
     master.decomposition.completion = Some(Completion::new(search, core, &minors, abandon));
     let settings =
         TreeSettings { threads, leaf_budget: tuning::CORE_LEAF_NODES, revisits_leaves: true };
@@ -111,66 +124,21 @@ pub(crate) fn all_trips(
     if parameters.always_prices {
         return None;
     }
-    trips::enumerate(search.instance, &search.limit.share(tuning::ENUMERATION_SHARE))
-}
-
-/// Solves the root by column generation, and proves its bounds on the way.
-fn priced_root<'a>(search: &Search<'a, Ptspm>, parameters: &PartitionParameters) -> PricedLp<'a> {
-    let cut_settings = CutSettings { rounds: parameters.root_rounds, leads: parameters.leads };
-    PricedLp::solve(search, cut_settings, tuning::LABELING_SMOOTHING, |bound| search.prove(bound))
-}
-
-/// Solves the root by column generation, and searches the trips within its gap. If they are too
-/// many, it tries again for as long as `improve` narrows the gap.
-pub(crate) fn by_pricing(
-    search: &Search<Ptspm>,
-    parameters: &PartitionParameters,
-    threads: usize,
-    improve: impl Fn(),
-) {
-    if search.stopped() {
-        return;
-    }
-    let root = priced_root(search, parameters);
-    let mut last_cutoff = f64::INFINITY;
-    while !search.stopped() && search.cutoff() < last_cutoff {
-        last_cutoff = search.cutoff();
-        if let Some(pool) = root.list(search) {
-            search.count("trips", pool.len() as u64);
-            return solve_over(search, &pool, parameters, threads);
-        }
-        improve();
-    }
-    if !search.stopped() {
-        search.note("the trips within the gap are too many to list".into());
-    }
-}
-
-/// Runs the tree over `pool`, which must hold the trips of every solution within the cutoff.
-pub(crate) fn solve_over(
-    search: &Search<Ptspm>,
-    pool: &[Trip],
-    parameters: &PartitionParameters,
-    threads: usize,
-) {
-    let leaf_budget = if search.instance.fleet() == 1 {
-        tuning::LEAF_NODES_ONE_VEHICLE
-    } else {
-        tuning::LEAF_NODES
-    };
-    let settings = TreeSettings { threads, leaf_budget, revisits_leaves: false };
-    let master = Partitioning::master(search, search.instance, pool, parameters);
-    explore(search, master, bitvec![1; pool.len()], settings);
+    let limit = search.limit.share(tuning::ENUMERATION_SHARE);
+    let most = parameters.listed_sets.min(tuning::MAX_UNPRICED_TRIPS);
+    trips::enumerate_at_most(search.instance, most, &limit)
 }
 
 /// The bound `trip-cuts`: the root of the tree.
 pub(crate) fn root_bound(search: &Search<Ptspm>) -> Result<()> {
     let parameters = PartitionParameters::of(search.options)?;
     let Some(pool) = all_trips(search, &parameters) else {
-        priced_root(search, &parameters);
+        let prove = |bound| search.prove(bound);
+        PricedLp::solve_root(search, parameters.cut_settings(), tuning::LABELING_SMOOTHING, prove);
         return Ok(());
     };
-    let mut master = Partitioning::master(search, search.instance, &pool, &parameters);
+    let mut master =
+        Partitioning::new(search, search.instance, &pool, &parameters).into_master(&[]);
     let cutoff = search.cutoff().min(master.decomposition.ceiling());
     let prove = |bound| search.prove_unpruned(if bound > cutoff { f64::INFINITY } else { bound });
     master.solve_with_cuts(&[], || cutoff, &search.limit, prove);

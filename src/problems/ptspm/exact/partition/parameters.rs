@@ -1,5 +1,6 @@
 //! The parameters of `partition` and of the bound `trip-cuts`.
 
+use crate::problems::ptspm::bounds::priced_lp::CutSettings;
 use crate::search::define_parameters;
 
 define_parameters! {
@@ -13,11 +14,25 @@ define_parameters! {
         leads: bool = true,
         /// Whether several vehicles share their trips by subset sums, and the bound rounds to them.
         balance: bool = true,
+        /// Whether columns of the first jobs count the idle time of several vehicles at the start.
+        openings: bool = true,
         /// Whether light customers near others are first left out, and added to each partition.
         core: bool = true,
         /// Whether trips are priced first even if all could be listed.
         always_prices: bool = false,
+        /// The most sets of customers that a node may go through to list its trips, and not price.
+        listed_sets: usize = 200_000,
         /// The weight of the best dual values so far in those that are priced.
         smoothing: f64 = 0.0 => 0.0..=0.99,
+    }
+}
+
+impl PartitionParameters {
+    pub fn cut_settings(&self) -> CutSettings {
+        CutSettings {
+            root_rounds: self.root_rounds,
+            node_rounds: self.node_rounds,
+            leads: self.leads,
+        }
     }
 }

@@ -1,17 +1,22 @@
-//! The cuts against every schedule.
+//! The cuts and the openings against every schedule.
 
 use itertools::Itertools;
 use rand::RngExt;
 
 use super::index::PoolIndex;
+use super::master::Partitioning;
+use super::openings::OpeningRule;
+use super::parameters::PartitionParameters;
 use crate::problems::ptspm::bounds::cuts::{Cut, longest_lead};
 use crate::problems::ptspm::bounds::quick;
 use crate::problems::ptspm::bounds::separation::max_level;
 use crate::problems::ptspm::exact::trips;
-use crate::problems::ptspm::tests::{each_schedule, random_instance};
+use crate::problems::ptspm::instance::Ptspm;
+use crate::problems::ptspm::tests::{each_schedule, random_instance, with_optimum};
 use crate::search::limit::Limit;
 use crate::search::problem::Problem;
-use crate::search::testing::cases;
+use crate::search::testing::{cases, reach};
+use crate::search::{ParameterSet, Search, Stop};
 
 #[test]
 fn no_schedule_violates_a_cut() {
@@ -59,4 +64,32 @@ fn no_schedule_violates_a_cut() {
             }
         });
     }
+}
+
+#[test]
+fn openings_raise_the_root_bound_no_further_than_the_optimum() {
+    let parameters = PartitionParameters::defaults();
+    let mut raised = 0;
+    for mut random in cases(100) {
+        let mut data = random_instance(&mut random, 6).data;
+        data.vehicles = 2;
+        data.capacity = 20.0;
+        let (instance, optimum) = with_optimum(Ptspm::new(data).unwrap());
+        let pool = trips::enumerate(&instance, &Limit::default()).unwrap();
+        let Some(rule) = OpeningRule::new(&instance, &pool) else { continue };
+        let [without, with] = [None, Some(rule)].map(|rule| {
+            let root = |search: &Search<Ptspm>| {
+                let mut partitioning =
+                    Partitioning::new(search, search.instance, &pool, &parameters);
+                partitioning.openings = rule.map(|rule| (rule, Stop::default()));
+                let mut master = partitioning.into_master(&[]);
+                master.solve(&[], instance.ceiling(), &search.limit, |bound| search.prove(bound));
+                Ok(())
+            };
+            reach(&instance, root).unwrap().0
+        });
+        assert!(with <= optimum + 1e-6, "{with} exceeds {optimum} on {}", instance.to_json());
+        raised += usize::from(with > without + 1e-3);
+    }
+    assert!(raised > 10);
 }

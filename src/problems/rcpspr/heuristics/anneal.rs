@@ -104,7 +104,12 @@ fn run(search: &Search<Rcpspr>, moves: usize, random: &mut Random) -> (Vec<Untim
 
 /// Improves a good schedule: routes its flow afresh, anneals it at a low temperature, and routes
 /// the new flow too.
-pub(super) fn polish(search: &Search<Rcpspr>, schedule: Schedule, moves: usize, random: &mut Random) {
+pub(super) fn polish(
+    search: &Search<Rcpspr>,
+    schedule: Schedule,
+    moves: usize,
+    random: &mut Random,
+) {
     let instance = search.instance;
     let width = (moves / tuning::MOVES_PER_REROUTE_LABEL).clamp(1, tuning::REROUTE_WIDTH);
     let Some(routed) = reroute(search, schedule, width) else { return };

@@ -109,7 +109,15 @@ impl<'a> Branching<'a> {
             let load = stock.units.min(self.largest_capacity);
             self.costs.add(load, cost, guide.trips[most as usize] as usize);
         }
-        Node { need, forecast, last: (0, 0), start: advance.of(to).arrival, partial: None, budget, depth: 0 }
+        Node {
+            need,
+            forecast,
+            last: (0, 0),
+            start: advance.of(to).arrival,
+            partial: None,
+            budget,
+            depth: 0,
+        }
     }
 
     /// Whether a further full trip may lead from a node to a score below the threshold.

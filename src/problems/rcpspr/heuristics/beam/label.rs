@@ -139,7 +139,13 @@ impl Layer {
     }
 
     /// Appends the label in which `deliveries` bring an activity the rest of its units.
-    pub fn push_done(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) {
+    pub fn push_done(
+        &mut self,
+        instance: &Rcpspr,
+        parent: Label,
+        to: usize,
+        deliveries: &[Delivery],
+    ) {
         let first = self.activities.len();
         let arrival = self.push_trips(instance, parent, to, deliveries);
         let start = arrival.max(parent.advance.of(to).arrival).max(parent.release(instance, to));
@@ -149,15 +155,31 @@ impl Layer {
     }
 
     /// Appends the label in which `deliveries`, if there are any, are advance trips.
-    pub fn push_advance(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) {
+    pub fn push_advance(
+        &mut self,
+        instance: &Rcpspr,
+        parent: Label,
+        to: usize,
+        deliveries: &[Delivery],
+    ) {
         let arrival = self.push_trips(instance, parent, to, deliveries);
         let units = deliveries.iter().map(|delivery| delivery.units).sum();
-        self.advances.push(if units > 0 { parent.advance.with(to, units, arrival) } else { parent.advance });
+        self.advances.push(if units > 0 {
+            parent.advance.with(to, units, arrival)
+        } else {
+            parent.advance
+        });
     }
 
     /// Appends the activities and the vehicles of `parent` after some trips, each as early as
     /// possible. Returns their last arrival.
-    fn push_trips(&mut self, instance: &Rcpspr, parent: Label, to: usize, deliveries: &[Delivery]) -> Time {
+    fn push_trips(
+        &mut self,
+        instance: &Rcpspr,
+        parent: Label,
+        to: usize,
+        deliveries: &[Delivery],
+    ) -> Time {
         let first_activity = self.activities.len();
         let first_vehicle = self.vehicles.len();
         self.activities.extend_from_slice(parent.activities);

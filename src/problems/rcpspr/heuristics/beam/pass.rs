@@ -71,14 +71,24 @@ impl Pass<'_> {
         for done in 1..=inner {
             supplier.selection.reset(self.width, self.bucket_size(inner - done));
             self.extend(&layer, inner - done, &mut supplier, limit)?;
-            histories.push(self.select(&mut supplier.selection, &layer, &mut next, Layer::push_done));
+            histories.push(self.select(
+                &mut supplier.selection,
+                &layer,
+                &mut next,
+                Layer::push_done,
+            ));
             std::mem::swap(&mut layer, &mut next);
             labels += layer.len();
             own[done].record(&supplier.selection.excesses());
             if self.advances && done < inner {
                 supplier.selection.reset(self.width, self.bucket_size(inner - done));
                 self.advance(&layer, inner - done, &mut supplier, limit)?;
-                histories.push(self.select(&mut supplier.selection, &layer, &mut next, Layer::push_advance));
+                histories.push(self.select(
+                    &mut supplier.selection,
+                    &layer,
+                    &mut next,
+                    Layer::push_advance,
+                ));
                 std::mem::swap(&mut layer, &mut next);
             }
         }
@@ -129,14 +139,21 @@ impl Pass<'_> {
     }
 
     /// Offers the labels of a layer again, as they are and with advance trips.
-    fn advance(&self, layer: &Layer, open: usize, supplier: &mut Supplier, limit: &Limit) -> Option<()> {
+    fn advance(
+        &self,
+        layer: &Layer,
+        open: usize,
+        supplier: &mut Supplier,
+        limit: &Limit,
+    ) -> Option<()> {
         let mut advancer = Advancer::new(self.instance, self.guide, self.weights);
         for (set, labels) in &layer.sets {
             let bucket = supplier.selection.bucket(*set, || self.estimate(*set, open));
             advancer.begin_set(layer.label(labels.start));
             for number in labels.clone() {
                 let selection = &mut supplier.selection;
-                supplier.effort += advancer.offer_all(number, layer.label(number), selection, bucket);
+                supplier.effort +=
+                    advancer.offer_all(number, layer.label(number), selection, bucket);
                 poll(supplier, limit)?;
             }
         }
@@ -161,7 +178,13 @@ impl Pass<'_> {
     }
 
     /// Fills `next` with the labels of the selected moves from `parents`, each made by `push`.
-    fn select(&self, selection: &mut Selection, parents: &Layer, next: &mut Layer, push: impl Fn(&mut Layer, &Rcpspr, Label, usize, &[Delivery])) -> History {
+    fn select(
+        &self,
+        selection: &mut Selection,
+        parents: &Layer,
+        next: &mut Layer,
+        push: impl Fn(&mut Layer, &Rcpspr, Label, usize, &[Delivery]),
+    ) -> History {
         let mut history = History::default();
         next.follow(parents);
         for bucket in selection.finish() {

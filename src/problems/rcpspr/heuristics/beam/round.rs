@@ -1,7 +1,7 @@
 //! The rounds of the beam search: which passes run, how wide, and on which thread.
 
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use rand::RngExt;
 
@@ -145,7 +145,12 @@ impl Beam {
                 self.run_pass(search, &mut round, Purpose::Schedule)?;
             let moves = labels.saturating_mul(self.parameters.polish_moves);
             if moves > 0 {
-                anneal::polish(search, Schedule::earliest(search.instance, &trips), moves, &mut round.random);
+                anneal::polish(
+                    search,
+                    Schedule::earliest(search.instance, &trips),
+                    moves,
+                    &mut round.random,
+                );
             }
             all_moves = all_moves.saturating_add(moves);
         }
@@ -192,7 +197,8 @@ impl Beam {
             budget: tuning::ESTIMATING_BUDGET,
             weights: ScoreWeights {
                 spread: tuning::SPREAD_WEIGHT,
-                busy_units: tuning::BUSY_WEIGHT, advance: 0.0,
+                busy_units: tuning::BUSY_WEIGHT,
+                advance: 0.0,
             },
             advances: false,
             noise: 0.0,
@@ -205,7 +211,8 @@ impl Beam {
             pass.budget = tuning::BUDGET;
             pass.weights.spread *= round.random.random_range(tuning::WEIGHT_FACTORS);
             pass.weights.busy_units *= round.random.random_range(tuning::WEIGHT_FACTORS);
-            pass.weights.advance = round.random.random_range(tuning::ADVANCE_CREDITS) * self.mean_work;
+            pass.weights.advance =
+                round.random.random_range(tuning::ADVANCE_CREDITS) * self.mean_work;
             pass.noise = tuning::NOISE * self.mean_work;
         }
         let mut result = pass.run(&mut round.own, &search.limit)?;

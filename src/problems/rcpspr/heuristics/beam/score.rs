@@ -172,7 +172,8 @@ impl Workspace {
     pub fn state(&self, guide: &Guide, receiver: Receiver) -> u64 {
         let advance = self.advance.after(receiver.activity);
         let mut state = guide.keys[receiver.activity].wrapping_mul(receiver.units as u64);
-        state = state.wrapping_add(guide.keys[advance.activity as usize].wrapping_mul(advance.units as u64));
+        state = state
+            .wrapping_add(guide.keys[advance.activity as usize].wrapping_mul(advance.units as u64));
         for stock in &self.stocks {
             state = state.wrapping_add(guide.keys[stock.place].wrapping_mul(stock.units as u64));
         }

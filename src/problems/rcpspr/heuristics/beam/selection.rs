@@ -9,7 +9,6 @@ use std::ops::Range;
 
 use super::label::{Delivery, DoneSet};
 use crate::base::hash::Map;
-use crate::problems::rcpspr::instance::Time;
 use crate::problems::rcpspr::tuning::beam::{MAX_SPARE_CAPACITY, SURPLUS_DIVISOR};
 
 /// How good the label is that a move leads to.

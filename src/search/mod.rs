@@ -5,6 +5,7 @@
 //! status from the incumbent and the bound. `bounding` does the same for a list of lower bounds.
 
 mod bounding;
+mod certificate;
 mod check;
 mod conflict;
 mod consistency;
@@ -30,6 +31,7 @@ mod trace;
 mod watch;
 
 pub(crate) use bounding::{Bounding, RoutineRun, bound};
+pub(crate) use certificate::certify;
 pub use check::{Check, Violation};
 pub(crate) use check::{FEASIBILITY_TOLERANCE, Findings, shift_that_fits};
 pub(crate) use conflict::add_conflict;
@@ -52,7 +54,9 @@ pub(crate) use reduction::{Reduction, Rescaling};
 pub use requirement::Requirement;
 pub(crate) use requirement::RequirementFilter;
 pub use routine::Description;
-pub(crate) use routine::{Included, Routine, Solvable, check_parameter_names, find_routine};
+pub(crate) use routine::{
+    Included, ProofTask, Routine, Solvable, check_parameter_names, find_routine,
+};
 pub(crate) use settings::{Flag, Settings, define_settings, name_of, parse_assignment};
 pub use table::{Cost, Table};
 pub(crate) use threads::{affordable_threads, stack_bytes, thread_pool};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use haulproof_checker::problems::Instance as StatedInstance;
 use itertools::Itertools;
 use serde::Serialize;
 use serde_json::Value;
@@ -19,6 +20,20 @@ pub(crate) trait Solvable: Problem {
     const METHODS: &'static [Routine<Self>];
     /// The bounds, cheapest first.
     const BOUNDS: &'static [Routine<Self>];
+
+    /// Writes the steps of a certificate from `proof KIND` on, without the closing `end`. It proves
+    /// as much as the limit allows, and its steps are valid whenever it stops. The search holds the
+    /// best solution, and takes better ones.
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String>;
+}
+
+/// What a problem's `write_proof` is given beside its search.
+pub(crate) struct ProofTask<'a> {
+    /// The instance as the checker reads it.
+    pub stated: &'a StatedInstance,
+    /// The bound of the first pass. It is only a guide to what may be provable: infinity says that
+    /// there is no solution, and minus infinity that nothing is known.
+    pub known_bound: f64,
 }
 
 /// A method or a bound. It reports solutions and bounds to the search as it finds them.

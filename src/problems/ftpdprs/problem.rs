@@ -17,7 +17,9 @@ use crate::input::json;
 use crate::input::reading::{Labels, Reading};
 use crate::input::schema::Schema;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, RequirementFilter, Routine, Solvable, Table};
+use crate::search::{
+    Check, Lattice, Problem, ProofTask, RequirementFilter, Routine, Search, Solvable, Table,
+};
 
 impl Problem for Ftpdprs {
     type Solution = Schedule;
@@ -135,6 +137,10 @@ impl Solvable for Ftpdprs {
             relax_model::<Self, milp::ArcModel<true>>,
         ),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Ftpdprs {

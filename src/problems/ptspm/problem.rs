@@ -17,7 +17,9 @@ use crate::input::json;
 use crate::input::reading::{Labels, Reading};
 use crate::input::schema::Schema;
 use crate::plot::Picture;
-use crate::search::{Check, Lattice, Problem, RequirementFilter, Routine, Solvable, Table};
+use crate::search::{
+    Check, Lattice, Problem, ProofTask, RequirementFilter, Routine, Search, Solvable, Table,
+};
 
 /// The roundings that a makespan may have taken for each customer.
 const ROUNDINGS_PER_CUSTOMER: usize = 16;
@@ -117,6 +119,10 @@ impl Solvable for Ptspm {
         Routine::new("lp", "the LP relaxation of the paper's MILP", milp::relax),
         Routine::new("lp-strong", "the LP over arcs and their loads", arc_lp::bound),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Ptspm {

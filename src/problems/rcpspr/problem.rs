@@ -17,7 +17,8 @@ use crate::input::reading::Reading;
 use crate::input::schema::Schema;
 use crate::plot::Picture;
 use crate::search::{
-    Check, Lattice, Problem, Reduction, RequirementFilter, Routine, Solvable, Table,
+    Check, Lattice, Problem, ProofTask, Reduction, RequirementFilter, Routine, Search, Solvable,
+    Table,
 };
 
 impl Problem for Rcpspr {
@@ -144,6 +145,10 @@ impl Solvable for Rcpspr {
             relax_model::<Self, milp::PaperMilp<true>>,
         ),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Rcpspr {

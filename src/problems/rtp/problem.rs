@@ -22,7 +22,8 @@ use crate::input::reading::Reading;
 use crate::input::schema::Schema;
 use crate::plot::Picture;
 use crate::search::{
-    Check, Lattice, Problem, Reduction, RequirementFilter, Routine, Solvable, Table,
+    Check, Lattice, Problem, ProofTask, Reduction, RequirementFilter, Routine, Search, Solvable,
+    Table,
 };
 
 impl Problem for Rtp {
@@ -151,6 +152,10 @@ impl Solvable for Rtp {
             relax_model::<Self, milp::PaperModel>,
         ),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Rtp {

@@ -23,7 +23,8 @@ use crate::input::schema::Schema;
 use crate::input::sequences::Sequences;
 use crate::plot::Picture;
 use crate::search::{
-    Check, Lattice, Problem, Reduction, RequirementFilter, Routine, Solvable, Table,
+    Check, Lattice, Problem, ProofTask, Reduction, RequirementFilter, Routine, Search, Solvable,
+    Table,
 };
 
 /// The roundings that an objective may have taken: for each job, and besides.
@@ -161,6 +162,10 @@ impl Solvable for Shop {
         Routine::new("modes", "the bound vehicles, with branching on the modes", bounds::by_modes),
         Routine::new("lp", "the LP relaxation of the MILP", milp::relax),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Shop {

@@ -25,7 +25,8 @@ use crate::input::schema::Schema;
 use crate::input::sol::Routes;
 use crate::plot::Picture;
 use crate::search::{
-    Check, Lattice, Problem, Reduction, RequirementFilter, Routine, Solvable, Table, name_of,
+    Check, Lattice, Problem, ProofTask, Reduction, RequirementFilter, Routine, Search, Solvable,
+    Table, name_of,
 };
 
 impl Problem for Vrp {
@@ -178,6 +179,10 @@ impl Solvable for Vrp {
             .with::<PriceParameters>(),
         Routine::new("lp", "the LP relaxation of the MILP", relax_model::<Self, ArcModel>),
     ];
+
+    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
+        Ok("proof none\n".to_owned())
+    }
 }
 
 impl Formulated for Vrp {

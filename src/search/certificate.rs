@@ -1,0 +1,100 @@
+//! The second pass of a certified call, which writes a proof and has the checker verify it.
+//!
+//! The pass runs on the instance as it was given, and knows the best solution. So the first pass
+//! may reduce the instance and share clauses freely, and logs nothing. What a certificate proves is
+//! always the checker's verdict, and never the word of the routine that wrote it.
+
+use std::sync::OnceLock;
+
+use haulproof_checker::problems::Instance as StatedInstance;
+use haulproof_checker::{FORMAT_VERSION, Limits, MAGIC, Rejection, Verdict, verify};
+
+use super::context::Search;
+use super::limit::Limit;
+use super::options::Options;
+use super::reduction::Rescaling;
+use super::routine::{ProofTask, Solvable};
+use super::watch::{Runnable, watch};
+use crate::base::error::{Error, Result};
+use crate::input::json;
+
+/// The share of the second pass's time for writing the proof. The checker has the rest, and takes
+/// far less time than the search, since it is told each step.
+const WRITING_SHARE: f64 = 0.85;
+/// The proof that every instance has. Its bound is 0, or the least costs of an RTP's modes.
+const TRIVIAL_PROOF: &str = "proof none\n";
+
+/// The result of the second pass.
+pub(crate) struct Certification<S> {
+    /// The best solution, which the pass may have improved.
+    pub solution: Option<S>,
+    /// The certificate's text and the checker's verdict on it, if it accepts one.
+    pub accepted: Option<(String, Verdict)>,
+    /// Why the certificate has no more than the trivial proof, or why there is none.
+    pub note: Option<String>,
+    /// The checker's objection to a step that haulproof wrote.
+    pub contradiction: Option<String>,
+}
+
+/// Writes and verifies a certificate for `best`, or for a better solution that the pass finds.
+pub(crate) fn certify<P: Solvable>(
+    instance: &P,
+    best: Option<P::Solution>,
+    known_bound: f64,
+    options: &Options,
+    limit: &Limit,
+) -> Result<Certification<P::Solution>> {
+    let native = instance.to_json().to_string();
+    let mut result =
+        Certification { solution: best, accepted: None, note: None, contradiction: None };
+    let stated = match StatedInstance::read(&native) {
+        Ok(stated) => stated,
+        Err(cause) => {
+            result.note = Some(format!("the checker cannot read the instance: {cause}"));
+            return Ok(result);
+        }
+    };
+    // A gap that the user asked for ends the first pass only.
+    let options = &Options { gap: None, ..options.clone() };
+    let search = Search::new(instance, options, &limit.share(WRITING_SHARE));
+    if let Some(solution) = result.solution.take() {
+        search.offer(solution);
+    }
+    let proof = OnceLock::new();
+    let run = |search: &Search<P>| {
+        let text = P::write_proof(search, &ProofTask { stated: &stated, known_bound })?;
+        proof.get_or_init(|| text);
+        Ok(())
+    };
+    match watch(&search, Runnable { name: "certificate", run: &run }, Rescaling::NONE) {
+        Ok(_) => {}
+        Err(Error::Refused(cause) | Error::Solver(cause)) => result.note = Some(cause),
+        Err(other) => return Err(other),
+    }
+    result.solution = search.incumbent();
+
+    let solution =
+        result.solution.as_ref().map_or("none".into(), |best| json::untyped(best).to_string());
+    let heading = format!("{MAGIC} {FORMAT_VERSION}\nsolution {solution}\n");
+    for proof in proof.into_inner().into_iter().chain([TRIVIAL_PROOF.to_owned()]) {
+        // The trivial proof takes no time, so it is checked even after the limit.
+        let is_trivial = proof == TRIVIAL_PROOF;
+        let is_cancelled = || !is_trivial && limit.is_cut_short();
+        let mut limits = Limits::default();
+        limits.is_cancelled = &is_cancelled;
+        let text = [&heading, &proof, "end\n"].concat();
+        match verify(&native, text.as_bytes(), &limits) {
+            Ok(verdict) => {
+                result.accepted = Some((text, verdict));
+                break;
+            }
+            Err(rejection @ Rejection::Step { .. }) => {
+                result.contradiction =
+                    Some(format!("the checker rejects our certificate, at {rejection}"));
+                break;
+            }
+            Err(rejection) => result.note = Some(format!("the proof was not checked: {rejection}")),
+        }
+    }
+    Ok(result)
+}

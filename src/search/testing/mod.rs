@@ -1,6 +1,7 @@
 //! What the tests of all problems share: seeded random cases, and assertions that hold methods and
 //! bounds against known optima. The optimum of an infeasible instance is infinite.
 
+pub mod certificates;
 mod conflicts;
 mod differential;
 pub mod edge;

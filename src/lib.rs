@@ -24,6 +24,7 @@
 //! | Run your own method beside ours | [`Method`] |
 //! | Run many instances | [`campaign::Campaign`] |
 //! | Judge a [`Solution`] | [`Instance::check`], [`Instance::plot`], [`Instance::validate`] |
+//! | Have a proof checked | [`Options::certificate`], [`Instance::verify`] |
 //! | Use another solver | [`Options::backend`], [`Instance::export`] |
 //! | Watch a call, or end it | [`Options::on_progress`], [`Options::on_improvement`], [`Options::gap`], [`Stop`] |
 //!
@@ -63,7 +64,8 @@ mod search;
 #[doc(hidden)]
 pub use api::InstanceParts;
 pub use api::{
-    Catalog, Instance, Judgement, Method, Run, Skipped, Solution, Validation, Verdict, plot_trace,
+    Catalog, Instance, Judgement, Method, Run, Skipped, Solution, Validation, Verdict,
+    Verification, plot_trace,
 };
 pub use backends::milp::ModelFormat;
 pub use base::error::Error;

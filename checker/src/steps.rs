@@ -12,6 +12,9 @@ const MAX_LINE_BYTES: u64 = 16 << 20;
 /// A message quotes at most this many characters of a word.
 const MAX_QUOTED: usize = 40;
 
+/// Some editors put this before a file's text.
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// The lines of a certificate.
 pub struct Steps<'a> {
     source: Box<dyn BufRead + 'a>,
@@ -59,6 +62,9 @@ impl<'a> Steps<'a> {
                 return self.budget.exceed(format!("the certificate exceeds {size} bytes"));
             }
             self.budget.spend(length)?;
+            if self.number == 1 && self.line.starts_with(BYTE_ORDER_MARK) {
+                self.line.remove(0);
+            }
             if length == 0 || !self.line.trim_ascii().is_empty() {
                 return Ok(());
             }

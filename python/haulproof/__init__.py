@@ -1,8 +1,8 @@
 """Prove optima, judge heuristics and compute lower bounds for scheduling and routing.
 
 Get an `Instance` from `read`, `Instance.from_dict`, `RtpBuilder`, `generate`, `from_pyvrp` or
-`from_pyjobshop`. Then call its `solve`, `bound`, `check`, `validate` or `plot`. `bench` runs many
-instances.
+`from_pyjobshop`. Then call its `solve`, `bound`, `check`, `validate`, `verify` or `plot`. `bench`
+runs many instances.
 
 The modules `vrp`, `shop`, `rtp`, `rcpspr`, `ptspm` and `ftpdprs` have each problem's typed `Data`
 and `Schedule`, as in `instance.typed(vrp.Data)` and `result.typed(vrp.Schedule)`.
@@ -21,6 +21,7 @@ from haulproof.answers import (
     Progress,
     Result,
     Validation,
+    Verification,
     Violation,
 )
 from haulproof.builder import RtpBuilder
@@ -82,6 +83,7 @@ __all__ = [
     "Table",
     "UsageError",
     "Validation",
+    "Verification",
     "Violation",
     "bench",
     "from_pyjobshop",

@@ -1,4 +1,4 @@
-"""What `solve`, `bound`, `check` and `validate` return."""
+"""What `solve`, `bound`, `check`, `validate` and `verify` return."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -59,7 +59,8 @@ class Result(Record):
 
     `solution` has passed the checker. It is in the problem's JSON form, and `typed` gives it with
     typed fields. An infeasible instance has a `conflict`: a few requirements that cannot hold
-    together. `note` says which limit ended the run.
+    together. `note` says which limit ended the run. `certified_bound` and `certified_status` are
+    what the checker has accepted, if a certificate was asked for.
     """
 
     problem: str
@@ -69,6 +70,8 @@ class Result(Record):
     objective: float | None
     lower_bound: float | None
     proof: Proof
+    certified_bound: float | None = None
+    certified_status: Status | None = None
     seconds: float
     seconds_to_best: float | None
     solution: dict[str, Any] | None
@@ -90,7 +93,7 @@ class Result(Record):
     _parts = {"trace": Improvement, "conflict": Requirement}
     _shown = (
         *("instance", "method", "status", "objective", "lower_bound", "seconds"),
-        *("note", "contradiction", "conflict"),
+        *("certified_status", "certified_bound", "note", "contradiction", "conflict"),
     )
 
     @property
@@ -221,6 +224,8 @@ class Validation(Record):
     objective: float | None
     status: Status
     proof: Proof
+    certified_bound: float | None = None
+    certified_status: Status | None = None
     rounding: str | None = None
     note: str | None = None
     runs: Sequence[Result]
@@ -231,6 +236,23 @@ class Validation(Record):
 
     _parts = {"runs": Result, "skipped": Skipped, "bounds": Bound, "solutions": Judgement}
     _shown = ("status", "objective", "lower_bound", "note", "contradictions", "solutions")
+
+
+class Verification(Record):
+    """What a certificate proves. It is true if that is accepted, and else has the `cause`."""
+
+    accepted: bool
+    status: Status | None
+    objective: float | None
+    lower_bound: float | None
+    line: int | None = None
+    cause: str | None = None
+    seconds: float
+
+    _shown = ("accepted", "status", "objective", "lower_bound", "line", "cause")
+
+    def __bool__(self) -> bool:
+        return self.accepted
 
 
 class Parameter(Record):

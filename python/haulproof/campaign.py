@@ -54,6 +54,7 @@ def bench(
     grid: Mapping[str, Iterable[Any]] | None = None,
     retry: bool = False,
     redo: bool = False,
+    certificate: bool = False,
     group: str | None = None,
     compare: Pair | Iterable[Pair] = (),
     on_progress: Callable[[Step], object] | None = None,
@@ -78,6 +79,7 @@ def bench(
         grid: Values for parameters of our methods. Each combination is a column.
         retry: Repeats the stored runs that gave no answer.
         redo: Repeats the stored runs of other settings or of a changed function.
+        certificate: Keeps a certificate of each run of our methods, in the folder `out`.
         group: A regular expression. What it captures from the instances' names makes groups.
         compare: Pairs of columns for Wilcoxon's signed-rank test.
         on_progress: Is called on your thread at the start and after each run.
@@ -96,6 +98,7 @@ def bench(
     own_methods = [method for method in listed if isinstance(method, str)]
     flags = to_flags({**settings, **time_keyword(time_limit), "methods": own_methods})
     flags += to_flags({"seeds": seeds, "jobs": jobs, "retry": retry, "redo": redo})
+    flags += to_flags({"certificate": certificate})
     flags += _column_flags(solutions, reference, external or {}, grid or {})
 
     with contextlib.ExitStack() as stack:

@@ -18,7 +18,7 @@ from haulproof._job import wait_for
 from haulproof._parts import fields_with_bytes, native_instance
 from haulproof._solution import SolutionLike, native_solution
 from haulproof._typed import DataT, InstanceData, Solution, decode, require_type
-from haulproof.answers import Bounds, Catalog, Check, Progress, Result, Validation
+from haulproof.answers import Bounds, Catalog, Check, Progress, Result, Validation, Verification
 from haulproof.errors import Error, InputError, UsageError
 from haulproof.plot import Plot
 from haulproof.table import Table
@@ -117,6 +117,7 @@ class Instance:
         *,
         time_limit: float | None = 60,
         warm_start: SolutionLike | None = None,
+        certificate: File | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         **settings: Unpack[Settings],
@@ -127,6 +128,7 @@ class Instance:
             method: One of those in `catalog()`.
             time_limit: In seconds. `None` lifts it.
             warm_start: A feasible solution to start from.
+            certificate: A file for a proof of the bound, which `verify` checks.
             on_progress: Is called on your thread with the latest state, about 20 times a second.
             stop: Once this is set, the call returns what it has.
             **settings: `threads`, `seed`, `gap` in percent, `memory_limit`, `work_limit`, the
@@ -136,7 +138,7 @@ class Instance:
             Interrupted: On Ctrl-C. Its `result` has the best solution and bound so far.
         """
         start = None if warm_start is None else native_solution(warm_start)
-        job = self._native.solve(method, start, search_flags(time_limit, settings))
+        job = self._native.solve(method, start, certificate, search_flags(time_limit, settings))
         return wait_for(job, Result, Progress, on_progress, stop)
 
     def bound(
@@ -162,6 +164,7 @@ class Instance:
         *,
         methods: str | Iterable[str] = (),
         time_limit: float | None = 60,
+        certificate: File | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         **settings: Unpack[Settings],
@@ -178,9 +181,25 @@ class Instance:
         job = self._native.validate(
             [native_solution(solution) for solution in given],
             as_list(methods),
+            certificate,
             search_flags(time_limit, settings),
         )
         return wait_for(job, Validation, Progress, on_progress, stop)
+
+    def verify(
+        self,
+        certificate: File,
+        *,
+        time_limit: float | None = 600,
+        memory_limit: float | str | None = None,
+    ) -> Verification:
+        """Checks a certificate that `solve` or `validate` has written, and says what it proves.
+
+        The checker trusts no method. A certificate that does not hold, or that exceeds a limit,
+        is no error: the answer then has the line and the cause.
+        """
+        flags = search_flags(time_limit, {"memory_limit": memory_limit})
+        return wait_for(self._native.verify(certificate, flags), Verification, Progress, None, None)
 
     def timetable(self, solution: SolutionLike) -> Table:
         """Lays a solution out by job or by vehicle, with its times."""

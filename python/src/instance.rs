@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use haulproof::command::{GenerateArguments, ReadArguments, SearchArguments};
+use haulproof::command::{Destination, GenerateArguments, ReadArguments, SearchArguments};
 use haulproof::{Error, InstanceParts, ModelFormat, Options, PlotView, json};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -102,6 +102,7 @@ impl Instance {
         py: Python,
         method: String,
         start: Option<Solution>,
+        certificate: Option<PathBuf>,
         flags: Flags,
     ) -> PyResult<Job> {
         let instance = self.0.clone();
@@ -111,7 +112,7 @@ impl Instance {
                 None => instance.solve(&method, options)?,
             }))
         };
-        without_gil(py, || Job::search(search_options(&flags)?, solve))
+        without_gil(py, || Job::search(self.certifying_options(certificate, &flags)?, solve))
     }
 
     fn bound(&self, py: Python, names: Vec<String>, flags: Flags) -> PyResult<Job> {
@@ -125,6 +126,7 @@ impl Instance {
         py: Python,
         solutions: Vec<Solution>,
         methods: Vec<String>,
+        certificate: Option<PathBuf>,
         flags: Flags,
     ) -> PyResult<Job> {
         let instance = self.0.clone();
@@ -132,7 +134,13 @@ impl Instance {
         let validate = move |options: &Options| {
             Ok(json!(instance.validate(&solutions, &as_strs(&methods), options)?))
         };
-        without_gil(py, || Job::search(search_options(&flags)?, validate))
+        without_gil(py, || Job::search(self.certifying_options(certificate, &flags)?, validate))
+    }
+
+    fn verify(&self, py: Python, certificate: PathBuf, flags: Flags) -> PyResult<Job> {
+        let instance = self.0.clone();
+        let verify = move |options: &Options| Ok(json!(instance.verify(certificate, options)?));
+        without_gil(py, || Job::search(parse::<SearchArguments>(&flags)?.given_options(), verify))
     }
 
     fn check(&self, py: Python, solution: &Solution) -> PyResult<String> {
@@ -173,6 +181,18 @@ impl Instance {
         without_gil(py, || {
             files::write(&file, &self.0.export(method, ModelFormat::of(&file)?)?, &["lp", "mps"])
         })
+    }
+}
+
+impl Instance {
+    /// The options of a call that may write a certificate, which must not replace the instance.
+    fn certifying_options(&self, certificate: Option<PathBuf>, flags: &Flags) -> Result<Options> {
+        if let Some(file) = &certificate {
+            Destination::check_certificate(file, self.0.file(), None).map_err(from_command)?;
+        }
+        let mut options = search_options(flags)?;
+        options.certificate = certificate;
+        Ok(options)
     }
 }
 

@@ -51,7 +51,9 @@ def python_blocks(page):
     return blocks
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/tutorial.md", "docs/certificates.md"]
+)
 def test_the_code_of_the_manual_runs(root, page, capfd):
     exec(compile("\n".join(python_blocks(root / page)), page, "exec"), {"__name__": "__main__"})
     assert capfd.readouterr().err == ""

@@ -15,8 +15,8 @@ use crate::backends::milp::{self, Formulated, ModelFormat};
 use crate::base::error::{Error, Result};
 use crate::plot::{self, PlotView};
 use crate::search::{
-    Bounds, Check, Options, Outcome, Routine, RoutineRun, Table, add_conflict, bound, find_routine,
-    solve,
+    Bounds, Check, Options, Outcome, Routine, RoutineRun, Table, add_certificate, add_conflict,
+    bound, find_routine, first_pass, solve,
 };
 
 /// `Problem` with its types erased. `Instance` forwards each of its calls here, and documents it.
@@ -90,21 +90,35 @@ impl<P: Formulated> AnyProblem for P {
     ) -> Result<Outcome> {
         let limit = options.limit();
         let (start, notes) = warm_start(self, start)?;
-        if let Some(own_method) = own.iter().find(|own| own.name == method) {
+        let (mut first_options, first_limit) = first_pass(options, &limit)?;
+        let mut outcome = if let Some(own_method) = own.iter().find(|own| own.name == method) {
             check_parameters(options, &[], &[own_method])?;
-            return Ok(with_notes(own_method.solve(self, start, options, &limit)?, notes));
+            own_method.solve(self, start, &first_options, &first_limit)?
+        } else {
+            let own_names = own.iter().map(|own| own.name).collect_vec();
+            let method = find_routine(P::METHODS, method, "method", &own_names)?;
+            let description = method.description();
+            check_parameters(options, std::slice::from_ref(&description), &[])?;
+            first_options = description.with_full_names(&first_options);
+            solve(self, method, start, &first_options, &first_limit)?
+        };
+        if let Some(file) = &options.certificate {
+            let guide = outcome.proven_bound();
+            add_certificate(self, &mut outcome, guide, file, &first_options, &limit)?;
         }
-        let own_names = own.iter().map(|own| own.name).collect_vec();
-        let method = find_routine(P::METHODS, method, "method", &own_names)?;
-        let description = method.description();
-        check_parameters(options, std::slice::from_ref(&description), &[])?;
-        let options = &description.with_full_names(options);
-        let mut outcome = solve(self, method, start, options, &limit)?;
-        add_conflict(self, &mut outcome, options, &limit);
-        Ok(with_notes(outcome, notes))
+        if own.iter().all(|own| own.name != method) {
+            add_conflict(self, &mut outcome, &first_options, &limit);
+        }
+        outcome.add_notes(notes);
+        Ok(outcome)
     }
 
     fn bound(&self, names: &[&str], options: &Options) -> Result<Bounds> {
+        if options.certificate.is_some() {
+            return Err(Error::Usage(
+                "`solve` and `validate` write certificates, but not `bound`".into(),
+            ));
+        }
         for name in names {
             find_routine(P::BOUNDS, name, "bound", &[])?;
         }
@@ -179,12 +193,4 @@ fn warm_start<P: Formulated>(
     }
     let notes = check.notes.iter().map(|note| format!("of the warm start: {note}"));
     Ok((Some(solution), notes.collect()))
-}
-
-/// Appends `notes` to the result's note.
-fn with_notes(mut outcome: Outcome, notes: Vec<String>) -> Outcome {
-    if !notes.is_empty() {
-        outcome.note = Some(outcome.note.into_iter().chain(notes).join("; "));
-    }
-    outcome
 }

@@ -12,6 +12,7 @@ use super::erased::AnyProblem;
 use super::method::{Method, OwnMethod};
 use super::solution::Solution;
 use super::validate::report::Validation;
+use super::verification::{self, Verification};
 use crate::backends::milp::{Formulated, ModelFormat};
 use crate::base::error::{Error, Result};
 use crate::formats::{self, Parsed, ReadOptions};
@@ -185,6 +186,13 @@ impl Instance {
     /// Holds a solution against every constraint.
     pub fn check(&self, solution: &Solution) -> Result<Check> {
         self.problem.check_solution(solution)
+    }
+
+    /// Checks a certificate that [`Options::certificate`] has asked for, with a checker that trusts
+    /// no method. The file may be packed with gzip. Of the `options`, only the limits on time and
+    /// memory and the `stop` apply.
+    pub fn verify(&self, certificate: impl AsRef<Path>, options: &Options) -> Result<Verification> {
+        verification::run(&self.to_json(), certificate.as_ref(), options)
     }
 
     /// Lays a solution out in full: by job or by vehicle, with end times and the parts of its cost.

@@ -11,6 +11,8 @@ mod solution;
 mod trace;
 mod typed;
 mod validate;
+mod verification;
+
 pub use catalog::Catalog;
 pub use instance::Instance;
 pub use method::{Method, Run};
@@ -19,3 +21,4 @@ pub use parts::InstanceParts;
 pub use solution::Solution;
 pub use trace::plot_trace;
 pub use validate::{Judgement, Skipped, Validation, Verdict};
+pub use verification::Verification;

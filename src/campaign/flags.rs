@@ -8,6 +8,7 @@ use super::record::{Flags, sha256_of};
 use crate::formats::ReadOptions;
 use crate::search::{Options, Settings};
 
+pub(super) const CERTIFICATE: &str = "certificate";
 const LAYOUT: &str = "layout";
 /// A record tells layouts apart by this many digits of their hash.
 const LAYOUT_HASH_DIGITS: usize = 12;

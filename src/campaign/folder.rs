@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::failure::Result;
-use super::paths::{INDEX, Listing, REPLACED, RUNS, stem};
+use super::paths::{CERTIFICATES, INDEX, Listing, REPLACED, RUNS, stem};
 use super::plan::Plan;
 use super::provenance::Provenance;
 use super::record::{FORMAT, Key, Origin, Record, RunStatus, sha256, sha256_of};
@@ -99,9 +99,15 @@ impl CampaignFolder {
 
     /// Makes the folder, sets aside the runs that are to be redone, and writes the index.
     pub fn begin(&self, plan: &Plan) -> Result<()> {
-        let runs = self.path.join(RUNS);
-        std::fs::create_dir_all(&runs)
-            .map_err(|error| format!("{}: cannot create: {error}", runs.display()))?;
+        let create = |name: &str| {
+            let folder = self.path.join(name);
+            std::fs::create_dir_all(&folder)
+                .map_err(|error| format!("{}: cannot create: {error}", folder.display()))
+        };
+        create(RUNS)?;
+        if plan.request.keeps_certificates {
+            create(CERTIFICATES)?;
+        }
         if plan.request.redo {
             let blanks = plan.blank_records();
             let planned = Provenance::of(&blanks)?;
@@ -119,17 +125,32 @@ impl CampaignFolder {
             .map_err(|error| error.to_string())
     }
 
-    /// Moves a record that does not fit the plan to the replaced ones. The hash of its content
+    /// Moves a record that does not fit the plan to the replaced ones, with its certificate. The
+    /// hash of its content
     /// keeps it from overwriting an earlier record of the same run.
     fn set_aside_unless_fitting(&self, file: &Path, planned: &Provenance) -> Result<()> {
-        if planned.difference(&read(file)?).is_none() {
+        let record: Record = read(file)?;
+        if planned.difference(&record).is_none() {
             return Ok(());
         }
         let folder = self.path.join(REPLACED);
         let name = format!("{}.{}.json", stem(file), &sha256_of(file)?[..CONTENT_HASH_DIGITS]);
-        std::fs::create_dir_all(&folder)
-            .and_then(|()| std::fs::rename(file, folder.join(name)))
-            .map_err(|error| format!("{}: cannot move it: {error}", file.display()))
+        let replaced = folder.join(name);
+        let move_both = || {
+            std::fs::create_dir_all(&folder)?;
+            std::fs::rename(file, &replaced)?;
+            let certificate = self.certificate_of(&record.key);
+            if certificate.exists() {
+                std::fs::rename(certificate, replaced.with_extension("cert"))?;
+            }
+            std::io::Result::Ok(())
+        };
+        move_both().map_err(|error| format!("{}: cannot move it: {error}", file.display()))
+    }
+
+    /// The file for the certificate of a run.
+    pub fn certificate_of(&self, key: &Key) -> PathBuf {
+        self.path.join(CERTIFICATES).join(file_name_of(key)).with_extension("cert")
     }
 
     /// Stores a finished run, in place of any earlier record with its key.
@@ -160,6 +181,9 @@ impl CampaignFolder {
         for record in self.records()? {
             let file = Path::new(&record.file);
             files.push(packed::archive_of(file).unwrap_or(file).to_owned());
+            if record.answer.certified_status.is_some() {
+                files.push(self.certificate_of(&record.key));
+            }
             match record.origin {
                 Origin::Reference { file } => files.push(file.into()),
                 Origin::Solution { folder, .. } => {

@@ -7,6 +7,8 @@ use crate::input::packed;
 
 /// The folder of a campaign that has a file for each finished run.
 pub(super) const RUNS: &str = "runs";
+/// The folder of a campaign that has the certificates, each named as the file of its run.
+pub(super) const CERTIFICATES: &str = "certificates";
 /// The file of a campaign that lists the runs which the latest command asked for.
 pub(super) const INDEX: &str = "campaign.json";
 /// The folder of a campaign that keeps the runs which were redone.

@@ -57,6 +57,10 @@ impl Campaign {
     /// Reads the instances, solutions and references, and lists the runs.
     pub fn plan(&self) -> std::result::Result<Plan, Error> {
         self.options.check()?;
+        if self.options.certificate.is_some() {
+            let cause = "a campaign names its certificates itself; set `keeps_certificates`";
+            return Err(Error::Usage(cause.into()));
+        }
         let plan = Plan::new(self.clone()).map_err(Error::Usage)?;
         plan.check_parameters()?;
         Ok(plan)
@@ -330,6 +334,9 @@ impl Plan {
         };
         let mut settings = self.reading_flags.clone();
         settings.extend(flags::of_options(&self.request.run_options()));
+        if self.request.keeps_certificates {
+            settings.insert(flags::CERTIFICATE.into(), true.to_string());
+        }
         Record {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),

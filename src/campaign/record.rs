@@ -118,6 +118,11 @@ pub struct Answer {
     pub lower_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
+    /// What the checker has accepted from the run's certificate, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_status: Option<RunStatus>,
     pub seconds: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds_to_best: Option<f64>,

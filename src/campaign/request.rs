@@ -40,6 +40,8 @@ pub struct Campaign {
     /// Whether the runs of another version, other settings or a changed instance are repeated.
     /// Their files move to the folder `replaced`. Without this, they are an error.
     pub redo: bool,
+    /// Whether each run of our methods writes a certificate, which the folder then keeps.
+    pub keeps_certificates: bool,
     /// Parameters of our methods, each with some values. Each combination is a column.
     pub grid: Vec<(String, Vec<String>)>,
     /// The part of the campaign to run, if not all.
@@ -76,6 +78,7 @@ impl Campaign {
             jobs: 1,
             retry: false,
             redo: false,
+            keeps_certificates: false,
             grid: Vec::new(),
             shard: None,
             solutions: Vec::new(),

@@ -142,7 +142,11 @@ impl<'a> Runner<'a> {
             std::path::absolute(unpacked.as_ref().map_or(&instance.file, |copy| &copy.path))?;
         match &task.work {
             Work::Method { method, point, seed } => {
-                self.run_method(&file, method, self.method_options(instance, method, point, *seed))
+                let mut options = self.method_options(instance, method, point, *seed);
+                if self.request.keeps_certificates && method != BOUNDS {
+                    options.certificate = Some(self.folder.certificate_of(&self.plan.key(task)));
+                }
+                self.run_method(&file, method, options)
             }
             Work::Own { seed, .. } => self.run_own_method(&file, &task.column, *seed),
             Work::External { command, seed } => self.run_external(&file, command, *seed),
@@ -216,6 +220,9 @@ impl<'a> Runner<'a> {
         let options = Options { memory_limit: self.memory_per_run, ..options };
         let mut flags = flags::of_options(&options);
         flags.insert("seed".into(), options.seed.to_string());
+        if let Some(file) = &options.certificate {
+            flags.insert(flags::CERTIFICATE.into(), file.display().to_string());
+        }
         let subcommand = if method == BOUNDS {
             Subcommand::Bound
         } else {

@@ -132,6 +132,9 @@ fn command_line(campaign: &Campaign) -> Vec<OsString> {
         let separator = if values.iter().any(|value| value.contains(',')) { ";" } else { "," };
         words.push(flags::word("grid", format!("{name}={}", values.join(separator))));
     }
+    if campaign.keeps_certificates {
+        words.push("--certificate".into());
+    }
     if campaign.redo {
         words.push("--redo".into());
     }

@@ -83,7 +83,7 @@ impl SearchArguments {
     }
 
     /// The options as the flags give them, which do not depend on the machine.
-    pub(super) fn given_options(&self) -> Options {
+    pub fn given_options(&self) -> Options {
         self.settings.0.clone()
     }
 }

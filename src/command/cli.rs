@@ -4,6 +4,7 @@ use clap::Parser;
 
 use super::{
     bench, bound, check, completions, convert, examples, export, generate, plot, solve, validate,
+    verify,
 };
 
 /// Proves optima, validates heuristics and computes lower bounds for scheduling with transport.
@@ -31,6 +32,9 @@ pub enum Command {
     /// Judge solutions, and hold all bounds and methods against each other
     #[command(after_help = examples::VALIDATE)]
     Validate(validate::Arguments),
+    /// Check a certificate, and say what it proves
+    #[command(after_help = examples::VERIFY)]
+    Verify(verify::Arguments),
     /// Print an instance as native JSON
     #[command(after_help = examples::CONVERT)]
     Convert(convert::Arguments),

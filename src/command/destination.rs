@@ -46,7 +46,7 @@ impl<'a> Destination<'a> {
             let file = path.display();
             let input = input.as_ref().display();
             return Err(format!(
-                "{file}: this would overwrite the input {input}; give -o another name"
+                "{file}: this would overwrite the input {input}; give the output another name"
             )
             .into());
         }
@@ -63,6 +63,22 @@ impl<'a> Destination<'a> {
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Option<Self>> {
         path.map(|path| Self::new(path, &["json"], inputs)).transpose()
+    }
+
+    /// Fails if a certificate must not be written to `path`. It may replace neither an input nor
+    /// the command's `output`.
+    pub fn check_certificate(
+        path: &'a Path,
+        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+        output: Option<&Path>,
+    ) -> Result<()> {
+        let absolute = |path| std::path::absolute(path).ok();
+        if output.is_some_and(|output| absolute(output) == absolute(path)) {
+            return Err(
+                format!("{}: the certificate and -o need different files", path.display()).into()
+            );
+        }
+        Self::new(path, &["cert"], inputs).map(drop)
     }
 
     /// Whether the path leads to this process's standard output, as `/dev/stdout` does.

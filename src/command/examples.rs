@@ -6,15 +6,16 @@ Examples:
   haulproof solve plant.json -o result.json
   haulproof validate plant.json result.json --methods auto
 
-Exit codes: 0 the command did its job; 1 it found an infeasible or misreported solution, or a contradiction; \
-2 bad input or usage.";
+Exit codes: 0 the command did its job; 1 it found an infeasible or misreported solution, a contradiction, or a \
+certificate that does not hold; 2 bad input or usage.";
 
 pub const SOLVE: &str = "\
 Examples:
   haulproof solve plant.json --time-limit 10 -o result.json
   haulproof solve plant.json --method milp --warm-start result.json \\
     --time-limit 2 --json
-  haulproof solve plant.json --gap 1 --log -o plan.csv";
+  haulproof solve plant.json --gap 1 --log -o plan.csv
+  haulproof solve plant.json --certificate plant.cert";
 
 pub const BOUND: &str = "\
 Examples:
@@ -30,6 +31,11 @@ pub const VALIDATE: &str = "\
 Examples:
   haulproof validate plant.json result.json --time-limit 2
   haulproof validate plant.json result.json --methods auto,dp -o report.json";
+
+pub const VERIFY: &str = "\
+Examples:
+  haulproof solve plant.json --certificate plant.cert
+  haulproof verify plant.json plant.cert --json";
 
 pub const CONVERT: &str = "\
 Examples:

@@ -26,6 +26,7 @@ mod solve;
 mod stdout;
 mod summary;
 mod validate;
+mod verify;
 
 use std::ffi::OsString;
 
@@ -48,6 +49,7 @@ pub fn run(words: Vec<OsString>, launcher: &Launcher) -> u8 {
         Command::Bound(arguments) => bound::run(&arguments, json),
         Command::Check(arguments) => check::run(&arguments, json),
         Command::Validate(arguments) => validate::run(&arguments, json),
+        Command::Verify(arguments) => verify::run(&arguments, json),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Export(arguments) => export::run(&arguments, json),

@@ -25,6 +25,9 @@ pub struct Arguments {
     /// a .sol or .tour file the routes of a VRP
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Also write a proof of the bound to this file, which `verify` checks
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// Show every row of a long table
     #[arg(long)]
     all: bool,
@@ -72,13 +75,16 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
     };
     let instance = arguments.reading.read(file)?;
     let start = arguments.warm_start.as_ref().map(Solution::read).transpose()?;
+    let inputs = arguments.warm_start.iter().chain([file]).chain(arguments.reading.layout());
+    if let Some(path) = &arguments.certificate {
+        Destination::check_certificate(path, inputs.clone(), arguments.output.as_deref())?;
+    }
     let mut destination = None;
     let mut solution_format = None;
     if let Some(path) = &arguments.output {
         let formats = SolutionFormat::all_for(&instance);
         let mut extensions = vec!["json"];
         extensions.extend(formats.iter().map(|format| format.extension()));
-        let inputs = arguments.warm_start.iter().chain([file]).chain(arguments.reading.layout());
         destination = Some(Destination::new(path, &extensions, inputs)?);
         solution_format = formats.iter().find(|format| format.extension() == extension(path));
         if matches!(solution_format, Some(SolutionFormat::Tour)) {
@@ -86,7 +92,8 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
         }
     }
 
-    let options = arguments.search.options(began.elapsed());
+    let mut options = arguments.search.options(began.elapsed());
+    options.certificate.clone_from(&arguments.certificate);
     let outcome = live::run_interruptibly(options, arguments.search.log, |options| match &start {
         Some(start) => instance.solve_from(start, &arguments.method, options),
         None => instance.solve(&arguments.method, options),

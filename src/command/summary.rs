@@ -1,7 +1,7 @@
 //! A result for the terminal. Its status and its objective come last, where they stay in view.
 
 use crate::api::{Instance, Solution};
-use crate::search::{Outcome, Proof, Table};
+use crate::search::{Outcome, Proof, Status, Table};
 
 use super::exit::Result;
 use super::output::{self, number, percent};
@@ -69,6 +69,15 @@ pub fn conflict(outcome: &Outcome, length: Length) -> Vec<String> {
     length.apply([heading.to_owned()].into_iter().chain(parts))
 }
 
+/// The line that says what the checker has accepted, if there is a certificate.
+pub fn certified(status: Option<Status>, bound: Option<f64>) -> Option<String> {
+    Some(match status? {
+        Status::Infeasible => "certified: infeasible".to_owned(),
+        Status::Optimal => format!("certified: optimal, lower bound {}", number(bound)),
+        _ => format!("certified: lower bound {}", number(bound)),
+    })
+}
+
 /// The whole text of a result.
 pub fn readable(instance: &Instance, outcome: &Outcome, length: Length) -> Result<String> {
     let Outcome { instance: name, problem, status, method, seconds, .. } = outcome;
@@ -88,6 +97,7 @@ pub fn readable(instance: &Instance, outcome: &Outcome, length: Length) -> Resul
     }
     lines.extend(outcome.note.clone());
     lines.extend(outcome.contradiction.iter().map(|text| format!("CONTRADICTION: {text}")));
+    lines.extend(certified(outcome.certified_status, outcome.certified_bound));
     lines.push(format!("{name} ({problem}): {status}, by {method} in {seconds:.2} s"));
     if outcome.objective.or(outcome.lower_bound).is_some() {
         let [objective, bound] = [outcome.objective, outcome.lower_bound].map(number);

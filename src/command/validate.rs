@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Also write the report, as JSON, to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Also write a proof of the bound to this file, which `verify` checks
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// Show every line of a long list
     #[arg(long)]
     all: bool,
@@ -40,10 +43,14 @@ pub fn run(arguments: &Arguments, json: bool) -> Result {
         .iter()
         .map(Solution::read)
         .collect::<std::result::Result<Vec<_>, _>>()?;
-    let inputs = arguments.solutions.iter().chain(arguments.source.files());
-    let destination = Destination::for_json(arguments.output.as_deref(), inputs)?;
+    let inputs = || arguments.solutions.iter().chain(arguments.source.files());
+    if let Some(path) = &arguments.certificate {
+        Destination::check_certificate(path, inputs(), arguments.output.as_deref())?;
+    }
+    let destination = Destination::for_json(arguments.output.as_deref(), inputs())?;
     let methods: Vec<&str> = arguments.methods.iter().map(String::as_str).collect();
-    let options = arguments.search.options(began.elapsed());
+    let mut options = arguments.search.options(began.elapsed());
+    options.certificate.clone_from(&arguments.certificate);
     let report = live::run_interruptibly(options, arguments.search.log, |options| {
         instance.validate(&solutions, &methods, options)
     })?;
@@ -86,6 +93,7 @@ fn readable(report: &Validation, length: Length) -> String {
         "instance: {}, objective {objective}, lower bound {bound} ({})",
         report.status, report.proof
     ));
+    lines.extend(summary::certified(report.certified_status, report.certified_bound));
     lines.extend(report.solutions.iter().map(|solution| verdict(solution, report)));
     lines.extend(report.contradictions.iter().map(|text| format!("CONTRADICTION: {text}")));
     if report.contradictions.is_empty() {

@@ -21,7 +21,7 @@ use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::input::limits::MAX_WORDS;
-use crate::input::{json, packed, text};
+use crate::input::{json, packed};
 
 pub use options::{Format, ReadOptions};
 pub(crate) use parsed::Parsed;
@@ -38,7 +38,7 @@ enum Content {
 
 /// Reads `text`. The path gives the instance its default name, and may tell its format.
 pub(crate) fn parse(text: &str, path: &Path, options: &ReadOptions) -> Result<Parsed> {
-    let is_piped = path == Path::new(text::STANDARD_INPUT);
+    let is_piped = path == Path::new(packed::STANDARD_INPUT);
     let path = &if is_piped { "instance".into() } else { packed::without_gz(path) };
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     if !detect::is_json(text) && text.split_whitespace().nth(MAX_WORDS).is_some() {

@@ -6,11 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::packed;
+use super::packed::{self, STANDARD_INPUT};
 use crate::base::error::{Error, Result};
-
-/// The path that stands for standard input.
-pub(crate) const STANDARD_INPUT: &str = "-";
 
 /// Reads a text file as every reader here does: in UTF-8, UTF-16 or Latin-1, with any line ending,
 /// and packed with gzip or not. `-` is standard input, and `sets.zip/a.sm` a file in an archive.

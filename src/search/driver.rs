@@ -134,6 +134,8 @@ fn run<P: Problem>(
         objective,
         lower_bound,
         proof,
+        certified_bound: None,
+        certified_status: None,
         claimed_bound: claim.is_finite().then_some(claim),
         claims_infeasible: claim == f64::INFINITY,
         seconds,
@@ -208,7 +210,7 @@ fn reported_trace(
 }
 
 /// Derives the status from the incumbent's value and the bound. No method ever sets one.
-fn status(upper: f64, lower: f64) -> Status {
+pub(super) fn status(upper: f64, lower: f64) -> Status {
     // The test for equality covers an infeasible instance, where both are infinite.
     let is_met = lower == upper || upper - lower <= OPTIMALITY_TOLERANCE;
     match (upper.is_finite(), is_met) {

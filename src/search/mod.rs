@@ -6,6 +6,7 @@
 
 mod bounding;
 mod certificate;
+mod certified;
 mod check;
 mod conflict;
 mod consistency;
@@ -31,7 +32,9 @@ mod trace;
 mod watch;
 
 pub(crate) use bounding::{Bounding, RoutineRun, bound};
+#[cfg(test)]
 pub(crate) use certificate::certify;
+pub(crate) use certified::{add_certificate, first_pass};
 pub use check::{Check, Violation};
 pub(crate) use check::{FEASIBILITY_TOLERANCE, Findings, shift_that_fits};
 pub(crate) use conflict::add_conflict;
@@ -44,7 +47,7 @@ pub(crate) use gap::{contradicts, exceeds, signed_gap};
 pub(crate) use lattice::{Lattice, PROOF_TOLERANCE};
 pub use limit::Stop;
 pub(crate) use limit::{Limit, drop_later};
-pub(crate) use options::{AUTO, DEFAULT_TIME_LIMIT, limit_in_seconds};
+pub(crate) use options::{AUTO, DEFAULT_TIME_LIMIT, limit_in_seconds, parse_time_limit};
 pub use options::{Backend, Options, Progress};
 pub use outcome::{Bounds, NamedBound, Outcome, Proof, Status};
 pub use parameters::Parameter;
@@ -57,7 +60,7 @@ pub use routine::Description;
 pub(crate) use routine::{
     Included, ProofTask, Routine, Solvable, check_parameter_names, find_routine,
 };
-pub(crate) use settings::{Flag, Settings, define_settings, name_of, parse_assignment};
+pub(crate) use settings::{Flag, Settings, define_settings, name_of, parse_assignment, parse_size};
 pub use table::{Cost, Table};
 pub(crate) use threads::{affordable_threads, stack_bytes, thread_pool};
 pub use trace::Improvement;

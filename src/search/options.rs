@@ -1,6 +1,7 @@
 //! The settings of a call.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
@@ -163,6 +164,10 @@ define_settings! {
             .or_default("highs")
             .help("The MILP solver"),
 
+        /// The file to which `solve` and `validate` write a certificate, which
+        /// [`Instance::verify`](crate::Instance::verify) checks. That counts towards the time limit.
+        pub certificate: Option<PathBuf>,
+
         /// Keep a clone of this to stop the call early.
         pub stop: Stop,
         pub(crate) observer: Option<ProgressObserver>,
@@ -171,7 +176,7 @@ define_settings! {
 }
 
 /// Reads seconds. Infinity, or more than a `Duration` holds, lifts the limit.
-fn parse_time_limit(text: &str) -> Result<Option<Duration>, &'static str> {
+pub(crate) fn parse_time_limit(text: &str) -> Result<Option<Duration>, &'static str> {
     Ok(Duration::try_from_secs_f64(parse_not_negative(text)?).ok())
 }
 

@@ -36,6 +36,23 @@ impl Status {
     pub fn is_proven(self) -> bool {
         matches!(self, Self::Optimal | Self::Infeasible)
     }
+
+    /// The bound that comes with this status. It is infinity for an infeasible instance, and minus
+    /// infinity if there is none.
+    pub(super) fn bound_as_number(self, bound: Option<f64>) -> f64 {
+        if self == Self::Infeasible { f64::INFINITY } else { bound.unwrap_or(f64::NEG_INFINITY) }
+    }
+}
+
+impl From<haulproof_checker::Status> for Status {
+    fn from(status: haulproof_checker::Status) -> Self {
+        match status {
+            haulproof_checker::Status::Optimal => Self::Optimal,
+            haulproof_checker::Status::Feasible => Self::Feasible,
+            haulproof_checker::Status::Infeasible => Self::Infeasible,
+            _ => Self::Unknown,
+        }
+    }
 }
 
 impl fmt::Display for Status {
@@ -81,6 +98,12 @@ pub struct Outcome {
     pub lower_bound: Option<f64>,
     /// What the bound, or the infeasibility, rests on.
     pub proof: Proof,
+    /// The bound that the checker has accepted from the certificate, if one was asked for.
+    #[serde(serialize_with = "plain")]
+    pub certified_bound: Option<f64>,
+    /// What the checker has found that certificate to prove.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_status: Option<Status>,
     /// The bound that a user's own method claims. Neither the status nor the gap rests on it.
     #[serde(serialize_with = "plain", skip_serializing_if = "Option::is_none")]
     pub claimed_bound: Option<f64>,
@@ -151,6 +174,19 @@ impl Outcome {
     /// belongs to another problem.
     pub fn typed<S: Any>(&self) -> Option<&S> {
         (self.typed.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// The proven bound: minus infinity without one, infinity for an infeasible instance.
+    pub(crate) fn proven_bound(&self) -> f64 {
+        self.status.bound_as_number(self.lower_bound)
+    }
+
+    /// Appends to the result's note.
+    pub(crate) fn add_notes(&mut self, notes: Vec<String>) {
+        if !notes.is_empty() {
+            let all: Vec<String> = self.note.take().into_iter().chain(notes).collect();
+            self.note = Some(all.join("; "));
+        }
     }
 
     /// What a user's own method claims. Infinity says that there is no solution.

@@ -161,7 +161,7 @@ pub(super) fn parse_percentage(text: &str) -> Result<f64, &'static str> {
 }
 
 /// Reads a size in megabytes, or with a unit as in `4G`, and returns it in bytes.
-pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit_bytes: u64 = match text[number.len()..].to_lowercase().as_str() {
         "k" | "kb" | "kib" => 1 << 10,

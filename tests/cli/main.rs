@@ -3,6 +3,7 @@
 mod back_ends;
 mod bad_input;
 mod bench;
+mod certificates;
 mod claims;
 mod commands;
 mod destinations;

@@ -39,7 +39,7 @@ fn the_examples_in_each_help_run() {
     {
         std::fs::create_dir_all(folder.path(completions)).unwrap();
     }
-    let commands = ",solve,bound,check,validate,convert,generate,export,plot,bench,bench report,bench table,bench slurm,completions";
+    let commands = ",solve,bound,check,validate,verify,convert,generate,export,plot,bench,bench report,bench table,bench slurm,completions";
     for command in commands.split(',') {
         let help = run(&command.split_whitespace().chain(["--help"]).collect::<Vec<_>>()).out;
         let examples = help.split("Exit codes").next().unwrap().split_once("Examples:").unwrap().1;
@@ -66,6 +66,7 @@ fn the_commands_in_the_manual_run() {
         "docs/campaigns.md",
         "docs/commands.md",
         "docs/formats.md",
+        "docs/certificates.md",
         "docs/benchmarks.md",
     ] {
         let text = shipped(page);

@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 
 use crate::budget::{Budget, FRACTION_WORK};
 use crate::number::Number;
-use crate::steps::quoted;
+use crate::steps::{BYTE_ORDER_MARK, quoted};
 use crate::{Checked, require};
 
 /// A valid instance.
@@ -39,7 +39,7 @@ struct Heading {
 impl Instance {
     /// Reads native JSON. An unknown field is an error, so no constraint is overlooked.
     pub fn read(text: &str) -> Checked<Self> {
-        let text = text.trim_start_matches('\u{feff}');
+        let text = text.trim_start_matches(BYTE_ORDER_MARK);
         let Heading { problem, version } = from_json(text)?;
         require!(version.unwrap_or(1) == 1, "this checker reads instances of version 1");
         let instance = match problem.as_str() {

@@ -2,11 +2,12 @@
 //!
 //! One time limit covers four stages: a short first turn of each bound, the user's own methods, our
 //! methods, and the bounds that their first turns have cut short. `report` then compares all that
-//! they say.
+//! they say. With a certificate, those stages are the first pass, and the second follows them.
 
 mod contradictions;
 pub(super) mod report;
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
@@ -17,7 +18,7 @@ use crate::backends::milp::Formulated;
 use crate::base::error::{Error, Result};
 use crate::search::{
     AUTO, Backend, Bounding, Check, Limit, Options, Outcome, Problem, Routine, RoutineRun,
-    add_conflict, find_routine, solve,
+    Runnable, add_certificate, add_conflict, find_routine, first_pass, solve, solve_with,
 };
 use report::Submission;
 
@@ -38,6 +39,9 @@ const MIN_SECOND_OPINION: Duration = Duration::from_secs(2);
 /// might never end.
 const UNLIMITED_TURN: Duration = Duration::from_secs(60);
 
+/// The name under which a validation lists the pass that writes its certificate.
+const CERTIFICATE_RUN: &str = "certificate";
+
 /// Validates `solutions` with the methods in `names`, or with all if that is empty.
 pub(crate) fn run<P: Formulated>(
     instance: &P,
@@ -46,7 +50,9 @@ pub(crate) fn run<P: Formulated>(
     own: &[OwnMethod],
     options: &Options,
 ) -> Result<Validation> {
-    let limit = options.limit();
+    let whole_limit = options.limit();
+    let certificate = options.certificate.as_deref();
+    let (ref options, limit) = first_pass(options, &whole_limit)?;
     let (methods, own) = select_methods::<P>(names, own)?;
     check_all_parameters(&methods, &own, options)?;
     let is_milp = |name: &str| P::MODELS.iter().any(|model| model.method == name);
@@ -78,6 +84,9 @@ pub(crate) fn run<P: Formulated>(
     submitted.extend(runner.runs.iter().filter_map(Submission::of_run));
     runner.run_methods(&methods, best_given)?;
     let bounds = bounding.finish(&runner.capped(&limit))?;
+    if let Some(file) = certificate {
+        runner.certify(best_given, file, &whole_limit)?;
+    }
 
     let mut report = Validation::new(submitted, runner.runs, runner.skipped, bounds.bounds);
     report.note = instance.warning();
@@ -212,6 +221,35 @@ impl<P: Formulated> MethodRunner<'_, P> {
                 self.second_opinion = Some(began.elapsed().max(MIN_SECOND_OPINION));
             }
         }
+        Ok(())
+    }
+
+    /// Certifies the best solution of the user and of all methods. That counts as one more run, so
+    /// that it is held against all others.
+    fn certify(
+        &mut self,
+        best_given: Option<&P::Solution>,
+        file: &Path,
+        limit: &Limit,
+    ) -> Result<()> {
+        let found = self.runs.iter().filter_map(Outcome::typed::<P::Solution>);
+        let value = |solution: &P::Solution| {
+            self.instance.check(solution).objective.unwrap_or(f64::INFINITY)
+        };
+        let best = best_given.into_iter().chain(found).min_by(|a, b| value(a).total_cmp(&value(b)));
+        let only_start = Runnable { name: CERTIFICATE_RUN, run: &|_| Ok(()) };
+        let mut run =
+            match solve_with(self.instance, only_start, best.cloned(), self.options, limit) {
+                Err(Error::Refused(reason)) => {
+                    self.skipped.push(Skipped { method: CERTIFICATE_RUN, reason });
+                    return Ok(());
+                }
+                other => other?,
+            };
+        let proven = self.runs.iter().map(Outcome::proven_bound);
+        let guide = proven.fold(f64::NEG_INFINITY, f64::max);
+        add_certificate(self.instance, &mut run, guide, file, self.options, limit)?;
+        self.runs.push(run);
         Ok(())
     }
 

@@ -82,6 +82,12 @@ pub struct Validation {
     pub status: Status,
     /// What the bound, or the infeasibility, rests on: `exact` unless only a MILP reaches it.
     pub proof: Proof,
+    /// The bound that the checker has accepted from the certificate, if one was asked for.
+    #[serde(serialize_with = "plain")]
+    pub certified_bound: Option<f64>,
+    /// What the checker has found that certificate to prove.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_status: Option<Status>,
     /// For a VRP, the rule that made the distances, such as `down to 1 decimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rounding: Option<String>,
@@ -167,6 +173,8 @@ impl Validation {
             objective,
             status,
             proof,
+            certified_bound: runs.iter().find_map(|run| run.certified_bound),
+            certified_status: runs.iter().find_map(|run| run.certified_status),
             rounding: None,
             note: None,
             runs,
@@ -197,11 +205,6 @@ fn best_solution(submitted: &[Submission], runs: &[Outcome]) -> Option<Statement
     given.chain(found).min_by(|a, b| a.value.total_cmp(&b.value))
 }
 
-/// The bound that a method has proven. It is infinite for an infeasible instance.
-fn bound_of_run(run: &Outcome) -> Option<f64> {
-    if run.status == Status::Infeasible { Some(f64::INFINITY) } else { run.lower_bound }
-}
-
 /// The value of a lower bound. It is infinite for an infeasible instance.
 fn value_of_bound(bound: &NamedBound) -> Option<f64> {
     if bound.infeasible { Some(f64::INFINITY) } else { bound.value }
@@ -209,8 +212,8 @@ fn value_of_bound(bound: &NamedBound) -> Option<f64> {
 
 /// What our methods and bounds have proven.
 fn proven_bounds(runs: &[Outcome], bounds: &[NamedBound]) -> Vec<Statement> {
-    let of_runs = runs.iter().filter_map(|run| {
-        Some(Statement { source: format!("method {}", run.label()), value: bound_of_run(run)? })
+    let of_runs = runs.iter().filter(|run| run.proven_bound() > f64::NEG_INFINITY).map(|run| {
+        Statement { source: format!("method {}", run.label()), value: run.proven_bound() }
     });
     let of_bounds = bounds.iter().filter_map(|bound| {
         Some(Statement {
@@ -247,7 +250,7 @@ fn claimed_bounds(submitted: &[Submission], runs: &[Outcome], best: f64) -> Vec<
 /// What the `highest` bound rests on. It is exact if some exact routine comes within half of the
 /// proof tolerance of it.
 fn proof_of(highest: f64, runs: &[Outcome], bounds: &[NamedBound]) -> Proof {
-    let of_runs = runs.iter().filter(|run| run.proof == Proof::Exact).filter_map(bound_of_run);
+    let of_runs = runs.iter().filter(|run| run.proof == Proof::Exact).map(Outcome::proven_bound);
     let exact = of_runs.chain(bounds.iter().filter_map(value_of_bound));
     let best_exact = exact.fold(f64::NEG_INFINITY, f64::max);
     if best_exact >= highest - PROOF_TOLERANCE / 2.0 { Proof::Exact } else { Proof::Numerical }

@@ -100,6 +100,11 @@ pub(super) fn by_instance(report: &Report) -> Table {
                 ..Entry::count(cell.proofs)
             });
         }
+        add("certified bound", &|cell| Entry::number(cell.certified_bound, decimals));
+        add("certified", &|cell| match cell.certified {
+            Some(count) => Entry { text: format!("{count}/{}", cell.runs), ..Entry::count(count) },
+            None => Entry::default(),
+        });
     }
     table.finish()
 }
@@ -144,6 +149,9 @@ fn by_method(report: &Report) -> Table {
     table.numbers("instances", "optimal", |column| Entry::count(column.optimal));
     table.numbers("instances", "proven", |column| {
         if column.can_prove { Entry::count(column.proofs) } else { Entry::default() }
+    });
+    table.numbers("instances", "certified", |column| {
+        column.certified.map(Entry::count).unwrap_or_default()
     });
     table.numbers("instances", "new best", |column| Entry::count_if_any(column.new_best));
     table.numbers("means", "bound", |column| Entry::number(column.lower_bound, decimals));
@@ -282,6 +290,9 @@ pub(super) fn caption(report: &Report) -> String {
     }
     if report.instances.iter().any(|row| row.known.new_best) {
         caption += " A star marks a new best value, below every published one.";
+    }
+    if report.methods.iter().any(|column| column.certified.is_some()) {
+        caption += " Certified means that the checker has accepted the proof.";
     }
     if !report.comparisons.is_empty() {
         caption += " The test is Wilcoxon's, two-sided, on each instance's mean values.";

@@ -41,7 +41,7 @@ const SUMMARY_FIELDS: [&str; 15] = [
 ];
 
 /// The columns that end every row, each with its path in the JSON of a `Cell` or a `Summary`.
-const LAST_COLUMNS: [(&str, &str); 9] = [
+const LAST_COLUMNS: [(&str, &str); 11] = [
     ("spread", "/spread"),
     ("seconds_to_best", "/seconds_to_best"),
     ("best_from_optimum", "/deviation/optimum/best"),
@@ -51,6 +51,8 @@ const LAST_COLUMNS: [(&str, &str); 9] = [
     ("best_from_bound", "/deviation/bound/best"),
     ("mean_from_bound", "/deviation/bound/mean"),
     ("rounding", "/rounding"),
+    ("certified_bound", "/certified_bound"),
+    ("certified", "/certified"),
 ];
 
 /// A table whose cells are JSON values.

@@ -96,6 +96,12 @@ pub(super) struct Cell {
     pub spread: Option<f64>,
     pub seconds_to_best: Option<f64>,
     pub deviation: Deviations,
+    /// The best bound that the checker has accepted from a run's certificate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_bound: Option<f64>,
+    /// The number of runs whose certificate closes the instance, if any run has a certificate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified: Option<usize>,
     /// The time of each run that closed the instance.
     #[serde(skip)]
     pub proof_seconds: Vec<f64>,
@@ -131,6 +137,12 @@ pub(super) struct Summary {
     pub deviation: Deviations,
     /// How the distances of its instances were rounded.
     pub rounding: Option<String>,
+    /// The mean of the certified bounds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_bound: Option<f64>,
+    /// The number of instances that a certificate closes, if the column has certificates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified: Option<usize>,
     /// Whether the column is a method of ours, whose bounds count as proofs.
     #[serde(skip)]
     pub can_prove: bool,
@@ -300,6 +312,7 @@ impl Cell {
         let has_best_value =
             best.zip(known.objective).is_some_and(|(own, best)| own <= best + PROOF_TOLERANCE);
         let proofs = runs.iter().filter(|run| run.status.is_proof());
+        let certificates = runs.iter().filter_map(|run| run.certified_status);
         Some(Self {
             method: column.into(),
             status,
@@ -317,6 +330,8 @@ impl Cell {
             spread: standard_deviation(&values),
             seconds_to_best: mean(runs.iter().filter_map(|run| run.seconds_to_best)),
             deviation: Deviations::of(&values, known),
+            certified_bound: runs.iter().filter_map(|run| run.certified_bound).reduce(f64::max),
+            certified: certificates.map(|status| usize::from(status.is_proof())).sum1(),
             proof_seconds: proofs.filter_map(|run| run.seconds).collect(),
             stats: mean_stats(&runs),
         })
@@ -357,6 +372,12 @@ impl Summary {
             seconds_to_best: average(|cell| cell.seconds_to_best),
             deviation: Deviations::over(cells.iter().map(|cell| &cell.deviation)),
             rounding: roundings(&covered),
+            certified_bound: average(|cell| cell.certified_bound),
+            certified: cells
+                .iter()
+                .filter_map(|cell| cell.certified)
+                .map(|runs| runs.min(1))
+                .sum1(),
             can_prove,
         }
     }

@@ -43,6 +43,9 @@ pub struct CampaignArguments {
     /// to DIR/replaced
     #[arg(long)]
     redo: bool,
+    /// Keep a certificate of each run of our methods, in DIR/certificates
+    #[arg(long)]
+    certificate: bool,
     /// A column for each value of a parameter, and for each combination of several. Values that
     /// have commas go between semicolons
     #[arg(long, value_name = "NAME=VALUE,VALUE", value_parser = parse_assignment)]
@@ -87,6 +90,7 @@ impl CampaignArguments {
         campaign.methods.retain(|method| method != "none");
         campaign.grid =
             self.grid.iter().map(|(name, list)| (name.clone(), grid_values(list))).collect();
+        campaign.keeps_certificates = self.certificate;
         campaign.redo = self.redo;
         campaign.seeds = self.seeds;
         campaign.reading = self.reading.options();

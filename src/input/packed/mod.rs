@@ -8,4 +8,4 @@ mod tar_file;
 mod zip_file;
 
 pub(crate) use members::{archive_of, each_member, is_archive, member};
-pub(crate) use stream::{gunzipped, gzipped, read_within_limit, without_gz};
+pub(crate) use stream::{STANDARD_INPUT, gunzipped, gzipped, open, read_within_limit, without_gz};

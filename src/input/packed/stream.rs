@@ -1,6 +1,7 @@
 //! Reads a stream within the limit of a file, and unpacks gzip.
 
-use std::io::{self, BufRead, Read, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -10,6 +11,9 @@ use flate2::write::GzEncoder;
 use crate::base::error::{Error, Result};
 use crate::base::store::extension;
 use crate::input::limits::MAX_FILE_BYTES;
+
+/// The path that stands for standard input.
+pub(crate) const STANDARD_INPUT: &str = "-";
 
 pub(super) const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
@@ -56,6 +60,23 @@ pub(crate) fn gunzipped(bytes: Vec<u8>, path: &Path) -> Result<Vec<u8>> {
     } else {
         Ok(bytes)
     }
+}
+
+/// Opens a file that may be too large to read at once, and undoes gzip if it is packed with that.
+/// `-` is standard input.
+pub(crate) fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    let mut source: Box<dyn BufRead> = if path == Path::new(STANDARD_INPUT) {
+        Box::new(io::stdin().lock())
+    } else {
+        Box::new(BufReader::new(File::open(path).map_err(|error| Error::io(path, error))?))
+    };
+    let head = source.fill_buf().map_err(|error| Error::io(path, error))?;
+    refuse_unsupported_packing(head, path)?;
+    Ok(if head.starts_with(GZIP_MAGIC) {
+        Box::new(BufReader::new(Gunzip::new(source)))
+    } else {
+        source
+    })
 }
 
 /// Compresses bytes that are kept in memory for later. [`gunzipped`] restores them.

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use rand::RngExt;
 
 use super::random_cases::generator;
+use super::runs::are_equal;
 use crate::base::random::Random;
 use crate::search::{Limit, Options, PROOF_TOLERANCE, Solvable, certify, solve};
 
@@ -25,6 +26,7 @@ pub fn assert_certificates_are_sound<P: Solvable>(
         let native = instance.to_json().to_string();
         let (certificate, verdict) = certificate_of(&instance, optimum);
         assert_holds(&verdict, optimum, &native, &certificate);
+        assert_checkers_agree(&instance, &native, &certificate, &mut random);
         proven += usize::from(matches!(verdict.status, Status::Optimal | Status::Infeasible));
 
         // Without its solution, a false bound cannot be rejected merely for contradicting that.
@@ -57,6 +59,35 @@ fn certificate_of<P: Solvable>(instance: &P, optimum: f64) -> (String, Verdict) 
     assert_eq!(certification.contradiction, None, "on {}", instance.to_json());
     assert_eq!(certification.note, None, "on {}", instance.to_json());
     certification.accepted.expect("there is neither a note nor a contradiction")
+}
+
+/// Changes one number of the certificate's solution at a time. The checker must judge each such
+/// solution as the problem's own check does.
+fn assert_checkers_agree<P: Solvable>(
+    instance: &P,
+    native: &str,
+    certificate: &str,
+    random: &mut Random,
+) {
+    let [heading, solution] = certificate.lines().next_array().unwrap();
+    let parts = solution.split_inclusive([',', ']', '}']).collect_vec();
+    for _ in 0..FORGERIES {
+        let position = random.random_range(0..parts.len());
+        let changed = with_another_number(parts[position], random);
+        let line = [&parts[..position], &[&changed], &parts[position + 1..]].concat().concat();
+        let Ok(json) = serde_json::from_str(&line["solution".len()..]) else { continue };
+        let ours =
+            instance.read_solution(&json).ok().and_then(|read| instance.check(&read).objective);
+        let text = format!("{heading}\n{line}\nproof none\nend");
+        let verdict = verify(native, text.as_bytes(), &Limits::default());
+        let theirs =
+            verdict.as_ref().ok().and_then(|verdict| verdict.objective.as_ref()?.parse().ok());
+        let agree = match (ours, theirs) {
+            (Some(ours), Some(theirs)) => are_equal(ours, theirs),
+            (ours, theirs) => ours == theirs,
+        };
+        assert!(agree, "{ours:?} against {verdict:?} for {line} of {native}");
+    }
 }
 
 /// Returns whether the certificate is accepted.

@@ -1,0 +1,76 @@
+//! Numbers, distances and limits, through `verify`.
+
+use std::io::{BufReader, Read, repeat};
+use std::time::Duration;
+
+use haulproof_checker::{Limits, Rejection, verify};
+
+/// The value of the one round trip to a visit at `point`, under this rule of rounding.
+fn round_trip(point: &str, rounding: &str, decimals: u32) -> String {
+    let instance = format!(
+        r#"{{"problem": "vrp", "vehicle_types": [{{}}], "visits": [{{"place": 1}}], "distance":
+        {{"coordinates": [[654321.1, 0], {point}], "rounding": "{rounding}", "decimals": {decimals}}}}}"#
+    );
+    let route = r#"{"vehicle_type": 0, "departure": 0, "visits": [{"visit": 0, "start": 1e9}]}"#;
+    let certificate =
+        format!("haulproof-certificate 1\nsolution {{\"routes\": [{route}]}}\nproof none\nend");
+    verify(&instance, certificate.as_bytes(), &Limits::default()).unwrap().objective.unwrap()
+}
+
+#[test]
+fn a_distance_is_rounded_from_the_digits_as_written() {
+    let half_away = "[654321.4, 0.4]";
+    assert_eq!(["up", "down"].map(|rule| round_trip(half_away, rule, 2)), ["1", "1"]);
+    assert_eq!(
+        ["up", "down", "nearest"].map(|rule| round_trip(half_away, rule, 0)),
+        ["2", "0", "2"]
+    );
+    assert_eq!(round_trip("[654321.4, 0.39999999999999999999]", "nearest", 0), "0");
+    assert_eq!(round_trip("[654322.1, 1]", "none", 0), "2.828427124747");
+}
+
+const EVENT: &str = r#"{"problem": "rtp", "events": [{"modes": [{"cost": -2.5}]}]}"#;
+const HEADING: &[u8] = b"haulproof-certificate 1\nsolution none\n";
+
+#[test]
+fn the_trivial_bound_counts_negative_costs() {
+    let certificate = HEADING.chain(&b"proof none\nend"[..]);
+    let verdict = verify(EVENT, certificate, &Limits::default()).unwrap();
+    assert_eq!(verdict.lower_bound.as_deref(), Some("-2.5"));
+}
+
+#[test]
+fn an_endless_certificate_ends_at_a_limit() {
+    let cause = |byte: u8, change: fn(&mut Limits)| {
+        let mut limits = Limits::default();
+        change(&mut limits);
+        match verify(EVENT, BufReader::new(HEADING.chain(repeat(byte))), &limits) {
+            Err(Rejection::Limit { cause, .. }) => cause,
+            other => panic!("{other:?}"),
+        }
+    };
+    assert!(cause(b'x', |_| {}).contains("the line exceeds"));
+    assert!(cause(b'\n', |limits| limits.size = 1000).contains("exceeds 1000 bytes"));
+    assert!(cause(b'\n', |limits| limits.time = Some(Duration::ZERO)).contains("time limit"));
+    assert!(cause(b'\n', |limits| limits.is_cancelled = &|| true).contains("interrupted"));
+}
+
+#[test]
+fn an_overflow_is_never_a_verdict() {
+    let instance = r#"{"problem": "rtp", "storage": [{"capacity": 5}], "events":
+        [{"modes": [{"storage": [9e18]}]}, {"modes": [{"storage": [9e18]}]}]}"#;
+    let at_once = r#"{"time": 0, "mode": 0}"#;
+    let certificate = format!(
+        "haulproof-certificate 1\nsolution {{\"events\": [{at_once}, {at_once}]}}\nproof none\nend"
+    );
+    let rejection = verify(instance, certificate.as_bytes(), &Limits::default()).unwrap_err();
+    assert_eq!(rejection.to_string(), "line 2: a number exceeds 64 bits");
+}
+
+#[test]
+fn an_unknown_field_or_a_wild_numeral_is_no_instance() {
+    for (from, to) in [("cost", "price"), ("-2.5", "1e401"), ("-2.5", "\"1\""), ("rtp", "tsp")] {
+        let rejection = verify(&EVENT.replace(from, to), HEADING, &Limits::default()).unwrap_err();
+        assert!(matches!(rejection, Rejection::Instance(_)), "{to}: {rejection}");
+    }
+}

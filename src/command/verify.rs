@@ -1,0 +1,49 @@
+//! `verify`: checks a certificate.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::api::Verification;
+use crate::search::{Options, parse_size, parse_time_limit};
+
+use super::arguments::InstanceArguments;
+use super::exit::{Exit, Result};
+use super::output::{self, number};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: InstanceArguments,
+    /// The certificate, which may be in .gz; - is standard input
+    #[arg(help_heading = None)]
+    certificate: PathBuf,
+    /// Wall-clock seconds for the check, or `inf`
+    #[arg(long, help_heading = "Limits", value_name = "SECONDS", default_value = "600", value_parser = parse_time_limit)]
+    // The full path keeps clap from taking the `Option` for a flag that may be absent.
+    time_limit: std::option::Option<Duration>,
+    /// The memory for the proof's tables: megabytes, or with a unit [default: 4G]
+    #[arg(long, help_heading = "Limits", value_name = "SIZE", value_parser = parse_size)]
+    memory_limit: Option<u64>,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result {
+    let &Arguments { ref source, ref certificate, time_limit, memory_limit } = arguments;
+    let options = Options { time_limit, memory_limit, ..Options::default() };
+    let verification = source.read()?.verify(certificate, &options)?;
+    output::report(&verification, json, |verification| Ok(readable(verification)))?;
+    Ok(Exit::fault_if(!verification.accepted))
+}
+
+fn readable(verification: &Verification) -> String {
+    let Verification { status, objective, lower_bound, line, cause, seconds, .. } = verification;
+    let Some(status) = status else {
+        let cause = cause.as_deref().unwrap_or_default();
+        return format!("rejected at line {}: {cause}", line.unwrap_or_default());
+    };
+    let mut text = format!("accepted in {seconds:.2} s: {status}");
+    if lower_bound.is_some() {
+        text +=
+            &format!(", objective {}, lower bound {}", number(*objective), number(*lower_bound));
+    }
+    text
+}

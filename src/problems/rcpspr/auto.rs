@@ -47,6 +47,10 @@ pub(super) fn solve(search: &Search<Rcpspr>) -> Result<()> {
         return Ok(());
     }
 
+    if search.limit.is_spent() {
+        return Ok(());
+    }
+
     // Without a limit only the labeling can end the search, whatever the project's size.
     let size = search.instance.inner().len();
     let is_large = size > tuning::MAX_MEDIUM && search.limit.is_finite();

@@ -1,8 +1,8 @@
 //! The thresholds and budgets of the RCPSPR methods. They bear on speed and on the quality of
 //! heuristic solutions, and never on the validity of a bound.
 //!
-//! The values were chosen by hand, and there is no record of a fit of any single one. The methods
-//! as a whole are measured on generated projects, in the RCPSPR section of `docs/benchmarks.md`.
+//! The values were chosen by hand, unless a module says what they were fitted on. The methods as a
+//! whole are measured on generated projects, in the RCPSPR section of `docs/benchmarks.md`.
 //! A share of time is a share of what is left of the limit when the step begins.
 
 /// How `auto` divides its time.
@@ -21,11 +21,13 @@ pub(super) mod auto {
     /// The rounds of the beam search after which the first phase ends early, unless the project is
     /// large. Each takes about as long as all before it: 6 activities get 5, 10 get 8, and 15 get 10.
     pub fn first_phase_rounds(size: usize) -> u64 {
-        let work = size.min(MAX_MEDIUM).pow(4) / 36;
+        // The first round takes about as long as this much of the fourth power of the size.
+        const FIRST_ROUND_WORK: usize = 36;
+        let work = size.min(MAX_MEDIUM).pow(4) / FIRST_ROUND_WORK;
         work.max(2).ilog2().into()
     }
 
-    /// The share of the first phase for which one thread raises the bound instead of annealing.
+    /// The share of the first phase for which one thread raises the bound instead of searching.
     pub const BOUND_SHARE_ON_ONE_THREAD: f64 = 0.5;
     pub const BOUND_SHARE: f64 = 0.8;
     /// The share of that time for the bound `transfer`. The bound `visits` has the rest.
@@ -74,6 +76,8 @@ pub(super) mod labeling {
     pub const MAX_RACE_LABELS: u64 = 150_000;
     pub const DECISIVE_RATIO: u64 = 3;
     pub const PASSES_AFTER_RACE: f64 = 3.5;
+    /// A larger project is labeled forwards only, since its reversal takes cubic time to build.
+    pub const MAX_REVERSED_ACTIVITIES: usize = 300;
 
     /// Dominance permutes vehicles of one capacity within groups of at most this many. A matching
     /// of more would seldom repay its time.
@@ -275,6 +279,7 @@ pub(super) mod beam {
     /// A set may fill the width divided by this. More labels a set find a better routing for an
     /// order of the activities, and fewer leave room for more orders.
     pub const SETS_PER_LAYER: usize = 16;
+    pub const MIN_LABELS_PER_SET: usize = 2;
     /// An offer to a set takes time in proportion to its labels.
     pub const MAX_LABELS_PER_SET: usize = 400;
 

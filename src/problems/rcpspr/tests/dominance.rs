@@ -2,7 +2,7 @@
 //! rules.
 
 use super::{one_exact_pass, with_dual_bounds, without};
-use crate::problems::rcpspr::exact::labeling::rules::Rules;
+use crate::problems::rcpspr::exact::labeling::rules::{Direction, Rules};
 use crate::problems::rcpspr::generate::RcpsprRecipe;
 use crate::search::testing::{assert_proves, generator_seeds, reach};
 
@@ -28,10 +28,10 @@ const PLAIN: Rules = Rules {
     deadlock: false,
     remaining_time: false,
     clique: false,
-    transfer_times: false,
+    transfer_test: false,
     workload: false,
-    duals: false,
-    narrow_blocks: false,
+    prices: false,
+    narrow_below: 0,
     ..Rules::ALL
 };
 
@@ -40,7 +40,7 @@ fn assert_rules_keep_the_optimum(recipe: &RcpsprRecipe, count: u64) {
     for seed in generator_seeds(count) {
         let instance = recipe.draw(seed).unwrap();
         let (_, optimum) =
-            reach(&instance, with_dual_bounds(Rules { reversal: false, ..PLAIN })).unwrap();
+            reach(&instance, with_dual_bounds(Rules { directions: &[Direction::Forward], ..PLAIN })).unwrap();
         assert_proves(&instance, optimum, "all rules", with_dual_bounds(Rules::ALL));
     }
 }

@@ -5,6 +5,7 @@ mod cuts;
 mod dominance;
 mod floors;
 mod large;
+mod saturation;
 
 use crate::backends::milp::solve_unprepared;
 use rand::RngExt;
@@ -13,7 +14,7 @@ use serde_json::json;
 
 use super::bounds::{fleet, transfer, visits};
 use super::exact::labeling::label_limits::LabelLimits;
-use super::exact::labeling::rules::Rules;
+use super::exact::labeling::rules::{Direction, Rules};
 use super::exact::labeling::{self, passes};
 use super::exact::milp;
 use super::generate::RcpsprRecipe;
@@ -30,8 +31,8 @@ use crate::search::testing::{
 };
 use crate::search::{Limit, Options, Problem, Search};
 
-/// An instance with zero durations, demands and times, unequal vehicles, non-metric matrices, and
-/// often a given flow.
+/// An instance with zero durations, demands and times, unequal vehicles of which one may carry
+/// nothing, non-metric matrices, and often a given flow.
 fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr {
     let count = inner + 2;
     let resource = random.random_range(1..=most_units);
@@ -50,8 +51,11 @@ fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr
     let longest = *[1, 4, 12].choose(random).unwrap();
     let mut travel = rough_matrix(random, count, longest);
     travel[0][count - 1] *= u32::from(random.random_bool(0.3));
-    let vehicles: Vec<i32> =
+    let mut vehicles: Vec<i32> =
         (0..*[1, 2, 2, 2, 3].choose(random).unwrap()).map(|_| random.random_range(1..=3)).collect();
+    if random.random_bool(0.15) {
+        vehicles.insert(0, 0);
+    }
     let empty = random.random_bool(0.3).then(|| rough_matrix(random, count, longest));
     let data = json!({"problem": "rcpspr", "name": "random", "resource": resource, "vehicles": vehicles,
         "activities": activities, "travel": travel, "empty_travel": empty});
@@ -177,10 +181,10 @@ const SWITCHES: [fn(&mut Rules) -> &mut bool; 13] = [
     |rules| &mut rules.paths,
     |rules| &mut rules.clique,
     |rules| &mut rules.workload,
-    |rules| &mut rules.duals,
+    |rules| &mut rules.prices,
     |rules| &mut rules.remaining_time,
-    |rules| &mut rules.transfer_times,
-    |rules| &mut rules.narrow_blocks,
+    |rules| &mut rules.transfer_test,
+    |rules| &mut rules.shared_units,
 ];
 
 fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
@@ -194,6 +198,11 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
     for (instance, optimum) in tiny(300, 3, 3) {
         assert_proves(&instance, optimum, "one pass", one_exact_pass(Rules::ALL));
         assert_proves(&instance, optimum, "passes with dual bounds", with_dual_bounds(Rules::ALL));
+        // Beside a forward pass, a backward pass that loses the optimum would go unnoticed.
+        let backward = Rules { directions: &[Direction::Backward], ..Rules::ALL };
+        assert_proves(&instance, optimum, "backward passes", with_dual_bounds(backward));
+        let wide = Rules { narrow_below: 0, directions: &[Direction::Forward], ..Rules::ALL };
+        assert_proves(&instance, optimum, "forward passes in 32 bits", with_dual_bounds(wide));
         for method in
             ["auto", "dp", "lcg"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling"))
         {

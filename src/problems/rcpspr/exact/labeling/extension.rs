@@ -155,6 +155,7 @@ impl<S: StateSpace> Worker<S> {
         space.prepare_bounds(&self.counters, &self.state, &mut self.state_bounds);
         self.child.fill(S::Lanes::filled(0));
         let mut label = layout.label_mut(&mut self.child);
+        label.set_backlink(Backlink::ROOT);
         space.propagate(&self.state, &self.state_bounds, &mut label, self.cutoff);
         label.bound()
     }

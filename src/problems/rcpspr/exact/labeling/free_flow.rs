@@ -87,7 +87,7 @@ impl<'a, L: Lanes> FreeFlow<'a, L> {
             clique,
             paths,
             workload: Workload::new(instance),
-            dual_pool: if rules.duals { DualPool::new(instance, rules) } else { None },
+            dual_pool: if rules.prices { DualPool::new(instance, rules) } else { None },
         }
     }
 
@@ -239,7 +239,7 @@ impl<L: Lanes> StateSpace for FreeFlow<'_, L> {
             let departures = (0..self.layout.vehicles()).map(next_departure);
             label.raise_bound(workload_bound(departures, work.into()));
         }
-        if self.rules.transfer_times && label.bound() <= cutoff {
+        if self.rules.transfer_test && label.bound() <= cutoff {
             let new_test = || TransferTest::new(&self.relaxation, cutoff);
             let test = bounds.transfer_test.get_or_insert_with(new_test);
             if let Some(bound) = test.refute(state, label.view(), cutoff) {

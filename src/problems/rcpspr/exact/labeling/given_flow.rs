@@ -237,7 +237,7 @@ impl<L: Lanes> StateSpace for GivenFlow<'_, L> {
     }
 
     fn refit_bounds(&mut self, search: &Search<Rcpspr>) {
-        if self.rules.duals && !self.is_fitted {
+        if self.rules.prices && !self.is_fitted {
             self.is_fitted = true;
             let Self { instance, flow, ref leaving, ref paths, .. } = *self;
             let connections = Connections { instance, flow, leaving, paths };

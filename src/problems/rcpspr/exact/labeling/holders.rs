@@ -128,3 +128,64 @@ impl<'a, L: Lanes> Supply<'a, L> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+    use rand::RngExt;
+
+    use super::super::free_flow::FreeFlow;
+    use super::super::lanes::{Lanes, Narrow};
+    use super::super::rules::Rules;
+    use super::super::state::State;
+    use super::super::state_space::StateSpace;
+    use super::{Holder, MAX_HOLDERS, Supply};
+    use crate::problems::rcpspr::generate::RcpsprRecipe;
+    use crate::search::Limit;
+    use crate::search::testing::cases;
+
+    /// The enumerated instances have too few units to be held at many places.
+    #[test]
+    fn the_wait_for_units_equals_that_of_sorted_arrivals() {
+        for mut random in cases(60) {
+            let recipe = RcpsprRecipe { activities: 12, resource: 30, ..RcpsprRecipe::default() };
+            let instance = recipe.draw(random.random()).unwrap();
+            let mut state = State::<Narrow>::new(&instance);
+            let holding = random.random_range(1..=MAX_HOLDERS);
+            for activity in 0..instance.end() {
+                let demand = instance.demand[activity];
+                let held = if activity < holding { random.random_range(1..=demand) } else { 0 };
+                state.need[activity] = if activity == 0 { 0 } else { demand - held };
+                state.stock[activity] = if activity == 0 { held } else { demand };
+            }
+            state.derive(&instance);
+            let mut holders = Vec::new();
+            Holder::list(&state, &mut holders);
+            assert_eq!(holders.len(), holding);
+
+            let space = FreeFlow::<Narrow>::new(&instance, Rules::ALL, &Limit::default());
+            let mut row = vec![Narrow::filled(0); space.layout().width];
+            let mut label = space.layout().label_mut(&mut row);
+            let before = (0..instance.end()).map(|_| random.random_range(0..50)).collect_vec();
+            for (activity, &time) in before.iter().enumerate() {
+                super::lanes::set(label.times, activity, time);
+            }
+            Supply::new(&instance).wait_for_units(&state, &holders, &mut label);
+
+            for (to, &earlier) in before.iter().enumerate().filter(|&(to, _)| state.need[to] > 0) {
+                let arrival = |holder: &Holder| {
+                    let from = holder.activity;
+                    before[from] + holder.wait + instance.quickest[(from, to)]
+                };
+                let senders =
+                    holders.iter().filter(|h| h.activity != to && !instance.later[to][h.activity]);
+                let mut missing = state.need[to];
+                let last = senders.sorted_by_key(|holder| arrival(holder)).find(|holder| {
+                    missing -= holder.units;
+                    missing <= 0
+                });
+                assert_eq!(label.time(to), last.map_or(Narrow::LARGEST, arrival).max(earlier));
+            }
+        }
+    }
+}

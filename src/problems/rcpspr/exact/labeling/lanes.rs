@@ -4,7 +4,8 @@
 //! projects have times that fit 16 bits, and every processor can add and compare eight of those at
 //! once. Other projects take 32 bits.
 //!
-//! Sums saturate at [`Lanes::LARGEST`]. All times in the labeling are lower bounds, so that is safe.
+//! Sums saturate at [`Lanes::LARGEST`]. The paragraph "Saturation" in `models/rcpspr.md` shows why
+//! that is safe.
 
 use std::ops::{BitAnd, BitOr};
 

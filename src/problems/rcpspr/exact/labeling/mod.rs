@@ -46,7 +46,7 @@ use crate::problems::rcpspr::instance::Rcpspr;
 use crate::search::{ParameterSet, Search, define_parameters};
 use label_limits::LabelLimits;
 use passes::{Beams, deepen, single_pass};
-use rules::Rules;
+use rules::{Direction, Rules};
 
 define_parameters! {
     /// The parameters of `labeling` and `dp`.
@@ -57,8 +57,8 @@ define_parameters! {
         /// The labels that a layer may keep for each pair of activities that its last trips join,
         /// which is the paper's limit for each node; none for all that matter.
         node_label_limit: Option<usize> = None => 1.0..=1e18,
-        /// Whether labels are pruned by the prices of an LP: `fleet-lp`, or over a given flow the LP that
-        /// connects its trips.
+        /// Whether labels are pruned by the prices of an LP: `fleet-lp`, or over a given flow the
+        /// LP that connects its trips. Under a label limit no LP is solved.
         prices: bool = true,
         /// Whether those prices include the cuts on the units that two activities must share.
         shared_units: bool = true,
@@ -77,12 +77,12 @@ define_parameters! {
 impl LabelingParameters {
     pub fn rules(&self) -> Rules {
         Rules {
-            duals: self.prices,
+            prices: self.prices,
             shared_units: self.shared_units,
-            transfer_times: self.transfer_test,
+            transfer_test: self.transfer_test,
             remaining_time: self.remaining_time,
             symmetry: self.symmetry,
-            reversal: self.both_ends,
+            directions: if self.both_ends { Rules::ALL.directions } else { &[Direction::Forward] },
             ..Rules::ALL
         }
     }

@@ -14,18 +14,11 @@ use super::label_limits::LabelLimits;
 use super::lanes::Lanes;
 use super::layers::{Batch, Task, sort_into_buckets};
 use super::report::PassReport;
-use super::rules::Rules;
+use super::rules::{Direction, Rules};
 use super::state_space::StateSpace;
 use crate::problems::rcpspr::instance::{NEVER, Rcpspr, Time};
 use crate::problems::rcpspr::solution::Schedule;
 use crate::search::{Search, drop_later};
-
-/// The instance over which a state space is built: that of the search, or its reversal.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-}
 
 /// The settings of one pass over the state space `S`.
 pub(super) struct Pass<'a, S> {

@@ -14,9 +14,9 @@ use super::free_flow::FreeFlow;
 use super::given_flow::GivenFlow;
 use super::label_limits::LabelLimits;
 use super::lanes::{Lanes, Narrow, Wide};
-use super::pass::{Direction, Pass};
+use super::pass::Pass;
 use super::report::PassReport;
-use super::rules::Rules;
+use super::rules::{Direction, Rules};
 use super::state::State;
 use super::state_space::StateSpace;
 use super::targets::Growth;
@@ -50,12 +50,14 @@ pub(crate) fn deepen(search: &Search<Rcpspr>, rules: Rules, beams: Beams) {
     run_plan(search, rules, Plan::Deepening(beams));
 }
 
-/// Takes the narrowest blocks that hold the amounts, and twice the longest makespan of interest.
+/// Takes the narrowest blocks that hold the amounts and the makespans of interest.
 fn run_plan(search: &Search<Rcpspr>, rules: Rules, plan: Plan) {
+    if search.limit.is_spent() {
+        return;
+    }
     let instance = search.instance;
     let horizon = instance.horizon.min(search.cutoff() as Time);
-    if rules.narrow_blocks && horizon <= Narrow::LARGEST / 2 && instance.resource <= Narrow::LARGEST
-    {
+    if horizon < rules.narrow_below && instance.resource <= Narrow::LARGEST {
         run_plan_in::<Narrow>(search, rules, plan);
     } else {
         run_plan_in::<Wide>(search, rules, plan);
@@ -65,13 +67,19 @@ fn run_plan(search: &Search<Rcpspr>, rules: Rules, plan: Plan) {
 fn run_plan_in<L: Lanes>(search: &Search<Rcpspr>, rules: Rules, plan: Plan) {
     let instance = search.instance;
     // If the first activity takes time, the reversed instance is only a relaxation.
-    let is_reversible = matches!(plan, Plan::Deepening(_)) && instance.duration[START] == 0;
-    let reversed = if rules.reversal && is_reversible { instance.reversed().ok() } else { None };
-    let ends = [(Direction::Forward, Some(instance)), (Direction::Backward, reversed.as_ref())];
+    let is_reversible = matches!(plan, Plan::Deepening(_))
+        && instance.duration[START] == 0
+        && instance.count() <= tuning::MAX_REVERSED_ACTIVITIES;
+    let is_reversed = is_reversible && rules.directions.contains(&Direction::Backward);
+    let reversed = if is_reversed { instance.reversed().ok() } else { None };
+    let mut ends = Vec::new();
+    if rules.directions.contains(&Direction::Forward) || reversed.is_none() {
+        ends.push((Direction::Forward, instance));
+    }
+    ends.extend(reversed.iter().map(|reversed| (Direction::Backward, reversed)));
     let mut over_given_flow = Vec::new();
     let mut over_any_flow = Vec::new();
     for (direction, instance) in ends {
-        let Some(instance) = instance else { continue };
         match &instance.flow {
             Some(flow) => {
                 let space = GivenFlow::<L>::new(instance, flow, rules);
@@ -91,7 +99,7 @@ fn run_plan_in<L: Lanes>(search: &Search<Rcpspr>, rules: Rules, plan: Plan) {
 }
 
 impl Plan {
-    /// Runs the passes. The first of the `labelings` is the forward one.
+    /// Runs the passes. A single pass has only the forward labeling.
     fn run(self, labelings: Vec<Labeling<impl StateSpace>>, growth_factor: f64) {
         match self {
             Self::Single(limits) => {
@@ -191,7 +199,7 @@ fn alternate(mut labelings: Vec<Labeling<impl StateSpace>>, beams: Beams, growth
 /// The workload bound of the empty schedule.
 pub(crate) fn root_workload_bound(instance: &Rcpspr) -> Time {
     let rules =
-        Rules { paths: false, clique: false, duals: false, transfer_times: false, ..Rules::ALL };
+        Rules { paths: false, clique: false, prices: false, transfer_test: false, ..Rules::ALL };
     match &instance.flow {
         Some(flow) => root_bound(&GivenFlow::<Wide>::new(instance, flow, rules)),
         None => root_bound(&FreeFlow::<Wide>::new(instance, rules, &Limit::default())),

@@ -1,6 +1,15 @@
 //! The switches of the labeling's pruning rules. `models/rcpspr.md` proves each under its name.
 
+use super::lanes::{Lanes, Narrow};
+use crate::problems::rcpspr::instance::Time;
 use crate::problems::rcpspr::tuning;
+
+/// The instance over which a state space is built: that of the search, or its reversal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
 
 /// Which pruning rules are in force. The tests switch off one at a time.
 #[derive(Debug, Clone, Copy)]
@@ -24,18 +33,18 @@ pub(crate) struct Rules {
     /// The completion bound from activities of which no two can overlap.
     pub clique: bool,
     /// The completion bound from the pending activities with unlimited vehicles.
-    pub transfer_times: bool,
+    pub transfer_test: bool,
     /// The completion bound from the fewest trips that are left.
     pub workload: bool,
     /// The completion bound from dual solutions: of `fleet-lp`, or over a given flow of the LP that
     /// connects its trips.
-    pub duals: bool,
+    pub prices: bool,
     /// Those solutions use the shared-unit cuts.
     pub shared_units: bool,
-    /// The labeling may build its schedules from the end, on the reversed instance.
-    pub reversal: bool,
-    /// Times are kept in 16 bits where they fit.
-    pub narrow_blocks: bool,
+    /// The directions that the passes with a rising target try.
+    pub directions: &'static [Direction],
+    /// Times are kept in 16 bits if the longest makespan of interest is below this.
+    pub narrow_below: Time,
     /// The labels that a set of done activities needs to get a dual solution of its own, in
     /// multiples of the cost of an LP. At zero, every set gets one.
     pub refit_threshold: f64,
@@ -52,12 +61,14 @@ impl Rules {
         paths: true,
         remaining_time: true,
         clique: true,
-        transfer_times: true,
+        transfer_test: true,
         workload: true,
-        duals: true,
+        prices: true,
         shared_units: true,
-        reversal: true,
-        narrow_blocks: true,
+        directions: &[Direction::Forward, Direction::Backward],
+        // The other half of the range is left for the bounds of pruned labels, which guide the next
+        // target.
+        narrow_below: Narrow::LARGEST / 2 + 1,
         refit_threshold: tuning::dual_pool::REFIT_THRESHOLD,
     };
 }

@@ -3,7 +3,7 @@
 //! The time from a vehicle's arrival to its next departure is split in two: a value for the origin
 //! that it leaves, and the rest, which is charged to the trip before. Any values of the origins are
 //! valid. The best are the dual values of the transportation problem that gives each trip a
-//! successor. "Workload" in `models/rcpspr.md` has the proof.
+//! successor. "Workload of a given flow" in `models/rcpspr.md` has the proof.
 
 use itertools::Itertools;
 

@@ -206,7 +206,8 @@ impl Beam {
         };
         if purpose == Purpose::Schedule {
             pass.width = round.width;
-            pass.labels_per_set = (round.width / tuning::SETS_PER_LAYER).max(2);
+            pass.labels_per_set =
+                (round.width / tuning::SETS_PER_LAYER).max(tuning::MIN_LABELS_PER_SET);
             pass.advances = true;
             pass.budget = tuning::BUDGET;
             pass.weights.spread *= round.random.random_range(tuning::WEIGHT_FACTORS);

@@ -8,6 +8,7 @@
 //! 3. The beam search takes whatever time is left.
 
 use super::bounds::fleet::FleetParameters;
+use super::bounds::visits::VisitsParameters;
 use super::bounds::{fleet, quick, transfer, visits};
 use super::exact::labeling::LabelingParameters;
 use super::exact::labeling::passes::{self, Beams};
@@ -23,8 +24,9 @@ const DP: Included =
     Included::new::<LabelingParameters>("dp").without(&["label_limit", "node_label_limit"]);
 const FLEET_LP: Included = Included::new::<FleetParameters>("fleet-lp");
 const BEAM: Included = Included::new::<BeamParameters>("beam").without(&["rounds"]);
-/// The methods and the bound whose parameters `auto` takes.
-pub(super) const INCLUDED: &[Included] = &[DP, FLEET_LP, BEAM];
+const VISITS: Included = Included::new::<VisitsParameters>("visits");
+/// The methods and the bounds whose parameters `auto` takes.
+pub(super) const INCLUDED: &[Included] = &[DP, FLEET_LP, BEAM, VISITS];
 
 /// A phase in which all threads run rounds of the beam search, which include annealing.
 struct HeuristicPhase<'a> {
@@ -66,7 +68,8 @@ pub(super) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     first_phase.run(&search.within(search.limit.share(share)))?;
 
     if !is_large || prove_fleet_lp_if_promising(search) {
-        let labeling = search.within(search.limit.share(tuning::LABELING_SHARE));
+        let share = if is_large { tuning::LARGE_LABELING_SHARE } else { tuning::LABELING_SHARE };
+        let labeling = search.within(search.limit.share(share));
         passes::deepen(&labeling, rules, Beams::Without);
     }
     HeuristicPhase { beam, rounds: u64::MAX, raises_bound: false }.run(search)
@@ -120,5 +123,6 @@ fn raise_bound(search: &Search<Rcpspr>) -> Result<()> {
         return transfer::bound(search);
     }
     transfer::bound(&search.within(search.limit.share(tuning::TRANSFER_SHARE)))?;
-    visits::raise(search)
+    visits::raise(search, &VISITS.read(search.options)?);
+    Ok(())
 }

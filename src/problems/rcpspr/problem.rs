@@ -132,7 +132,8 @@ impl Solvable for Rcpspr {
             "the project with transfer times, and no vehicles",
             transfer::bound,
         ),
-        Routine::new("visits", "the visits that the vehicles must make", visits::bound),
+        Routine::new("visits", "the visits that the vehicles must make", visits::bound)
+            .with::<visits::VisitsParameters>(),
         Routine::new(
             "lp",
             "the LP relaxation of the paper's MILP",

@@ -16,7 +16,7 @@ pub(super) mod auto {
     /// better incumbent lets the labeling prune more, but leaves it less time.
     pub const SMALL_FIRST_SHARE: f64 = 0.15;
     pub const MEDIUM_FIRST_SHARE: f64 = 0.2;
-    pub const LARGE_FIRST_SHARE: f64 = 0.6;
+    pub const LARGE_FIRST_SHARE: f64 = 0.55;
 
     /// The rounds of the beam search after which the first phase ends early, unless the project is
     /// large. Each takes about as long as all before it: 6 activities get 5, 10 get 8, and 15 get 10.
@@ -37,9 +37,11 @@ pub(super) mod auto {
     pub const FLEET_LP_SHARE: f64 = 0.3;
     /// The labeling is not expected to exceed `fleet-lp` times this on a large project, and is
     /// skipped if the bound is that high already.
-    pub const LABELING_GAIN: f64 = 1.15;
-    /// The share of the time for the labeling. The beam search has whatever it leaves.
+    pub const LABELING_GAIN: f64 = 1.06;
+    /// The share of the time for the labeling. The beam search has whatever it leaves. On a large
+    /// project the labeling cannot end, and each doubling of its time gains about one unit.
     pub const LABELING_SHARE: f64 = 0.97;
+    pub const LARGE_LABELING_SHARE: f64 = 0.6;
 }
 
 /// The passes of the labeling, and the effort that it spends on each label.
@@ -172,6 +174,19 @@ pub(super) mod bounds {
     /// After a refuted target, `transfer` raises the next by at least the bound divided by this.
     /// Long steps need fewer searches, but overshoot the optimum more often.
     pub const TRANSFER_STEP_DIVISOR: i32 = 60;
+}
+
+/// The size of the models of `visits` against their strength.
+pub(super) mod visits {
+    /// The most activities in a model. The engine's clique constraint takes twice as many visits.
+    pub const MAX_ACTIVITIES: usize = 64;
+    /// Up to this many vehicles, the model says which makes each visit. In a larger fleet the
+    /// search would try too many equivalent assignments, so the model only counts the vehicles.
+    pub const MAX_ASSIGNED_VEHICLES: usize = 3;
+    /// The most activities with handovers. The clauses on those grow with the cube of their number.
+    pub const MAX_CLIQUE_MEMBERS: usize = 32;
+    /// The share of the time for the model without vehicles, which mostly ends sooner.
+    pub const UNLIMITED_FLEET_SHARE: f64 = 0.1;
 }
 
 /// The annealing of the list of trips.

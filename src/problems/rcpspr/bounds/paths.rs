@@ -1,5 +1,6 @@
 //! Longest paths through the precedences and the given flow, with the travel that each arc needs.
 
+use crate::base::matrix::Matrix;
 use crate::problems::rcpspr::instance::{Rcpspr, START, Time, Transfer};
 
 /// The least time from the end of `from` to the start of `to`, if `from` comes first. A unit that
@@ -69,4 +70,20 @@ pub(crate) fn longest_from(instance: &Rcpspr, sources: &[usize]) -> Vec<Vec<Time
         times
     };
     sources.iter().map(from_source).collect()
+}
+
+/// The least time from a vehicle's arrival at one activity to its departure from another. Only for
+/// an arrival at one of the `sources` does it count the path of precedences between the two.
+pub(crate) fn connections(instance: &Rcpspr, sources: &[usize]) -> Matrix<Time> {
+    let mut longest_paths = vec![vec![0; instance.count()]; instance.count()];
+    for (&source, paths) in sources.iter().zip(longest_from(instance, sources)) {
+        longest_paths[source] = paths;
+    }
+    // An activity starts after each arrival there. Neither it nor a later activity sends units
+    // before it has ended.
+    Matrix::from_fn(instance.count(), |at, from| {
+        let waits = at == from || instance.later[at][from];
+        let wait = if waits { longest_paths[at][from] + instance.duration[from] } else { 0 };
+        instance.empty[(at, from)].max(wait)
+    })
 }

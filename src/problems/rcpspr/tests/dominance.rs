@@ -39,8 +39,11 @@ const PLAIN: Rules = Rules {
 fn assert_rules_keep_the_optimum(recipe: &RcpsprRecipe, count: u64) {
     for seed in generator_seeds(count) {
         let instance = recipe.draw(seed).unwrap();
-        let (_, optimum) =
-            reach(&instance, with_dual_bounds(Rules { directions: &[Direction::Forward], ..PLAIN })).unwrap();
+        let (_, optimum) = reach(
+            &instance,
+            with_dual_bounds(Rules { directions: &[Direction::Forward], ..PLAIN }),
+        )
+        .unwrap();
         assert_proves(&instance, optimum, "all rules", with_dual_bounds(Rules::ALL));
     }
 }

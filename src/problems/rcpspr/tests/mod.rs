@@ -4,6 +4,7 @@ mod beam;
 mod cuts;
 mod dominance;
 mod floors;
+mod handovers;
 mod large;
 mod saturation;
 
@@ -29,7 +30,7 @@ use crate::search::testing::{
     ExpectedRefusals, assert_all_agree, assert_brackets, assert_proves, cases, reach, reach_with,
     rough_matrix, routine,
 };
-use crate::search::{Limit, Options, Problem, Search};
+use crate::search::{Limit, Options, ParameterSet, Problem, Search};
 
 /// An instance with zero durations, demands and times, unequal vehicles of which one may carry
 /// nothing, non-metric matrices, and often a given flow.
@@ -170,6 +171,12 @@ fn with_dual_bounds(rules: Rules) -> impl Fn(&Search<Rcpspr>) -> Result<()> {
     }
 }
 
+/// The bound `visits`, with no incumbent to cap it.
+fn visits_alone(search: &Search<Rcpspr>) -> Result<()> {
+    visits::raise(search, &visits::VisitsParameters::of(search.options)?);
+    Ok(())
+}
+
 /// The switch of each pruning rule, with dominance first.
 const SWITCHES: [fn(&mut Rules) -> &mut bool; 13] = [
     |rules| &mut rules.dominance,
@@ -220,7 +227,7 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
         ] {
             assert_brackets(&instance, optimum, name, routine(name));
         }
-        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits::raise);
+        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits_alone);
     }
 }
 
@@ -265,7 +272,7 @@ fn rules_and_bounds_keep_the_optimum_of_larger_instances() {
         }
         assert_brackets(&instance, optimum, "fleet-lp", fleet::bound);
         assert_brackets(&instance, optimum, "transfer", transfer::bound);
-        assert_brackets(&instance, optimum, "visits", visits::raise);
+        assert_brackets(&instance, optimum, "visits", visits_alone);
     }
 }
 
@@ -297,7 +304,7 @@ fn the_relaxations_are_exact_with_vehicles_in_plenty() {
         }
         let instance = Rcpspr::new(data).unwrap();
         let (_, optimum) = reach(&instance, routine("dp")).unwrap();
-        for relaxation in [transfer::bound, visits::raise] {
+        for relaxation in [transfer::bound, visits_alone] {
             assert_eq!(reach(&instance, relaxation).unwrap().0, optimum, "{}", instance.to_json());
         }
         assert_eq!(project_makespan(&instance, true), optimum, "{}", instance.to_json());
@@ -320,7 +327,7 @@ fn the_visits_bound_counts_the_vehicles() {
         "activities": activities, "travel": [[0, 5, 5, 0], [5, 0, 10, 5], [5, 10, 0, 5], [0, 5, 5, 0]]});
     let instance = Rcpspr::new(json::typed(&data).unwrap()).unwrap();
     assert_eq!(
-        [transfer::bound, visits::raise].map(|bound| reach(&instance, bound).unwrap().0),
+        [transfer::bound, visits_alone].map(|bound| reach(&instance, bound).unwrap().0),
         [11.0, 22.0]
     );
 }

@@ -82,14 +82,7 @@ impl<'a> Network<'a> {
         {
             return None;
         }
-        let longest_paths = paths::longest_from(instance, &(0..count).collect_vec());
-        // An activity starts after each arrival there. Neither it nor a later activity sends
-        // units before it has ended.
-        let connections = Matrix::from_fn(count, |at, from| {
-            let waits = at == from || instance.later[at][from];
-            let wait = if waits { longest_paths[at][from] + instance.duration[from] } else { 0 };
-            instance.empty[(at, from)].max(wait)
-        });
+        let connections = paths::connections(instance, &(0..count).collect_vec());
         // A type that is nearly as large as the next would only enlarge the LP.
         let capacities = instance.carriers().map(|v| instance.capacity[v]).chain([largest_load]);
         let distinct = capacities

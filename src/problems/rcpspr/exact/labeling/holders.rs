@@ -88,11 +88,12 @@ impl<'a, L: Lanes> Supply<'a, L> {
     /// where they are now, each by its quickest way. With too many holders it does nothing.
     pub fn wait_for_units(&self, state: &State<L>, holders: &[Holder], label: &mut Label<L>) {
         // Loops of a fixed length have no branch that the processor could mispredict.
-        match holders.len() {
-            0..=FEW_HOLDERS => self.wait_for::<FEW_HOLDERS>(state, holders, label),
-            ..=SEVERAL_HOLDERS => self.wait_for::<SEVERAL_HOLDERS>(state, holders, label),
-            ..=MAX_HOLDERS => self.wait_for::<MAX_HOLDERS>(state, holders, label),
-            _ => {}
+        if holders.len() <= FEW_HOLDERS {
+            self.wait_for::<FEW_HOLDERS>(state, holders, label);
+        } else if holders.len() <= SEVERAL_HOLDERS {
+            self.wait_for::<SEVERAL_HOLDERS>(state, holders, label);
+        } else if holders.len() <= MAX_HOLDERS {
+            self.wait_for::<MAX_HOLDERS>(state, holders, label);
         }
     }
 

@@ -68,7 +68,7 @@ impl Pass<'_> {
         let mut next = Layer::default();
         let mut histories = Vec::new();
         let mut labels = 0;
-        for done in 1..=inner {
+        for (done, estimates) in (1..=inner).zip(&mut own[1..]) {
             supplier.selection.reset(self.width, self.bucket_size(inner - done));
             self.extend(&layer, inner - done, &mut supplier, limit)?;
             histories.push(self.select(
@@ -79,7 +79,7 @@ impl Pass<'_> {
             ));
             std::mem::swap(&mut layer, &mut next);
             labels += layer.len();
-            own[done].record(&supplier.selection.excesses());
+            estimates.record(&supplier.selection.excesses());
             if self.advances && done < inner {
                 supplier.selection.reset(self.width, self.bucket_size(inner - done));
                 self.advance(&layer, inner - done, &mut supplier, limit)?;

@@ -18,6 +18,11 @@ pub(crate) trait Branching: Decomposition + Send {
     /// counts the tasks that the tree started earlier, so it is zero at the root.
     fn enter(&mut self, node: &Self::Node, number: u64) -> Vec<Restriction<Self::Row>>;
 
+    /// The columns that are put into the LP before a node is solved, if the node allows them.
+    fn first_columns(_node: &Self::Node) -> &[Self::Column] {
+        &[]
+    }
+
     /// Is called with each node's bound, even one that prunes the node. This is the place to update
     /// pseudo-costs.
     fn observe(&mut self, _node: &Self::Node, _solved: &SolvedNode) {}

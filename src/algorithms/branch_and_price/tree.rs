@@ -201,6 +201,7 @@ impl<'a, P: Problem, B: Branching> Tree<'a, P, B> {
     /// Solves a node's LP, and prunes or splits the node.
     fn solve_node(&self, master: &mut Master<B>, node: B::Node, number: u64, inherited: f64) {
         let restrictions = master.decomposition.enter(&node, number);
+        master.add_columns(B::first_columns(&node).iter().cloned());
         // Only the root holds all solutions, so only its bounds are proven as they come.
         let report = |bound| {
             if number == 0 {

@@ -51,12 +51,7 @@ pub(super) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
         price::from_routes(search, &first_columns, &price_parameters, rayon::current_num_threads());
         Ok(())
     });
-    if search.instance.group_of.len() <= tuning::MAX_REQUESTS_FOR_TAKEOVER {
-        // On a small instance the heuristics soon find nothing more, so their threads join the tree.
-        tree.takes_over = Box::new(|stalled_rounds| {
-            stalled_rounds >= tuning::STALLED_ROUNDS_FOR_TAKEOVER && search.upper().is_finite()
-        });
-    }
+    tree.takes_over = Box::new(|stalled_rounds| should_join_tree(search, stalled_rounds));
     let heuristics =
         Subsolver::in_rounds(search, parameters.rounds.unwrap_or(u64::MAX), |worker| {
             let mut heuristics = Heuristics {
@@ -70,6 +65,16 @@ pub(super) fn solve(search: &Search<Ftpdprs>) -> Result<()> {
             move |round| heuristics.run(round)
         });
     Portfolio::beside(tree, vec![heuristics]).run(&search.limit)
+}
+
+/// Whether a thread's heuristics are unlikely to gain more, after so many rounds without a gain.
+fn should_join_tree(search: &Search<Ftpdprs>, stalled_rounds: u64) -> bool {
+    let upper = search.upper();
+    let is_small = search.instance.group_of.len() <= tuning::MAX_REQUESTS_FOR_TAKEOVER;
+    let is_close = upper - search.lower() <= tuning::MAX_GAP_FOR_TAKEOVER * upper;
+    upper.is_finite()
+        && ((is_small && stalled_rounds >= tuning::STALLED_ROUNDS_FOR_TAKEOVER)
+            || (is_close && stalled_rounds > 0))
 }
 
 /// One worker's heuristics, which run in rounds.

@@ -1,7 +1,8 @@
 //! A checked FT-PDP-RS instance, with identical requests merged into groups.
 //!
-//! The methods see it as a network. Its *nodes* are the groups and one depot. An *arc* is the empty
-//! drive from one node to the next, together with a request of the latter.
+//! The heuristics, the MILPs and the bound `assignment` see it as a network. Its *nodes* are the
+//! groups and one depot. An *arc* is the empty drive from one node to the next, together with a
+//! request of the latter. Branch and price has a network of its own.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -411,6 +412,14 @@ impl Truck {
     /// The cost of the drive between two sites.
     pub fn driving_cost(&self, leg: (usize, usize)) -> f64 {
         self.cost_per_distance * self.distance[leg] + self.cost_per_time * self.travel[leg]
+    }
+
+    /// Whether each drive is known to have the same time and cost as for another type.
+    pub fn drives_like(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.travel, &other.travel)
+            && Arc::ptr_eq(&self.distance, &other.distance)
+            && self.cost_per_distance == other.cost_per_distance
+            && self.cost_per_time == other.cost_per_time
     }
 
     /// The time and the cost of the drive between each two sites.

@@ -27,6 +27,9 @@ pub(super) mod auto {
     pub const MAX_REQUESTS_FOR_TAKEOVER: usize = 40;
     /// The rounds without a gain after which the tree takes those threads.
     pub const STALLED_ROUNDS_FOR_TAKEOVER: u64 = 4;
+    /// At any size, it takes them after one such round if the relative gap is at most this. The
+    /// heuristics seldom find the last steps to the optimum.
+    pub const MAX_GAP_FOR_TAKEOVER: f64 = 0.003;
     /// The iterations of each ALNS run that looks for a first solution. Longer runs search deeper,
     /// but restart less often.
     pub const ALNS_ITERATIONS: u64 = 2_000;
@@ -117,12 +120,14 @@ pub(super) mod cuts {
     pub const MAX_CUTS_PER_LOADER: usize = 4;
     /// The cuts of one round on all loaders. Most violated cuts never bind, and only slow the LP.
     pub const MAX_LOADER_CUTS: usize = 10;
-    /// The rounds of loader cuts in a node while its flows are integral.
-    pub const INTEGRAL_LOADER_ROUNDS: usize = 20;
+    /// The rounds of loader cuts in a node while its flows are integral, or while the rounds pay.
+    pub const EXTENDED_LOADER_ROUNDS: usize = 20;
+    /// A round pays if it raises the bound by more than this share of a request's mean cost.
+    pub const MIN_ROUND_GAIN: f64 = 0.015;
     /// The rounds of conflict cuts in each node.
     pub const CONFLICT_ROUNDS: usize = 3;
-    /// The budget of each search while a conflict is sought or made smaller, in a leaf's nodes.
-    pub const CONFLICT_NODES: u64 = 3_000;
+    /// The budget of each search while a conflict is sought or made smaller, in a leaf's units.
+    pub const CONFLICT_BUDGET: u64 = 3_000;
     /// The integral flows whose occurrences are counted. They save searches, and take memory.
     pub const MAX_COUNTED_FLOWS: usize = 20_000;
 }
@@ -151,6 +156,8 @@ pub(super) mod tree {
     pub const MIN_SCORE_RATIO: f64 = 1.01;
     /// The pivots of the dual simplex method for the estimate of one branch.
     pub const ESTIMATE_PIVOTS: usize = 20;
+    /// The most warm starts in memory. Each has the routes of one LP solution.
+    pub const MAX_WARM_STARTS: usize = 4_000;
     /// The splits of time windows whose branches are estimated in a node.
     pub const WINDOW_CANDIDATES: usize = 4;
 
@@ -169,9 +176,9 @@ pub(super) mod tree {
     /// The most moves for each request after a dive.
     pub const MAX_DIVE_MOVES: u64 = 3_000;
 
-    /// The annealing of an undecided leaf makes one move for each request and this many nodes of
+    /// The annealing of an undecided leaf makes one move for each request and this many units of
     /// the leaf's budget. That divides the time between finding and refuting.
-    pub const LEAF_NODES_PER_MOVE: u64 = 200;
+    pub const LEAF_UNITS_PER_MOVE: u64 = 200;
     /// The most moves for each request at a leaf.
     pub const MAX_LEAF_MOVES: u64 = 100_000;
     /// The first temperature of both kinds of annealing, as a share of a request's mean cost. It is
@@ -183,12 +190,30 @@ pub(super) mod tree {
     /// The share of an attempt in which the engine keeps near the LP's times. That finds schedules,
     /// and the rest of the attempt refutes better.
     pub const GUIDED_SHARE: f64 = 0.7;
-    /// A leaf's model is built only if its budget has a node for every so many pairs of requests.
-    pub const LEAF_PAIRS_PER_NODE: u64 = 10;
-    /// The engine's ticks that count as one node of a leaf's budget.
-    pub const TICKS_PER_LEAF_NODE: u64 = 200;
+    /// A leaf's model is built only if its budget has a unit for every so many pairs of requests.
+    pub const LEAF_PAIRS_PER_UNIT: u64 = 10;
+    /// The engine's ticks that count as one unit of a leaf's budget. `leaf_nodes` states it too.
+    pub const TICKS_PER_LEAF_UNIT: u64 = 200;
+    /// The drives that are added to a leaf's model between two looks at the limit.
+    pub const DRIVES_PER_LIMIT_CHECK: usize = 1_024;
     /// A leaf with more pairs of requests than this gets no model, which would fill the memory.
     pub const MAX_LEAF_PAIRS: u64 = 500_000;
+}
+
+/// The tuning of the search among the drives of LP solutions.
+pub(super) mod support_search {
+    /// With more requests than this, the engine seldom finds a solution within its budget.
+    pub const MAX_REQUESTS: usize = 60;
+    /// A thread's pricings before its first search. A smaller tree needs none.
+    pub const FIRST_PAUSE: u64 = 100;
+    /// The pricings by which each pause is longer than the one before.
+    pub const PAUSE_GROWTH: u64 = 10;
+    /// The budget for each solution. Few long searches find more than many short ones.
+    pub const TICKS: u64 = 100_000_000;
+    /// The share by which a solution may exceed the node's bound. The heuristics find dearer ones.
+    pub const MAX_EXCESS: f64 = 0.02;
+    /// The units into which the cost of the empty drives is divided.
+    pub const COST_UNITS: i64 = 10_000_000;
 }
 
 /// The tuning of the annealing.

@@ -1,7 +1,7 @@
 //! Every method and bound against naive enumeration.
 
 mod floors;
-mod tree;
+pub(super) mod tree;
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -14,6 +14,7 @@ use super::generate_timber::TimberRecipe;
 use super::instance::Ftpdprs;
 use super::solution::{Schedule, TimedRoute, Visit};
 use crate::base::error::Result;
+use crate::base::hash::Set;
 use crate::base::random::Random;
 use crate::input::json;
 use crate::search::testing::edge;
@@ -99,7 +100,7 @@ fn enumerate(
     trucks: &mut [TruckState],
     left: &[usize],
     loader_free: [f64; 10],
-    best: &mut f64,
+    visit: &mut dyn FnMut(Schedule),
 ) {
     if left.is_empty() && trucks.iter().all(|truck| !truck.is_loaded) {
         let route = |truck: &TruckState| TimedRoute {
@@ -107,7 +108,7 @@ fn enumerate(
             visits: truck.visits.clone(),
         };
         let routes = trucks.iter().map(route).collect();
-        *best = best.min(cost_within(instance, &Schedule { routes }, tolerance));
+        visit(Schedule { routes });
     }
     for number in 0..trucks.len() {
         let before = trucks[number].clone();
@@ -142,7 +143,7 @@ fn enumerate(
             }
             truck.is_loaded = !before.is_loaded;
             let left = left.iter().copied().filter(|&other| other != request).collect_vec();
-            enumerate(instance, tolerance, trucks, &left, loader_free, best);
+            enumerate(instance, tolerance, trucks, &left, loader_free, visit);
             trucks[number] = before.clone();
         }
     }
@@ -181,13 +182,23 @@ fn tree_with(parameters: PriceParameters) -> impl Fn(&Search<Ftpdprs>) -> Result
 }
 
 /// Asserts that the tree proves the optimum with loader cuts from the root on, both with and
-/// without conflict cuts and completion bounds, and then with none of the three and with
-/// no pruning rule in the leaves.
+/// without conflict cuts and completion bounds, and then with none of the three and no
+/// pruning rule in the leaves, no warm starts and no dense simplex method.
 fn assert_each_rule_keeps(instance: &Ftpdprs, optimum: f64) {
-    let eager =
-        PriceParameters { loader_patience: 0, loader_rounds: 6, ..PriceParameters::defaults() };
+    let eager = PriceParameters {
+        loader_patience: 0,
+        loader_rounds: 6,
+        support_search: false,
+        ..PriceParameters::defaults()
+    };
     let alone = PriceParameters { conflicts: false, completions: false, ..eager.clone() };
-    let none = PriceParameters { loader_rounds: 0, leaf_rules: false, ..alone.clone() };
+    let none = PriceParameters {
+        loader_rounds: 0,
+        leaf_rules: false,
+        warm_starts: false,
+        dense_simplex: false,
+        ..alone.clone()
+    };
     for parameters in [eager, alone, none] {
         assert_proves(instance, optimum, &format!("{parameters:?}"), tree_with(parameters.clone()));
     }
@@ -209,6 +220,30 @@ fn with_optimum(instance: Ftpdprs) -> (Ftpdprs, f64) {
 /// The optimum by enumeration, if each constraint may be missed by `tolerance`.
 fn optimum_within(instance: &Ftpdprs, tolerance: f64) -> f64 {
     let mut optimum = f64::INFINITY;
+    for_each_schedule(instance, tolerance, |schedule| {
+        optimum = optimum.min(cost_within(instance, &schedule, tolerance));
+    });
+    optimum
+}
+
+/// The earliest schedule of all routes and orders on the loaders that are feasible.
+pub(super) fn feasible_schedules(instance: &Ftpdprs) -> Vec<Schedule> {
+    let mut schedules = Vec::new();
+    let mut seen = Set::default();
+    for_each_schedule(instance, 0.0, |schedule| {
+        let bits =
+            |visit: &Visit| (visit.request, visit.pickup.to_bits(), visit.delivery.to_bits());
+        let routes =
+            schedule.routes.iter().map(|route| route.visits.iter().map(bits).collect_vec());
+        if seen.insert(routes.collect_vec()) && cost_within(instance, &schedule, 0.0).is_finite() {
+            schedules.push(schedule);
+        }
+    });
+    schedules
+}
+
+/// Visits each earliest schedule whose services are in time, some of them more than once.
+fn for_each_schedule(instance: &Ftpdprs, tolerance: f64, mut visit: impl FnMut(Schedule)) {
     let mut trucks = Vec::new();
     for (truck_type, truck) in instance.data.truck_types.iter().enumerate() {
         let unused = TruckState { truck_type, visits: Vec::new(), is_loaded: false };
@@ -220,9 +255,8 @@ fn optimum_within(instance: &Ftpdprs, tolerance: f64) -> f64 {
         &mut trucks,
         &(0..instance.group_of.len()).collect_vec(),
         [0.0; 10],
-        &mut optimum,
+        &mut visit,
     );
-    optimum
 }
 
 impl ExpectedRefusals for Ftpdprs {}

@@ -1,5 +1,6 @@
 //! The tree's rules on congested loaders, against enumeration and with no first incumbent.
 
+use std::f64::consts::FRAC_1_PI;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rand::RngExt;
@@ -16,10 +17,10 @@ use crate::search::testing::{assert_proves, cases, rough_matrix};
 use crate::search::{ParameterSet, Search};
 
 /// Four requests, often identical, whose services keep two loaders busy for most of a short day.
-/// In some instances the times are not whole.
-fn congested(random: &mut Random) -> Ftpdprs {
+/// In some instances the times are not whole, and in some they have no common step.
+pub(in crate::problems::ftpdprs) fn congested(random: &mut Random) -> Ftpdprs {
     let day = random.random_range(28..48);
-    let fraction = *[0.0, 0.0, 0.3].choose(random).unwrap();
+    let fraction = *[0.0, 0.0, 0.3, FRAC_1_PI].choose(random).unwrap();
     let truck = |random: &mut Random| {
         json!({"count": 2, "fixed_cost": random.random_range(0..30), "cost_per_distance": 1,
             "cost_per_time": 0, "start": 0, "end": 0,

@@ -10,11 +10,11 @@ use super::conflict::Conflict;
 use super::dive::dive;
 use super::leaf::Leaf;
 use super::master::RouteLp;
-use super::node::{Branch, Candidate, Node};
+use super::node::{Branch, Candidate, Node, WarmStart};
 use super::path::{self, Path};
 use super::row::Row;
 use super::sequencing::Feasibility;
-use super::{arc_set, windows};
+use super::{arc_set, support_search, windows};
 use crate::algorithms::branch_and_price::{
     Branches, Branching, Master, Relaxation, Restriction, SolvedNode, Weighted,
 };
@@ -23,8 +23,11 @@ use crate::problems::ftpdprs::heuristics::anneal::{self, AnnealingRun};
 use crate::problems::ftpdprs::timing;
 use crate::problems::ftpdprs::tuning::column_generation::GAP_TOLERANCE;
 use crate::problems::ftpdprs::tuning::cuts::NODES_WITH_CONNECTIVITY_CUTS;
+use crate::problems::ftpdprs::tuning::support_search::{
+    FIRST_PAUSE, MAX_EXCESS, PAUSE_GROWTH, TICKS,
+};
 use crate::problems::ftpdprs::tuning::tree::{
-    DIVE_MOVES_PER_NODE, LEAF_NODES_PER_MOVE, MAX_DIVE_MOVES, MAX_GAIN_IN_REQUESTS, MAX_LEAF_MOVES,
+    DIVE_MOVES_PER_NODE, LEAF_UNITS_PER_MOVE, MAX_DIVE_MOVES, MAX_GAIN_IN_REQUESTS, MAX_LEAF_MOVES,
     TEMPERATURE_SHARE, VISITS_PER_ATTEMPT, WINDOW_CANDIDATES,
 };
 
@@ -49,7 +52,13 @@ impl Branching for RouteLp<'_> {
         self.loader_rounds = self.parameters.loader_rounds;
         self.gap_tolerance = GAP_TOLERANCE;
         self.forbid_arcs(&node.restrictions);
-        node.restrictions.clone()
+        let cuts = node.warm_start.iter().flat_map(|start| &start.cuts);
+        let cuts = cuts.map(|cut| Restriction { row: cut.clone(), range: cut.range(self.network) });
+        node.restrictions.iter().cloned().chain(cuts).collect()
+    }
+
+    fn first_columns(node: &Node) -> &[Path] {
+        node.warm_start.as_ref().map_or(&[], |start| &start.paths)
     }
 
     fn observe(&mut self, node: &Node, solved: &SolvedNode) {
@@ -66,23 +75,34 @@ impl Branching for RouteLp<'_> {
 
     fn branch(
         master: &mut Master<Self>,
-        node: Node,
+        mut node: Node,
         relaxation: Relaxation<Path>,
         solved: &SolvedNode,
     ) -> Branches<Self> {
         if !relaxation.is_converged {
             return Branches::GivenUp;
         }
-        let lp = &master.decomposition;
+        let lp = &mut master.decomposition;
+        node.warm_start = WarmStart::new(lp, &relaxation.support);
         let flows = path::flows(lp.network, &relaxation.support);
+        lp.search_support(&flows, solved.bound);
+        if solved.bound > lp.search.cutoff() {
+            return Branches::Nodes(Vec::new());
+        }
+        let lp = &master.decomposition;
         let typical_gain = lp.per_request(solved.bound);
         let sets = arc_set::candidates(lp.network, &flows, &lp.pseudo_costs(), typical_gain);
         if sets.is_empty() {
             return branch_integral(master, &node, Leaf::rounding(&flows), &relaxation);
         }
-        let best_sets = sets.into_iter().take(lp.parameters.candidates.max(1));
-        let candidates =
-            best_sets.map(|(set, value)| Candidate { row: Row::Flow(set), value }).collect_vec();
+        let candidates = (sets.into_iter())
+            .map(|(set, value)| Candidate { row: Row::Flow(set), value })
+            .filter(|candidate| node.is_split_by(candidate))
+            .take(lp.parameters.candidates.max(1))
+            .collect_vec();
+        if candidates.is_empty() {
+            return Branches::GivenUp;
+        }
         let children = node.round(master, &candidates, relaxation.bound, solved.cutoff);
         if solved.number >= master.decomposition.next_dive {
             dive_for_solution(master, node, relaxation, solved);
@@ -91,7 +111,8 @@ impl Branching for RouteLp<'_> {
     }
 
     fn solve_leaf(&mut self, leaf: &Leaf, budget: u64) -> bool {
-        self.attempt(leaf, &[], budget)
+        // Another node with these flows may have refuted them since the leaf was deferred.
+        self.conflicts.find(self.network, leaf).is_some() || self.attempt(leaf, &[], budget)
     }
 }
 
@@ -118,8 +139,10 @@ fn branch_integral<'a>(
     }
     if !is_decided && cost <= cutoff && lp.parameters.windows {
         let splits = windows::candidates(network.instance, &relaxation.support);
-        let candidates = (splits.into_iter().take(WINDOW_CANDIDATES))
+        let candidates = (splits.into_iter())
             .map(|split| Candidate { row: Row::EarlyStarts(split.row), value: split.count })
+            .filter(|candidate| node.is_split_by(candidate))
+            .take(WINDOW_CANDIDATES)
             .collect_vec();
         if !candidates.is_empty() {
             lp.search.count("window_branches", 1);
@@ -157,6 +180,22 @@ fn dive_for_solution(
 }
 
 impl RouteLp<'_> {
+    /// Searches the drives of a node's LP solution, if the pricings since the last such search are
+    /// enough. The pauses grow, so that a long run spends most of its time on the bound.
+    fn search_support(&mut self, flows: &[f64], bound: f64) {
+        let pause = FIRST_PAUSE + PAUSE_GROWTH * self.support_searches;
+        if !self.parameters.support_search
+            || self.pricings_since_support_search < pause
+            || !support_search::applies(self.network)
+        {
+            return;
+        }
+        self.pricings_since_support_search = 0;
+        self.support_searches += 1;
+        let max_cost = self.search.cutoff().min(bound * (1.0 + MAX_EXCESS));
+        support_search::improve(self.search, self.network, flows, max_cost, TICKS);
+    }
+
     /// Counts a node that has a leaf's flows, and now and then attempts the leaf from that node's
     /// times. Returns whether that decided it. Every second attempt has at least twice the first
     /// budget, every fourth at least four times, and so on.
@@ -187,7 +226,7 @@ impl RouteLp<'_> {
             Feasibility::Undecided => {
                 // Any solution that costs no more than the leaf makes its search needless.
                 let max_cost = leaf.cost(self.network) * (1.0 + COST_TOLERANCE);
-                let moves_per_request = (budget / LEAF_NODES_PER_MOVE).min(MAX_LEAF_MOVES);
+                let moves_per_request = (budget / LEAF_UNITS_PER_MOVE).min(MAX_LEAF_MOVES);
                 self.anneal_from(leaf, max_cost, moves_per_request as usize);
             }
         }

@@ -1,10 +1,10 @@
 //! Conflicts: integral flows of some truck types that no routes can drive while they share the
 //! loaders. Every solution gives one of these types other flows.
 //!
-//! A solution can *depart* from the flows in ways that a linear row counts: by an arc outside them,
-//! or by less flow on an arc that they fill to its capacity. If they fill all their arcs, that row
-//! is a cut. Otherwise, as with identical requests, the conflict is a disjunction to branch on. See
-//! "Conflicts" in `models/ftpdprs.md`.
+//! A linear row measures the *distance* from the conflict's flows: the flow on arcs outside them,
+//! and the flow that is missing on arcs that they fill to capacity. If they fill all their arcs,
+//! that row is a cut. Otherwise, as with identical requests, the conflict is a disjunction to
+//! branch on. See "Conflicts" in `models/ftpdprs.md`.
 
 use std::sync::{self, Mutex, MutexGuard, PoisonError};
 
@@ -13,7 +13,7 @@ use super::leaf::{ArcFlow, Leaf};
 use super::network::Network;
 use super::sequencing::{Feasibility, Sequencer};
 use crate::base::hash::Map;
-use crate::problems::ftpdprs::tuning::cuts::{CONFLICT_NODES, MAX_COUNTED_FLOWS};
+use crate::problems::ftpdprs::tuning::cuts::{CONFLICT_BUDGET, MAX_COUNTED_FLOWS};
 
 /// The flows of a conflict, which all rows and threads share.
 #[derive(Clone, PartialEq)]
@@ -33,12 +33,12 @@ impl Conflict {
         self.flows.0.iter().copied().filter(|used| used.flow < network.arcs[used.arc].capacity)
     }
 
-    /// Whether every solution departs from the flows.
+    /// Whether every solution has a positive distance from the flows.
     pub fn is_cut(&self, network: &Network) -> bool {
         self.unsaturated(network).next().is_none()
     }
 
-    /// The coefficient of an arc's flow in the row that counts the departures.
+    /// The coefficient of an arc's flow in the row that measures the distance.
     pub fn coefficient(&self, network: &Network, arc: usize) -> f64 {
         match self.flows.0.binary_search_by_key(&arc, |used| used.arc) {
             Ok(at) if self.flows.0[at].flow >= network.arcs[arc].capacity => -1.0,
@@ -47,7 +47,7 @@ impl Conflict {
         }
     }
 
-    /// That row's value without a departure, which is the least that it has in any solution.
+    /// That row's value at the distance zero, which is the least that it has in any solution.
     pub fn least_activity(&self, network: &Network) -> f64 {
         let term = |used: &ArcFlow| self.coefficient(network, used.arc) * f64::from(used.flow);
         self.flows.0.iter().map(term).sum()
@@ -65,7 +65,7 @@ impl Conflict {
 /// Whether a short search proves that no routes along the flows can share the loaders.
 fn is_refuted(sequencer: &Sequencer, flows: &Leaf) -> bool {
     !flows.0.is_empty()
-        && matches!(sequencer.decide(flows, &[], CONFLICT_NODES), Feasibility::Infeasible)
+        && matches!(sequencer.decide(flows, &[], CONFLICT_BUDGET), Feasibility::Infeasible)
 }
 
 /// What all threads have learnt of integral flows.
@@ -112,7 +112,11 @@ impl Conflicts {
             }
         }
         let conflict = Conflict::new(network, flows);
-        self.learnt().conflicts.push(conflict.clone());
+        let mut learnt = self.learnt();
+        // Another thread may have learnt the same meanwhile.
+        if !learnt.conflicts.contains(&conflict) {
+            learnt.conflicts.push(conflict.clone());
+        }
         conflict
     }
 

@@ -7,9 +7,25 @@
 use itertools::Itertools;
 
 use super::clock::Clock;
+use super::constraints::{LoaderOrder, add_loaders, exactly};
 use super::leaf::{ArcFlow, Leaf};
 use super::network::{Arc, DEPOT, Network};
-use crate::lcg::{CumulativeTask, Engine, Int, Lit, Operation};
+use crate::lcg::{CumulativeTask, Engine, Int, Lit};
+use crate::problems::ftpdprs::tuning::tree::DRIVES_PER_LIMIT_CHECK;
+use crate::search::Limit;
+
+/// The widenings by which one wait may exceed its type's idle time. The routes of `n` requests have
+/// at most `3n` constraints. Each can add its tolerance and a smaller rounding to that wait, and a
+/// widening is more than `2n` tolerances.
+const WIDENINGS_PER_WAIT: f64 = 3.0;
+
+/// Which of the rules that only prune are in a model.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LeafRules {
+    pub symmetry: bool,
+    pub idle_time: bool,
+    pub trucks: bool,
+}
 
 /// One request, on a truck of a known type.
 pub(super) struct Load {
@@ -24,13 +40,6 @@ pub(super) struct Load {
     pub successors: Vec<(usize, Lit)>,
 }
 
-/// The starts of two services on a loader, with the literal that they have this order.
-pub(super) struct LoaderOrder {
-    pub first: Int,
-    pub second: Int,
-    pub holds: Lit,
-}
-
 pub(super) struct LeafModel<'a> {
     pub network: &'a Network<'a>,
     pub clock: Clock,
@@ -43,15 +52,19 @@ pub(super) struct LeafModel<'a> {
 }
 
 impl<'a> LeafModel<'a> {
-    /// The model of some flows, with or without the rules that only prune.
-    pub fn new(network: &'a Network, flows: &Leaf, uses_rules: bool) -> Self {
+    /// The model of some flows, or `None` if the limit is cut short while it is built.
+    pub fn new(
+        network: &'a Network,
+        flows: &Leaf,
+        rules: LeafRules,
+        limit: &Limit,
+    ) -> Option<Self> {
         let instance = network.instance;
         let clock = Clock::new(instance);
-        // The tolerances of all other constraints may add to one wait.
-        let tolerances = 3.0 * instance.time_scale.widening;
+        let tolerances = WIDENINGS_PER_WAIT * instance.time_scale.widening;
         let max_wait = |truck_type: usize| {
             let idle_time =
-                if uses_rules { flows.idle_time(network, truck_type) } else { f64::MAX };
+                if rules.idle_time { flows.idle_time(network, truck_type) } else { f64::MAX };
             clock.at_most(idle_time + tolerances)
         };
         let mut model = Self {
@@ -67,15 +80,18 @@ impl<'a> LeafModel<'a> {
                 model.add_load(arc);
             }
         }
-        model.add_drives(flows);
+        model.add_drives(flows, limit)?;
         model.forbid_instant_cycles();
-        model.add_loaders();
-        if uses_rules {
+        let loads = model.loads.iter().map(|load| (load.group, load.starts));
+        model.orders = add_loaders(&mut model.engine, instance, clock, loads, limit)?;
+        if rules.symmetry {
             model.order_twins();
+        }
+        if rules.trucks {
             model.add_fleets(flows);
         }
         model.engine.schedule_first(model.loads.iter().flat_map(|load| load.starts).collect());
-        model
+        Some(model)
     }
 
     /// Adds a load on an arc, unless that is an empty drive. Its windows are narrowed to those that
@@ -99,28 +115,27 @@ impl<'a> LeafModel<'a> {
         loads.push(Load { arc, group, starts, is_first: Lit::FALSE, successors: Vec::new() });
     }
 
-    /// Identical loads are picked up, and delivered, in the order of their numbers.
+    /// Whether a load may take no time. It and its drive have two constraints, each with a
+    /// tolerance and a rounding.
+    fn is_instant(&self, load: &Load) -> bool {
+        self.network.arcs[load.arc].time <= 4.0 * self.clock.tolerance
+    }
+
+    /// Identical loads are picked up, and delivered, in the order of their numbers. The proof needs
+    /// them to take time, so that a truck serves its own in the order of their starts.
     fn order_twins(&mut self) {
-        for (earlier, later) in self.loads.iter().tuple_windows().filter(|(a, b)| a.arc == b.arc) {
+        for (earlier, later) in self.loads.iter().tuple_windows() {
+            if earlier.arc != later.arc || self.is_instant(earlier) {
+                continue;
+            }
             for stop in 0..2 {
                 self.engine.precede(Lit::TRUE, earlier.starts[stop], 0, later.starts[stop]);
             }
         }
     }
 
-    /// Exactly `count` of the literals hold.
-    fn exactly(&mut self, count: u32, literals: &[Lit]) {
-        let terms = literals.iter().map(|&own| (1, self.engine.indicator(own))).collect_vec();
-        if count == 1 {
-            self.engine.clause(literals.iter().copied());
-            self.engine.sum_at_most(terms, 1);
-        } else {
-            self.engine.equal(terms, count.into());
-        }
-    }
-
     /// Gives each load one drive before it and one after it, and each drive its flow.
-    fn add_drives(&mut self, flows: &Leaf) {
+    fn add_drives(&mut self, flows: &Leaf, limit: &Limit) -> Option<()> {
         let network = self.network;
         let mut entering = vec![Vec::new(); self.loads.len()];
         let mut leaving = entering.clone();
@@ -142,6 +157,9 @@ impl<'a> LeafModel<'a> {
                 loads_at(drive.from, 1).into_iter().cartesian_product(loads_at(drive.to, 0));
             let mut uses = Vec::new();
             for (before, after) in pairs.filter(|(before, after)| before != after) {
+                if uses.len().is_multiple_of(DRIVES_PER_LIMIT_CHECK) && limit.is_cut_short() {
+                    return None;
+                }
                 let is_used = self.add_drive(arc, before, after);
                 uses.push(is_used);
                 if let Some(before) = before {
@@ -151,11 +169,15 @@ impl<'a> LeafModel<'a> {
                     entering[after].push(is_used);
                 }
             }
-            self.exactly(flow, &uses);
+            exactly(&mut self.engine, flow, &uses);
         }
         for literals in entering.iter().chain(&leaving) {
-            self.exactly(1, literals);
+            if limit.is_cut_short() {
+                return None;
+            }
+            exactly(&mut self.engine, 1, literals);
         }
+        Some(())
     }
 
     /// The literal that a truck drives an arc between two loads, or a load and the depot.
@@ -195,49 +217,15 @@ impl<'a> LeafModel<'a> {
     /// Times rule out a cycle of loads only if it takes time. If some load may take none, ranks
     /// that rise along each drive do that.
     fn forbid_instant_cycles(&mut self) {
-        let Self { network, clock, engine, loads, .. } = self;
-        // A load and its drive have two constraints, each with a tolerance and a rounding.
-        let is_instant = |load: &Load| network.arcs[load.arc].time <= 4.0 * clock.tolerance;
-        if !loads.iter().any(is_instant) {
+        if !self.loads.iter().any(|load| self.is_instant(load)) {
             return;
         }
+        let Self { engine, loads, .. } = self;
         let ranks = loads.iter().map(|_| engine.int(0, loads.len() as i64)).collect_vec();
         for (load, &rank) in loads.iter().zip(&ranks) {
             for &(next, is_next) in &load.successors {
                 engine.precede(is_next, rank, 1, ranks[next]);
             }
-        }
-    }
-
-    /// Orders each two services on a loader. The disjunctive constraint only propagates more.
-    fn add_loaders(&mut self) {
-        let Self { network, clock, engine, loads, orders, .. } = self;
-        let mut by_loader = vec![Vec::new(); network.instance.loaders];
-        for load in loads {
-            for (stop, start) in network.instance.groups[load.group].stops.iter().zip(load.starts) {
-                if let Some(loader) = stop.loader {
-                    let duration = clock.at_least(stop.service);
-                    by_loader[loader].push(Operation { start, duration, is_present: Lit::TRUE });
-                }
-            }
-        }
-        for mut services in by_loader {
-            // The services that take no time come last, and stay out of the disjunctive constraint.
-            services.sort_by_key(|service| service.duration <= 0);
-            let count = services.len();
-            let mut before = vec![Lit::FALSE; count * count];
-            for [a, b] in (0..count).array_combinations() {
-                let order = engine.boolean();
-                let (first, second) = (services[a].start, services[b].start);
-                orders.push(LoaderOrder { first, second, holds: !order });
-                for (first, second, holds) in [(a, b, !order), (b, a, order)] {
-                    let Operation { start, duration, .. } = services[first];
-                    engine.precede(holds, start, duration, services[second].start);
-                    before[first * count + second] = holds;
-                }
-            }
-            services.retain(|service| service.duration > 0);
-            engine.disjunctive(services, |a, b| before[a * count + b]);
         }
     }
 

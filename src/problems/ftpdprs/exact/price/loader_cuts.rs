@@ -21,8 +21,8 @@ use crate::problems::ftpdprs::tuning::cuts::{
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct LoaderCut {
     pub loader: usize,
-    ends_from: f64,
-    starts_before: f64,
+    pub ends_from: f64,
+    pub starts_before: f64,
     pub capacity: f64,
 }
 

@@ -11,6 +11,7 @@ use itertools::Itertools;
 
 use super::arc_set::{ArcSet, is_fractional};
 use super::conflict::Conflicts;
+use super::leaf_model::LeafRules;
 use super::network::Network;
 use super::parameters::PriceParameters;
 use super::path::{self, Path};
@@ -30,7 +31,9 @@ use crate::problems::ftpdprs::tuning::column_generation::{
     COLUMNS_PER_GROUP, MAX_COUNTED_GAP, MAX_DENSE_CEILING, MIN_COLUMN_LIMIT, RETIMED_ROUTES,
     ROUTES_PER_PRICING, SPARE_ROWS,
 };
-use crate::problems::ftpdprs::tuning::cuts::{CONFLICT_ROUNDS, INTEGRAL_LOADER_ROUNDS};
+use crate::problems::ftpdprs::tuning::cuts::{
+    CONFLICT_ROUNDS, EXTENDED_LOADER_ROUNDS, MIN_ROUND_GAIN,
+};
 use crate::problems::ftpdprs::tuning::tree::FIRST_DIVE_NODE;
 use crate::search::{Limit, Search};
 
@@ -59,10 +62,17 @@ pub(super) struct RouteLp<'a> {
     pub node_number: u64,
     /// The number of the first node that may start another dive.
     pub next_dive: u64,
+    /// This thread's searches among the drives of LP solutions, and its pricings since the last.
+    pub support_searches: u64,
+    pub pricings_since_support_search: u64,
     /// The cost of each arc, or infinity if the current node forbids it.
     arc_costs: Vec<f64>,
     /// The routes of the last LP solution that was separated. The pricing times them anew.
     recent_routes: Vec<Route>,
+    /// The cuts that had a dual value in the last pricing.
+    pub binding_cuts: Vec<Row>,
+    /// Each warm start holds a clone of this, so that its count is that of those in memory.
+    pub warm_start_counter: Arc<()>,
 }
 
 impl<'a> RouteLp<'a> {
@@ -98,6 +108,10 @@ impl<'a> RouteLp<'a> {
             next_dive: FIRST_DIVE_NODE,
             arc_costs: Vec::new(),
             recent_routes: Vec::new(),
+            support_searches: 0,
+            pricings_since_support_search: 0,
+            binding_cuts: Vec::new(),
+            warm_start_counter: Arc::default(),
         };
         lp.forbid_arcs(&[]);
         let fleet_rows = (0..instance.trucks.len()).map(ArcSet::TrucksOfType).map(Row::Flow);
@@ -115,8 +129,13 @@ impl<'a> RouteLp<'a> {
     }
 
     pub fn sequencer(&self) -> Sequencer<'a> {
-        let uses_rules = self.parameters.leaf_rules;
-        Sequencer { network: self.network, uses_rules, limit: &self.search.limit }
+        let parameters = self.parameters;
+        let rules = LeafRules {
+            symmetry: parameters.leaf_rules && parameters.leaf_symmetry,
+            idle_time: parameters.leaf_rules && parameters.leaf_idle_time,
+            trucks: parameters.leaf_rules && parameters.leaf_trucks,
+        };
+        Sequencer { network: self.network, rules, limit: &self.search.limit }
     }
 
     /// Forbids the arcs of each set whose flow is restricted to zero, and allows all others.
@@ -128,6 +147,20 @@ impl<'a> RouteLp<'a> {
                     self.arc_costs[term.arc] = f64::INFINITY;
                 }
             }
+        }
+    }
+
+    /// The rounds of loader cuts that the node may have, given its flows, its bound and the bounds
+    /// of its earlier rounds. It gets more while they pay, and while its flows are integral, since
+    /// only the loaders can refute those.
+    fn max_loader_rounds(&self, flows: &[f64], bound: f64, history: &[f64]) -> usize {
+        let gain = history.last().map_or(0.0, |last| bound - last);
+        let is_extended = gain > MIN_ROUND_GAIN * self.per_request(bound)
+            || !flows.iter().any(|&flow| is_fractional(flow));
+        if is_extended && self.loader_rounds > 0 {
+            self.loader_rounds.max(EXTENDED_LOADER_ROUNDS)
+        } else {
+            self.loader_rounds
         }
     }
 
@@ -183,7 +216,7 @@ impl<'a> RouteLp<'a> {
 
     /// Returns the improving columns, the best first, and for each truck type a lower bound on its
     /// routes' reduced costs, wherever those are negative. Returns `None` at the limit.
-    fn find_routes(
+    pub fn find_routes(
         &self,
         rows: &[PricedRow<Self>],
         limit: &Limit,
@@ -244,7 +277,7 @@ impl Decomposition for RouteLp<'_> {
     }
 
     fn suits_dense_solver(&self) -> bool {
-        self.ceiling() <= MAX_DENSE_CEILING * self.unit()
+        self.parameters.dense_simplex && self.ceiling() <= MAX_DENSE_CEILING * self.unit()
     }
 
     fn allows(&self, path: &Path) -> bool {
@@ -283,6 +316,9 @@ impl Decomposition for RouteLp<'_> {
         limit: &Limit,
     ) -> Option<Vec<Path>> {
         let (routes, least_costs) = self.find_routes(rows, limit)?;
+        self.pricings_since_support_search += 1;
+        let binding = rows.iter().filter(|priced| priced.row.is_cut(self.network));
+        self.binding_cuts = binding.map(|priced| priced.row.clone()).collect();
         for (truck, least) in self.network.instance.trucks.iter().zip(least_costs) {
             bound.add_columns(least, truck.count as f64);
         }
@@ -308,15 +344,10 @@ impl Decomposition for RouteLp<'_> {
         {
             self.search.count("conflicts", 1);
             self.loader_failures.fetch_add(1, Relaxed);
-            rows.push(Row::Departures(conflict));
-        }
-        // Only the loaders can refute integral flows, so those get more rounds.
-        let mut loader_rounds = self.loader_rounds;
-        if loader_rounds > 0 && !flows.iter().any(|&flow| is_fractional(flow)) {
-            loader_rounds = loader_rounds.max(INTEGRAL_LOADER_ROUNDS);
+            rows.push(Row::Distance(conflict));
         }
         let is_congested = self.loader_failures.load(Relaxed) >= self.parameters.loader_patience;
-        if is_congested && round < loader_rounds {
+        if is_congested && round < self.max_loader_rounds(&flows, relaxation.bound, history) {
             let max_capacity = if self.parameters.loader_intervals { u32::MAX } else { 1 };
             let cuts =
                 loader_cuts::separate(self.network.instance, &relaxation.support, max_capacity);

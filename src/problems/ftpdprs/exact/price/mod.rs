@@ -12,6 +12,7 @@ mod clock;
 mod completion_bounds;
 mod conflict;
 mod connectivity;
+mod constraints;
 mod dive;
 mod leaf;
 mod leaf_model;
@@ -27,6 +28,9 @@ mod pricing;
 mod row;
 mod sequencing;
 mod slots;
+mod support_search;
+#[cfg(test)]
+mod tests;
 mod windows;
 
 use crate::algorithms::branch_and_price::{TreeSettings, explore};

@@ -1,6 +1,8 @@
 //! The nodes of the tree, and the ways to split one: on a fractional row, which strong branching
 //! chooses, or around a conflict. See "Branching" in `models/ftpdprs.md`.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::arc_set::ArcSet;
@@ -8,10 +10,12 @@ use super::conflict::Conflict;
 use super::leaf::ArcFlow;
 use super::master::RouteLp;
 use super::network::Network;
+use super::path::Path;
 use super::row::Row;
-use crate::algorithms::branch_and_price::{BranchDirection, Master, Restriction};
+use crate::algorithms::branch_and_price::{BranchDirection, Master, Restriction, Weighted};
 use crate::problems::ftpdprs::tuning::tree::{
-    ESTIMATE_PIVOTS, MAX_GAIN_IN_GAPS, MAX_GAIN_IN_REQUESTS, MIN_GAIN_IN_REQUESTS, MIN_SCORE_RATIO,
+    ESTIMATE_PIVOTS, MAX_GAIN_IN_GAPS, MAX_GAIN_IN_REQUESTS, MAX_WARM_STARTS, MIN_GAIN_IN_REQUESTS,
+    MIN_SCORE_RATIO,
 };
 
 /// A node of the tree. The default is the root.
@@ -21,6 +25,29 @@ pub(super) struct Node {
     pub restrictions: Vec<Restriction<Row>>,
     /// The last of them, if the pseudo-costs should learn from it.
     pub last_branch: Option<Branch>,
+    pub warm_start: Option<Arc<WarmStart>>,
+}
+
+/// What a node's LP takes over from its parent's. The search jumps between nodes, and meanwhile
+/// these routes and cuts leave the LP.
+pub(super) struct WarmStart {
+    pub paths: Vec<Path>,
+    pub cuts: Vec<Row>,
+    _counter: Arc<()>,
+}
+
+impl WarmStart {
+    /// That of the LP which has just been solved, unless too many are in memory.
+    pub fn new(lp: &RouteLp, support: &[Weighted<Path>]) -> Option<Arc<Self>> {
+        let has_room = Arc::strong_count(&lp.warm_start_counter) <= MAX_WARM_STARTS;
+        (lp.parameters.warm_starts && has_room).then(|| {
+            Arc::new(Self {
+                paths: support.iter().map(|path| path.column.clone()).collect(),
+                cuts: lp.binding_cuts.clone(),
+                _counter: lp.warm_start_counter.clone(),
+            })
+        })
+    }
 }
 
 /// A branch on a fractional flow.
@@ -41,7 +68,19 @@ pub(super) struct Candidate {
 
 impl Node {
     fn child(&self, more: &[Restriction<Row>]) -> Self {
-        Self { restrictions: [&self.restrictions[..], more].concat(), last_branch: None }
+        Self {
+            restrictions: [&self.restrictions[..], more].concat(),
+            last_branch: None,
+            warm_start: self.warm_start.clone(),
+        }
+    }
+
+    /// Whether rounding a candidate gives two children that differ from this node. Where an
+    /// artificial column makes up the rest of a row, its value is outside the node's range, and one
+    /// child would be the node again.
+    pub fn is_split_by(&self, candidate: &Candidate) -> bool {
+        let mut in_force = self.restrictions.iter().filter(|own| own.row == candidate.row);
+        in_force.all(|own| own.range.contains(&candidate.value))
     }
 
     /// The two children of the candidate that promises most. There must be a candidate, and `bound`
@@ -112,8 +151,8 @@ impl Node {
     }
 
     /// The children that hold all solutions in which a conflict's types have other flows. The first
-    /// departs from them. In each of the next, one arc is the first to have less flow, and in each
-    /// of the last, one type is the first to have more loads.
+    /// has a positive distance from them. In each of the next, one arc is the first to have less
+    /// flow, and in each of the last, one type is the first to have more loads.
     pub fn children_without(&self, network: &Network, conflict: &Conflict) -> Vec<Self> {
         let mut children = Vec::new();
         let mut agreements = Vec::new();
@@ -123,8 +162,8 @@ impl Node {
         };
         let least = conflict.least_activity(network);
         split([
-            Row::Departures(conflict.clone()).at_least(least + 1.0),
-            Row::NegatedDepartures(conflict.clone()).at_least(-least),
+            Row::Distance(conflict.clone()).at_least(least + 1.0),
+            Row::NegatedDistance(conflict.clone()).at_least(-least),
         ]);
         for ArcFlow { arc, flow } in conflict.unsaturated(network) {
             split(Row::Flow(ArcSet::Arc(arc)).round_both_ways(f64::from(flow) - 1.0));

@@ -20,11 +20,11 @@ pub(super) enum Row {
     /// The flow on a set of arcs, which a type's number of trucks or a branch restricts.
     Flow(ArcSet),
     Connectivity(ConnectivityCut),
-    /// The departures from a conflict's flows. It is a cut, or else a branch restricts it.
-    Departures(Conflict),
-    /// The negative of that row. A branch that allows no departure needs it, since an artificial
-    /// column can only raise a row's activity.
-    NegatedDepartures(Conflict),
+    /// The distance from a conflict's flows. It is a cut, or else a branch restricts it.
+    Distance(Conflict),
+    /// The negative of that row. A branch that keeps the distance at zero needs it, since an
+    /// artificial column can only raise a row's activity.
+    NegatedDistance(Conflict),
     Loader(LoaderCut),
     /// A branch on a time window restricts it.
     EarlyStarts(EarlyStarts),
@@ -51,15 +51,24 @@ impl Row {
                 0.0..=instance.trucks[*truck_type].count as f64
             }
             Self::Connectivity(cut) => cut.right_hand_side()..=f64::INFINITY,
-            Self::Departures(conflict) if conflict.is_cut(network) => {
+            Self::Distance(conflict) if conflict.is_cut(network) => {
                 conflict.least_activity(network) + 1.0..=f64::INFINITY
             }
             Self::Loader(cut) => f64::NEG_INFINITY..=cut.capacity,
             Self::Flow(_)
-            | Self::Departures(_)
-            | Self::NegatedDepartures(_)
+            | Self::Distance(_)
+            | Self::NegatedDistance(_)
             | Self::EarlyStarts(_)
             | Self::FixedPath(_) => f64::NEG_INFINITY..=f64::INFINITY,
+        }
+    }
+
+    /// Whether the row is a cut, which holds in every solution.
+    pub fn is_cut(&self, network: &Network) -> bool {
+        match self {
+            Self::Connectivity(_) | Self::Loader(_) => true,
+            Self::Distance(conflict) => conflict.is_cut(network),
+            _ => false,
         }
     }
 
@@ -68,7 +77,7 @@ impl Row {
         match self {
             Self::Flow(set) => set.truck_type(network).is_none_or(|own| own == truck_type),
             Self::Connectivity(cut) => cut.truck_type().is_none_or(|own| own == truck_type),
-            Self::Departures(conflict) | Self::NegatedDepartures(conflict) => {
+            Self::Distance(conflict) | Self::NegatedDistance(conflict) => {
                 conflict.truck_types.contains(&truck_type)
             }
             Self::Demand(_) | Self::EarlyStarts(_) => true,
@@ -84,8 +93,8 @@ impl Row {
             }
             Self::Flow(set) => f64::from(set.contains(network, arc)),
             Self::Connectivity(cut) => cut.coefficient(network.instance, &network.arcs[arc]),
-            Self::Departures(conflict) => conflict.coefficient(network, arc),
-            Self::NegatedDepartures(conflict) => -conflict.coefficient(network, arc),
+            Self::Distance(conflict) => conflict.coefficient(network, arc),
+            Self::NegatedDistance(conflict) => -conflict.coefficient(network, arc),
             Self::Loader(_) | Self::FixedPath(_) => 0.0,
         }
     }

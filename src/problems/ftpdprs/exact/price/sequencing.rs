@@ -6,8 +6,9 @@
 use itertools::Itertools;
 
 use super::arc_set::is_fractional;
+use super::constraints::LoaderOrder;
 use super::leaf::Leaf;
-use super::leaf_model::{LeafModel, Load, LoaderOrder};
+use super::leaf_model::{LeafModel, LeafRules, Load};
 use super::network::Network;
 use super::path::Path;
 use crate::algorithms::branch_and_price::Weighted;
@@ -16,7 +17,7 @@ use crate::base::order::Ordered;
 use crate::lcg::{Answer, Int, Lit, Strategy, Values};
 use crate::problems::ftpdprs::instance::Route;
 use crate::problems::ftpdprs::tuning::tree::{
-    GUIDED_SHARE, LEAF_PAIRS_PER_NODE, MAX_LEAF_PAIRS, TICKS_PER_LEAF_NODE,
+    GUIDED_SHARE, LEAF_PAIRS_PER_UNIT, MAX_LEAF_PAIRS, TICKS_PER_LEAF_UNIT,
 };
 use crate::search::Limit;
 
@@ -32,25 +33,28 @@ pub(super) enum Feasibility {
 /// The settings of the searches over leaves.
 pub(super) struct Sequencer<'a> {
     pub network: &'a Network<'a>,
-    /// Whether the model has the rules that only prune.
-    pub uses_rules: bool,
+    pub rules: LeafRules,
     pub limit: &'a Limit,
 }
 
 impl Sequencer<'_> {
     /// Searches for routes that drive exactly the `flows` and share the loaders. Flows that the
     /// checker would accept are never refused. `support` is an LP solution with these flows, or
-    /// empty. The budget is in nodes, each of which stands for a fixed amount of the engine's work.
-    pub fn decide(&self, flows: &Leaf, support: &[Weighted<Path>], nodes: u64) -> Feasibility {
+    /// empty. The budget is in units of `TICKS_PER_LEAF_UNIT`.
+    pub fn decide(&self, flows: &Leaf, support: &[Weighted<Path>], budget: u64) -> Feasibility {
         let loads = flows.0.iter().filter(|used| self.network.arcs[used.arc].group.is_some());
         let pairs = loads.map(|used| u64::from(used.flow)).sum::<u64>().pow(2);
-        if pairs > MAX_LEAF_PAIRS.min(nodes.saturating_mul(LEAF_PAIRS_PER_NODE))
-            || self.limit.is_cut_short()
-        {
+        if pairs > MAX_LEAF_PAIRS.min(budget.saturating_mul(LEAF_PAIRS_PER_UNIT)) {
             return Feasibility::Undecided;
         }
-        let mut model = LeafModel::new(self.network, flows, self.uses_rules);
-        let ticks = nodes.saturating_mul(TICKS_PER_LEAF_NODE);
+        let Some(mut model) = LeafModel::new(self.network, flows, self.rules, self.limit) else {
+            return Feasibility::Undecided;
+        };
+        if model.clock.tolerance > 0.0 {
+            // The unit is then so fine that clauses on bounds would gain next to nothing.
+            model.engine.keep_to_booleans();
+        }
+        let ticks = budget.saturating_mul(TICKS_PER_LEAF_UNIT);
         let mut answer = Answer::Unknown;
         if !support.is_empty() {
             guide(&mut model, support);

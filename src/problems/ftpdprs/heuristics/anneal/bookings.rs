@@ -68,7 +68,7 @@ impl Bookings {
         self.times.iter().flat_map(|times| &times.starts).copied().collect()
     }
 
-    /// Times the routes at one or two positions anew, one after the other, and returns their lateness.
+    /// Times the routes at one or two positions anew, in turn, and returns their lateness.
     /// It stops early once that is above `max_lateness`.
     pub fn propose(
         &mut self,

@@ -65,7 +65,8 @@ impl<'a> Lns<'a> {
         Self { search, random, current: None, seen_upper: f64::INFINITY, ticks: 0 }
     }
 
-    /// Iterates for about so many ticks, over which the temperature falls. It does nothing without an incumbent.
+    /// Iterates for about so many ticks, over which the temperature falls. It does nothing without
+    /// an incumbent.
     pub fn run(&mut self, ticks: u64) {
         let cooling = Cooling {
             first_temperature: tuning::TEMPERATURE_SHARE,

@@ -45,7 +45,7 @@ fn rebuilt_timetables_pass_the_checker() {
     assert!(rebuilt_count > 10, "{rebuilt_count}");
 }
 
-/// Two loads for one loader, each 10 long. The first may begin until `latest`, the second only at 5.
+/// Two loads for one loader, each 10 long. The first may begin until `latest`, the other at 5.
 fn two_loads(latest: u32) -> Ftpdprs {
     let request = |window: [u32; 2]| {
         json!({"pickup": {"site": 0, "window": window, "service": 10, "resource": 0},

@@ -29,7 +29,7 @@ pub(super) mod auto {
     pub const STALLED_ROUNDS_FOR_TAKEOVER: u64 = 4;
     /// At any size, it takes them after one such round if the relative gap is at most this. The
     /// heuristics seldom find the last steps to the optimum.
-    pub const MAX_GAP_FOR_TAKEOVER: f64 = 0.003;
+    pub const MAX_GAP_FOR_TAKEOVER: f64 = 0.01;
     /// The iterations of each ALNS run that looks for a first solution. Longer runs search deeper,
     /// but restart less often.
     pub const ALNS_ITERATIONS: u64 = 2_000;
@@ -162,7 +162,7 @@ pub(super) mod tree {
     pub const WINDOW_CANDIDATES: usize = 4;
 
     /// The number of the first node that may start a dive. A smaller tree needs none.
-    pub const FIRST_DIVE_NODE: u64 = 100;
+    pub const FIRST_DIVE_NODE: u64 = 200;
     /// A dive takes its bound, divided by this, for a typical large gain.
     pub const DIVE_GAIN_DIVISOR: f64 = 50.0;
     /// The routes that one step of a dive may try to fix. Each costs a column generation.

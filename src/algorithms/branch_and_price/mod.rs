@@ -3,8 +3,10 @@
 //!
 //! A problem states its rows, columns, pricing and cuts as a [`Decomposition`], and its branching
 //! as a [`Branching`]. A [`Master`] alone gives a bound, and [`explore`] searches the tree on many
-//! threads. No bound rests on the LP solver: each is the Lagrangian bound of some dual values,
-//! computed with its rounding error, so it holds however early the column generation stops.
+//! threads. [`exhaust`] searches a tree that holds only some solutions, and so proves no bound.
+//!
+//! No bound rests on the LP solver: each is the Lagrangian bound of some dual values, computed with
+//! its rounding error, so it holds however early the column generation stops.
 //! `models/branch_and_price.md` has the proofs.
 //!
 //! | Module | Holds |

@@ -77,8 +77,7 @@ pub(super) mod pricing {
     /// No more subset-row cuts are sought while this many have a dual value. Each weakens dominance
     /// and the completion bounds.
     pub const MAX_ACTIVE_SUBSET_ROWS: usize = 100;
-    /// The size of an ng-neighbourhood, at most 16. A larger one forbids more cycles, for more
-    /// labels.
+    /// The default size of an ng-neighbourhood. A larger one forbids more cycles, for more labels.
     pub const NG_SIZE: usize = 8;
     /// The most completions of one cell. More give tighter bounds, which take longer to compute.
     pub const MAX_COMPLETIONS: usize = 8;
@@ -184,13 +183,13 @@ pub(super) mod priced_tree {
     pub const LISTING_GAP_FACTOR: f64 = 0.8;
     /// The sets of customers that a node may go through to list its trips if it cannot be split.
     pub const MAX_SETS_WITHOUT_SPLIT: usize = super::trips::MAX_TRIPS;
-    /// Clustering takes cubic time, so with more customers the tree branches on pairs alone.
+    /// Clustering takes cubic time, so with more customers the tree does not branch on clusters.
     pub const MAX_CLUSTERED_CUSTOMERS: usize = 400;
     /// A number of trips counts as fractional if it is further than this from a whole number.
     pub const MIN_FRACTION: f64 = 0.05;
-    /// The most splits on the lightest job that strong branching tries. Each costs two LPs.
-    pub const MAX_LIGHT_SPLITS: usize = 2;
-    /// The most splits on the lightest job and on clusters together.
+    /// The most splits on the least production that strong branching tries. Each costs two LPs.
+    pub const MAX_PRODUCTION_SPLITS: usize = 2;
+    /// The most splits on the least production and on clusters together.
     pub const MAX_SPLITS_BEFORE_PAIRS: usize = 5;
     /// The most splits on pairs.
     pub const MAX_PAIR_SPLITS: usize = 4;
@@ -211,8 +210,10 @@ pub(super) mod openings {
     pub const MAX_NODES: u64 = 30_000_000;
     /// The nodes between two checks of the limit.
     pub const NODES_PER_LIMIT_CHECK: u64 = 65_536;
-    /// An opening has at most two jobs for each vehicle and this many more. A longer one counts
-    /// more idle time, but takes many more pricings.
+    /// An opening has at most this many jobs for each vehicle, and `EXTRA_JOBS` more. A longer one
+    /// counts more idle time, but takes many more pricings.
+    pub const JOBS_PER_VEHICLE: usize = 2;
+    /// The further jobs of an opening.
     pub const EXTRA_JOBS: usize = 2;
     /// A job is heavy from this share of the longest production on. A lower share speeds up the
     /// pricing, and weakens the LP.
@@ -286,15 +287,16 @@ pub(super) mod sequence {
     pub const SETTLING_PROBABILITY: f64 = 0.3;
     /// That end is this share of the way from the bound to the cutoff.
     pub const SETTLING_SHARE: f64 = 0.4;
+    /// The cutoff may be infinite, so it counts as no more than this multiple of the bound.
+    pub const MAX_SETTLING_FACTOR: f64 = 2.0;
     /// The largest capacity of a subset sum, in steps. Its time and memory grow with that.
     pub const MAX_SUBSET_SUM: f64 = 4e6;
-    /// The production orders that are tried for one assignment of trips to vehicles.
-    pub const ORDERS: usize = 30;
-    /// Successive orders pass over a trip with the probabilities 0, `SKIP_STEP`, twice that and so
-    /// on, in a cycle of this length.
-    pub const SKIP_LEVELS: usize = 8;
-    /// The step between those probabilities.
-    pub const SKIP_STEP: f64 = 0.1;
+    /// The nodes of the search for a production order, for one assignment of trips to vehicles.
+    pub const ORDER_NODES: u64 = 600;
+    /// The search for the best beginning gets the nodes of a sequencing divided by this.
+    pub const BEGINNING_NODES_DIVISOR: u64 = 2;
+    /// The most trips whose subset sums a node checks. Each two more double the work.
+    pub const MAX_SUBSET_SUM_TRIPS: u32 = 18;
 }
 
 /// The tuning of the bound `lp`. More slots give a stronger bound from a larger LP.
@@ -347,6 +349,8 @@ pub(super) mod annealing {
     pub const ROUND_MOVES_PER_CUSTOMER: usize = 2_000;
     /// The share of a round's moves that rebuild several jobs.
     pub const ROUND_REBUILD_SHARE: f64 = 0.2;
+    /// The probability that a rebuilt job that is lighter than the first takes that one's place.
+    pub const LIGHTEST_FIRST_PROBABILITY: f64 = 0.5;
     /// Customers beyond this number do not lengthen a round.
     pub const MAX_COUNTED_CUSTOMERS: usize = 300;
     /// The rounds after which their length doubles.
@@ -385,6 +389,8 @@ pub(super) mod annealing {
 /// The tuning of the annealer's move that rebuilds several jobs. Larger moves are slower, and fewer
 /// of them are accepted.
 pub(super) mod rebuild {
+    /// The fewest jobs that lose a string of customers, if so many are near.
+    pub const MIN_STRINGS: usize = 2;
     /// The most jobs that lose a string of customers.
     pub const MAX_STRINGS: usize = 5;
     /// The most customers of a string.
@@ -395,6 +401,8 @@ pub(super) mod rebuild {
     pub const HEAVIEST_FIRST: f64 = 0.5;
     /// The probability that the farthest are. The remaining moves insert in a random order.
     pub const FARTHEST_FIRST: f64 = 0.2;
+    /// The probability that the insertions count the vehicles' wait for the first jobs.
+    pub const WAITING_PROBABILITY: f64 = 0.5;
     /// The probability that an insertion overlooks a position.
     pub const BLINK_PROBABILITY: f64 = 0.02;
 }

@@ -25,9 +25,25 @@ const ROUNDING_MARGIN: f64 = 1e-12;
 /// An ng-memory: a set of the customers in one place's ng-neighbourhood, one bit each.
 pub(super) type Memory = u16;
 
+/// The routes that the labeling admits, and the rules by which it prunes.
+#[derive(Clone, Copy)]
+pub(crate) struct LabelingSettings {
+    /// The size of an ng-neighbourhood, which is at most the number of bits in a `Memory`.
+    pub ng_size: usize,
+    pub dominance: bool,
+    pub completion_bounds: bool,
+}
+
+impl Default for LabelingSettings {
+    fn default() -> Self {
+        Self { ng_size: tuning::NG_SIZE, dominance: true, completion_bounds: true }
+    }
+}
+
 /// What all pricings of an instance share: the ng-neighbourhoods, and the demands in whole steps.
 pub(crate) struct Network<'a> {
     pub instance: &'a Ptspm,
+    pub settings: LabelingSettings,
     /// The instance's `time_unit`, which takes a pass over the customers.
     pub time_unit: f64,
     /// For each place, the members of its ng-neighbourhood.
@@ -45,10 +61,10 @@ pub(crate) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(instance: &'a Ptspm) -> Self {
+    pub fn new(instance: &'a Ptspm, settings: LabelingSettings) -> Self {
         let places = instance.demand.len();
         let neighbourhoods =
-            (0..places).map(|place| instance.nearest(place, tuning::NG_SIZE)).collect_vec();
+            (0..places).map(|place| instance.nearest(place, settings.ng_size)).collect_vec();
         let mut bits = Matrix::from_fn(places, |_, _| 0);
         for place in instance.customers() {
             for (bit, &neighbour) in neighbourhoods[place].iter().enumerate() {
@@ -75,7 +91,17 @@ impl<'a> Network<'a> {
         let steps = instance.demand.iter().map(|&q| whole_steps(q).clamp(1, max_steps + 1));
         let steps = steps.collect();
         let time_unit = instance.time_unit();
-        Self { instance, time_unit, neighbourhoods, bits, steps, max_steps, step_size, rounded_up }
+        Self {
+            instance,
+            settings,
+            time_unit,
+            neighbourhoods,
+            bits,
+            steps,
+            max_steps,
+            step_size,
+            rounded_up,
+        }
     }
 
     /// The number of *cells*, which are the pairs of a number of steps and a place.
@@ -153,6 +179,9 @@ impl CompletionBounds {
         if network.cells() > tuning::MAX_CELLS {
             return None;
         }
+        if !network.settings.completion_bounds {
+            return Some(Self::trivial(network.cells()));
+        }
         let instance = network.instance;
         let mut bounds = Self {
             completions: Vec::new(),
@@ -203,6 +232,13 @@ impl CompletionBounds {
             }
         }
         Some(bounds)
+    }
+
+    /// The bounds that rule no path out.
+    fn trivial(cells: usize) -> Self {
+        let cost = f64::NEG_INFINITY;
+        let completions = vec![Completion { cost, latest: f64::INFINITY, memory: 0 }];
+        Self { completions, lists: vec![0..1; cells], least: vec![cost; cells] }
     }
 
     fn store(&mut self, cell: usize, list: &[Completion]) {

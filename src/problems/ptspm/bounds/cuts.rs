@@ -72,9 +72,9 @@ pub(crate) enum Cut {
     /// At most `jobs` trips serve some of the `members`.
     AtMost { members: BitVec, jobs: usize },
     /// Some trip's production takes at most this long.
-    SomeLight { production: f64 },
+    SomeSmall { production: f64 },
     /// No trip's production takes at most this long.
-    NoneLight { production: f64 },
+    NoneSmall { production: f64 },
 }
 
 /// The length of `[from, to]` that lies below `level`.
@@ -102,8 +102,8 @@ impl Cut {
             Self::Tail { level } => instance.total_production() + level,
             Self::Capacity { jobs, .. } => *jobs as f64,
             Self::SubsetRow(_) => -1.0,
-            Self::Apart(_) | Self::NoneLight { .. } => 0.0,
-            Self::SomeLight { .. } => 1.0,
+            Self::Apart(_) | Self::NoneSmall { .. } => 0.0,
+            Self::SomeSmall { .. } => 1.0,
             Self::AtMost { jobs, .. } => -(*jobs as f64),
         }
     }
@@ -149,8 +149,8 @@ impl Cut {
                 -length_below(level, duration, production)
             }
             Self::Tail { level } => -length_below(level, duration, duration + production),
-            Self::SomeLight { production: most } => -f64::from(production <= most),
-            Self::NoneLight { production: most } => f64::from(production <= most),
+            Self::SomeSmall { production: most } => -f64::from(production <= most),
+            Self::NoneSmall { production: most } => f64::from(production <= most),
             Self::Capacity { .. } | Self::SubsetRow(_) | Self::Apart(_) | Self::AtMost { .. } => {
                 0.0
             }
@@ -169,8 +169,8 @@ impl Cut {
             Self::Workload { .. }
             | Self::Ramp { .. }
             | Self::Tail { .. }
-            | Self::SomeLight { .. }
-            | Self::NoneLight { .. } => -self.makespan_term(instance, &trip.routes[0].times),
+            | Self::SomeSmall { .. }
+            | Self::NoneSmall { .. } => -self.makespan_term(instance, &trip.routes[0].times),
             Self::Capacity { members, .. } => {
                 f64::from(trip.customers.iter().any(|&customer| members[customer]))
             }

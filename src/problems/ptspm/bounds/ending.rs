@@ -154,6 +154,8 @@ struct OpenJob<'a> {
     clocks: &'a ReverseClocks,
     /// The production time of this job and all before it.
     remaining_production: f64,
+    /// The value of the ending that follows it.
+    value: f64,
     /// The quickest delivery so far, for each set of served customers and last stop.
     quickest: Map<(BitVec, usize), f64>,
 }
@@ -200,7 +202,7 @@ impl EndingSearch<'_> {
             self.room -= 1;
         }
         self.jobs.push(Vec::new());
-        let mut job = OpenJob { clocks, remaining_production, quickest: Map::default() };
+        let mut job = OpenJob { clocks, remaining_production, value, quickest: Map::default() };
         let flow = self.add_stop(&mut job, PLANT, 0.0, 0.0);
         self.room += job.quickest.len();
         self.jobs.pop();
@@ -219,6 +221,10 @@ impl EndingSearch<'_> {
         let instance = self.search.instance;
         let newest = self.jobs.len() - 1;
         for &next in instance.nearest(here, usize::MAX) {
+            // An earlier stop may have led to an ending that no other with this job can beat.
+            if self.prunes(job.value) {
+                break;
+            }
             let next = usize::from(next);
             let load = load + instance.demand[next];
             let delivery = delivery + instance.travel[(here, next)];

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::completion_bounds::Network;
+use super::completion_bounds::{LabelingSettings, Network};
 use super::cuts::{Cut, Row};
 use super::pricing;
 use super::quick::round_trip;
@@ -108,10 +108,11 @@ impl<'a> PricedLp<'a> {
     pub fn solve_root(
         search: &Search<Ptspm>,
         cut_settings: CutSettings,
+        labeling: LabelingSettings,
         smoothing: f64,
         report: impl Fn(f64),
     ) {
-        let network = Network::new(search.instance);
+        let network = Network::new(search.instance, labeling);
         let mut master = PricedLp::master(search, &network, cut_settings, smoothing);
         let ceiling = master.decomposition.ceiling();
         let cutoff = || search.cutoff().min(ceiling);
@@ -130,11 +131,11 @@ impl<'a> PricedLp<'a> {
         self.best.as_ref().map_or(f64::INFINITY, |(bound, _)| self.search.cutoff() - bound)
     }
 
-    /// Enumerates the trips whose reduced cost in the current node is within `gap`. Returns `None`
-    /// if that takes more than `max_sets` sets of customers, or if no pricing has finished.
-    pub fn list(&self, gap: f64, max_sets: usize) -> Option<Vec<Trip>> {
+    /// Enumerates the trips that the current node's gap and `decisions` leave. Returns `None` if
+    /// that takes more than `max_sets` sets of customers, or if no pricing has finished.
+    pub fn list(&self, decisions: &[Cut], max_sets: usize) -> Option<Vec<Trip>> {
         let (_, costs) = self.best.as_ref()?;
-        let filter = WithinGap { costs, gap };
+        let filter = WithinGap { costs, gap: self.gap(), decisions };
         trips::enumerate_filtered(self.search.instance, &filter, max_sets, &self.search.limit)
     }
 
@@ -185,6 +186,10 @@ impl Decomposition for PricedLp<'_> {
 
     fn unit(&self) -> f64 {
         self.network.time_unit
+    }
+
+    fn suits_dense_solver(&self) -> bool {
+        true
     }
 
     fn cost(&self, _route: &Vec<usize>) -> f64 {

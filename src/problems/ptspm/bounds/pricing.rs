@@ -187,7 +187,7 @@ impl Labeling<'_> {
             memory: network.extend_memory(from.place, from.memory, next),
             pending,
         };
-        if self.record_if_undominated(&label) {
+        if !network.settings.dominance || self.record_if_undominated(&label) {
             self.add(label);
         }
     }

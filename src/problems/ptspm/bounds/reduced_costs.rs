@@ -19,7 +19,7 @@ use crate::problems::ptspm::instance::{PLANT, Ptspm};
 use crate::problems::ptspm::timing::JobTimes;
 use crate::search::Limit;
 
-/// How the completion bounds treat ramp and lead cuts, which reward a light trip if it is long.
+/// How the completion bounds treat ramp and lead cuts, which reward a small trip if it is long.
 #[derive(Clone, Copy)]
 pub(super) enum PricingMode {
     /// Every trip counts as long, so the bounds are valid.
@@ -47,7 +47,7 @@ pub(super) struct ReducedCosts<'a> {
     /// The levels of the tail cuts, with their dual values.
     tails: Vec<(f64, f64)>,
     /// The greatest production time up to which a decision penalises a trip, or minus infinity.
-    light: f64,
+    small: f64,
     /// Each arc's time at the slope, less the dual values of the customer and of the capacity cuts
     /// that the arc enters. It is infinite if the lifespan rules the arc out.
     pub arcs: Matrix<f64>,
@@ -83,7 +83,7 @@ impl<'a> ReducedCosts<'a> {
         let mut penalised = Vec::new();
         let mut ramps = Vec::new();
         let mut tails = Vec::new();
-        let mut light = f64::NEG_INFINITY;
+        let mut small = f64::NEG_INFINITY;
         // The rounding error grows with all terms that a reduced cost can have. No time of a
         // solution's trip exceeds the horizon.
         let mut magnitude: f64 = customer_duals.iter().map(|dual| dual.abs()).sum();
@@ -95,11 +95,11 @@ impl<'a> ReducedCosts<'a> {
                 }
                 Cut::Ramp { level } | Cut::Lead { to: level, .. } => ramps.push((level, dual)),
                 Cut::Tail { level } => tails.push((level, dual)),
-                Cut::NoneLight { production } => light = light.max(production),
-                Cut::Workload { .. } | Cut::SomeLight { .. } => {}
+                Cut::NoneSmall { production } => small = small.max(production),
+                Cut::Workload { .. } | Cut::SomeSmall { .. } => {}
             }
             let factor = cut.makespan_factor(instance);
-            if factor > 0.0 || matches!(cut, Cut::SomeLight { .. } | Cut::NoneLight { .. }) {
+            if factor > 0.0 || matches!(cut, Cut::SomeSmall { .. } | Cut::NoneSmall { .. }) {
                 makespan_cuts.push((cut.clone(), dual));
             }
             if factor > 0.0 {
@@ -112,7 +112,7 @@ impl<'a> ReducedCosts<'a> {
 
         let rising = makespan_cuts
             .iter()
-            .filter(|(cut, _)| !matches!(cut, Cut::Tail { .. } | Cut::NoneLight { .. }));
+            .filter(|(cut, _)| !matches!(cut, Cut::Tail { .. } | Cut::NoneSmall { .. }));
         let slope: f64 = rising
             .clone()
             .filter(|(cut, _)| cut.makespan_factor(instance) > 0.0)
@@ -138,7 +138,7 @@ impl<'a> ReducedCosts<'a> {
             slope,
             ramps,
             tails,
-            light,
+            small,
             arcs,
             penalties: Penalties::new(places, penalised),
             completion_bounds,
@@ -164,7 +164,7 @@ impl<'a> ReducedCosts<'a> {
 
     /// Whether more load may lower the reduced cost of a trip with at least this load and duration.
     pub fn rewards_load(&self, load: f64, duration: f64) -> bool {
-        load / self.network.instance.rate <= self.light || self.tail_reward(duration) > 0.0
+        load / self.network.instance.rate <= self.small || self.tail_reward(duration) > 0.0
     }
 
     /// The part of `duration`'s cost at the slope that ramp and lead cuts may not charge.
@@ -205,6 +205,8 @@ pub(super) struct WithinGap<'a> {
     pub costs: &'a ReducedCosts<'a>,
     /// The cutoff less the Lagrangian bound of the same dual values.
     pub gap: f64,
+    /// The decisions that the trips' partitions must meet.
+    pub decisions: &'a [Cut],
 }
 
 /// What a set of customers has added to the reduced cost, in whatever order.
@@ -242,7 +244,7 @@ impl TripFilter for WithinGap<'_> {
         (last, next): (usize, usize),
         delivery: f64,
     ) -> bool {
-        let Self { costs, gap } = *self;
+        let Self { costs, gap, decisions } = *self;
         let network = costs.network;
         let instance = network.instance;
         let Some(cell) = network.cell(set.steps + network.steps[next], next) else { return false };
@@ -252,6 +254,15 @@ impl TripFilter for WithinGap<'_> {
         if cost + costs.completion_bounds.least(cell) > gap + costs.error {
             return false;
         }
+        let keeps_out = |decision: &Cut| match *decision {
+            Cut::Apart([a, b]) => {
+                (a == next && customers.contains(&b)) || (b == next && customers.contains(&a))
+            }
+            _ => false,
+        };
+        if decisions.iter().any(keeps_out) {
+            return false;
+        }
         let (penalty, _) = costs.penalties.visit(set.pending, next);
         let rest =
             costs.completion_bounds.fitting(cell, network.memory_of(next, customers), delivery);
@@ -259,7 +270,7 @@ impl TripFilter for WithinGap<'_> {
     }
 
     fn keeps(&self, set: &SetCost, times: &JobTimes) -> bool {
-        let Self { costs, gap } = *self;
+        let Self { costs, gap, .. } = *self;
         costs.of_route(set.cost, 0.0, times) <= gap + costs.error
     }
 }

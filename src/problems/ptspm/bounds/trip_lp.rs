@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
+use super::completion_bounds::LabelingSettings;
 use super::priced_lp::{CutSettings, PricedLp};
 use super::quick;
 use crate::algorithms::branch_and_price::{Decomposition, Master, MasterSettings, PricedRow};
@@ -39,9 +40,15 @@ pub(crate) fn bound(search: &Search<Ptspm>) -> Result<()> {
 /// be a little lower.
 pub(crate) fn by_pricing(search: &Search<Ptspm>, smoothing: f64) {
     let instance = search.instance;
-    PricedLp::solve_root(search, CutSettings::default(), smoothing, |mean| {
-        search.prove(quick::from_driving(instance, mean * instance.fleet() as f64));
-    });
+    PricedLp::solve_root(
+        search,
+        CutSettings::default(),
+        LabelingSettings::default(),
+        smoothing,
+        |mean| {
+            search.prove(quick::from_driving(instance, mean * instance.fleet() as f64));
+        },
+    );
 }
 
 /// Solves the LP over the listed trips. No column ever leaves the restricted master.

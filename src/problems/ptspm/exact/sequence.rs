@@ -66,10 +66,20 @@ pub(crate) trait Candidates {
     /// A bound on the makespan with `left`, which is not empty, still to serve.
     fn bound(&self, left: Items, clocks: &Clocks) -> f64;
 
+    /// A test that takes longer than `bound`. If it fails, no way to serve `left` meets the cutoff.
+    fn may_meet(&self, _left: Items, _clocks: &Clocks, _cutoff: f64) -> bool {
+        true
+    }
+
     /// A time before which the plant cannot have made all but `left`, beside what the jobs' own
     /// production times say.
     fn min_production_end(&self, _left: Items) -> f64 {
         0.0
+    }
+
+    /// Whether `complete_heuristically` can succeed.
+    fn has_heuristic(&self) -> bool {
+        false
     }
 
     /// Looks for a way to serve `left` that meets `bound`, or else the cutoff. Returns the jobs in
@@ -94,7 +104,14 @@ pub(crate) fn exhaust(
     max_nodes: u64,
 ) -> bool {
     let mut sequencer = Sequencer::new(search, candidates, Goal::Optimise, max_nodes);
-    let finished = sequencer.extend(items, &vec![0.0; 1 + search.instance.fleet()]);
+    let start = vec![0.0; 1 + search.instance.fleet()];
+    if sequencer.next_heuristic == 0 {
+        sequencer.find_best_beginning(items, &start, 0.0);
+        // That search has not explored all completions of its states.
+        sequencer.seen.clear();
+        sequencer.stored_times = 0;
+    }
+    let finished = sequencer.extend(items, &start);
     search.count("sequence_nodes", sequencer.nodes);
     finished
 }
@@ -144,9 +161,14 @@ struct Sequencer<'a, M> {
     max_nodes: u64,
     /// The number of nodes from which the heuristic may run again.
     next_heuristic: u64,
+    /// The first jobs of least bound that are known, from which the heuristic prefers to start.
+    best_beginning: Vec<PathJob<'a>>,
+    /// Their bound, or infinity.
+    beginning_bound: f64,
 }
 
 /// A job of the current sequence, with the rank that its vehicle had and the items left after it.
+#[derive(Clone)]
 struct PathJob<'a> {
     route: &'a Route,
     rank: usize,
@@ -191,7 +213,7 @@ fn advance(
 impl<'a, M: Candidates> Sequencer<'a, M> {
     fn new(search: &'a Search<'a, Ptspm>, candidates: &'a M, goal: Goal, max_nodes: u64) -> Self {
         // Balancing pays only in a long search for real schedules.
-        let balances = search.instance.fleet() > 1
+        let balances = candidates.has_heuristic()
             && matches!(goal, Goal::Optimise)
             && max_nodes >= tuning::MIN_NODES_FOR_HEURISTIC;
         Self {
@@ -204,6 +226,8 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
             nodes: 0,
             max_nodes,
             next_heuristic: if balances { 0 } else { u64::MAX },
+            best_beginning: Vec::new(),
+            beginning_bound: f64::INFINITY,
         }
     }
 
@@ -228,6 +252,10 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
         if self.nodes >= self.next_heuristic {
             self.complete_heuristically();
         }
+        let now = Clocks { plant: clocks[0], vehicles: &clocks[1..] };
+        if !self.candidates.may_meet(left, &now, self.search.cutoff()) {
+            return true;
+        }
         let mut next = Vec::with_capacity(clocks.len());
         for child in self.children(left, clocks) {
             if child.bound > self.search.cutoff() {
@@ -245,19 +273,52 @@ impl<'a, M: Candidates> Sequencer<'a, M> {
         true
     }
 
-    /// Offers a heuristic completion of a random beginning of the current sequence, in which every
-    /// vehicle is under way. One that meets that node's bound prunes all below the node.
+    /// Looks for the first jobs that cause the least idle time, with a share of the nodes. The
+    /// depth-first search over whole sequences seldom returns to those. The current sequence has
+    /// this `bound`.
+    fn find_best_beginning(&mut self, left: Items, clocks: &[f64], bound: f64) {
+        let depth = tuning::HEURISTIC_DEPTH_PER_VEHICLE * self.search.instance.fleet();
+        if self.path.len() == depth || left == 0 {
+            self.best_beginning.clone_from(&self.path);
+            self.beginning_bound = bound;
+            return;
+        }
+        if self.nodes > self.max_nodes / tuning::BEGINNING_NODES_DIVISOR
+            || self.search.stopped()
+            || self.is_dominated(left, clocks)
+        {
+            return;
+        }
+        self.nodes += 1;
+        let mut next = Vec::with_capacity(clocks.len());
+        for child in self.children(left, clocks) {
+            let bound = bound.max(child.bound);
+            if (self.beginning_bound - bound) * tuning::BOUND_RESOLUTION < 1.0 {
+                continue;
+            }
+            advance(clocks, child.route, child.rank, 0.0, &mut next);
+            self.path.push(PathJob { route: child.route, rank: child.rank, left: child.left });
+            self.find_best_beginning(child.left, &next, bound);
+            self.path.pop();
+        }
+    }
+
+    /// Offers a heuristic completion of a random number of first jobs, with which every vehicle is
+    /// under way. They are those of the best beginning while that is within the cutoff, or else of
+    /// the current sequence. A completion that meets a node's bound prunes all below the node.
     fn complete_heuristically(&mut self) {
         let instance = self.search.instance;
         let fleet = instance.fleet();
-        if self.path.len() < fleet {
+        let is_promising = self.beginning_bound <= self.search.cutoff();
+        let path = if is_promising { &self.best_beginning } else { &self.path };
+        if path.len() < fleet {
             return;
         }
         let pause = tuning::MAX_HEURISTIC_PAUSE.min(self.nodes / tuning::HEURISTIC_PAUSE_DIVISOR);
         self.next_heuristic = self.nodes + pause;
         let mut random = random::stream(self.search.options.seed, self.nodes);
-        let max_depth = self.path.len().min(tuning::HEURISTIC_DEPTH_PER_VEHICLE * fleet);
-        let beginning = &self.path[..random.random_range(fleet..=max_depth)];
+        let max_depth = path.len().min(tuning::HEURISTIC_DEPTH_PER_VEHICLE * fleet);
+        let beginning = &path[..random.random_range(fleet..=max_depth)];
         let mut clocks = vec![0.0; 1 + fleet];
         for job in beginning {
             advance(&clocks.clone(), job.route, job.rank, 0.0, &mut clocks);

@@ -310,7 +310,7 @@ impl<'a> Annealer<'a> {
         if let Some(lightest) = changed.min_by(|&a, &b| production(a).total_cmp(&production(b)))
             && let Some(first) = order.iter().position(is_used)
             && production(lightest) < production(order[first])
-            && random.random_bool(0.5)
+            && random.random_bool(tuning::LIGHTEST_FIRST_PROBABILITY)
         {
             exchanged = (first, order.iter().position(|&job| job == lightest).unwrap_or(first));
         }

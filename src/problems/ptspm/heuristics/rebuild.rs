@@ -81,7 +81,8 @@ impl Rebuild {
         }
         self.order_removed(instance, random);
         // Whether the first jobs' productions count depends on the bottleneck, so both are tried.
-        let waiting = if random.random_bool(0.5) { instance.fleet() } else { 0 };
+        let waiting =
+            if random.random_bool(tuning::WAITING_PROBABILITY) { instance.fleet() } else { 0 };
         while let Some(customer) = self.removed.pop() {
             self.insert(instance, jobs, order, customer, waiting, random)?;
         }
@@ -117,7 +118,7 @@ impl Rebuild {
         random: &mut Random,
     ) {
         self.removed.clear();
-        let strings = random.random_range(2..=tuning::MAX_STRINGS);
+        let strings = random.random_range(tuning::MIN_STRINGS..=tuning::MAX_STRINGS);
         let seed = random.random_range(instance.customers());
         let nearest = instance.nearest(seed, tuning::NEIGHBOURS).iter().map(|&c| usize::from(c));
         for customer in [seed].into_iter().chain(nearest) {

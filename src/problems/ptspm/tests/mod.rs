@@ -44,6 +44,15 @@ pub(super) fn random_instance(random: &mut Random, customers: usize) -> Ptspm {
     Ptspm::new(json::typed(&data).unwrap()).unwrap()
 }
 
+/// The same with fractional demands, of which some are less than one of the pricing's steps.
+pub(super) fn fractional_instance(random: &mut Random, customers: usize) -> Ptspm {
+    let mut data = random_instance(random, customers).data;
+    for demand in &mut data.demands {
+        *demand *= if random.random_bool(0.2) { 0.01 } else { random.random_range(0.5..1.0) };
+    }
+    Ptspm::new(data).unwrap()
+}
+
 /// Customers at these distances from the plant, through which every way leads. The only vehicle
 /// holds 20, and the lifespan never binds.
 fn star(radii: &[u32], demands: &[u32], rate: f64) -> Ptspm {
@@ -112,7 +121,7 @@ fn each_schedule_within(instance: &Ptspm, tolerance: f64, mut visit: impl FnMut(
 }
 
 /// Random instances of up to `most` customers, with their optima.
-fn tiny(count: u64, most: usize) -> impl Iterator<Item = (Ptspm, f64)> {
+pub(super) fn tiny(count: u64, most: usize) -> impl Iterator<Item = (Ptspm, f64)> {
     cases(count).map(move |mut random| {
         let customers = random.random_range(1..=most);
         with_optimum(random_instance(&mut random, customers))
@@ -121,15 +130,15 @@ fn tiny(count: u64, most: usize) -> impl Iterator<Item = (Ptspm, f64)> {
 
 /// Pairs an instance with its optimum by enumeration, which is infinite if it has no solution.
 pub(super) fn with_optimum(instance: Ptspm) -> (Ptspm, f64) {
-    let mut optimum = f64::INFINITY;
-    each_schedule(&instance, |_, makespan| optimum = optimum.min(makespan));
+    let optimum = optimum_within(&instance, FEASIBILITY_TOLERANCE);
     (instance, optimum)
 }
 
 /// `partition` with no heuristic to hide a lost optimum.
 fn bare_tree(search: &Search<Ptspm>) -> Result<()> {
     // Smoothing is off by default, so this is where it is held against the optimum.
-    let parameters = PartitionParameters { smoothing: 0.7, ..PartitionParameters::defaults() };
+    let parameters =
+        PartitionParameters { smoothing: 0.7, polish: false, ..PartitionParameters::defaults() };
     partition::solve_over(
         search,
         &trips::enumerate(search.instance, &Limit::default()).unwrap(),
@@ -137,20 +146,6 @@ fn bare_tree(search: &Search<Ptspm>) -> Result<()> {
         2,
     );
     Ok(())
-}
-
-/// The same on the trips that pricing leaves, under the cutoff of `first` if there is one.
-fn priced_tree(
-    parameters: PartitionParameters,
-    first: Option<Schedule>,
-) -> impl Fn(&Search<Ptspm>) -> Result<()> {
-    move |search| {
-        if let Some(schedule) = first.clone() {
-            search.offer(schedule);
-        }
-        partition::by_pricing(search, &parameters, 2, || {});
-        Ok(())
-    }
 }
 
 /// The best schedule that is not optimal, so that the gap is narrow and the optimum is still to
@@ -163,41 +158,6 @@ pub(super) fn runner_up(instance: &Ptspm, optimum: f64) -> Option<Schedule> {
         }
     });
     Schedule::from_routes(instance, &best?.1).ok()
-}
-
-#[test]
-fn the_trips_within_the_gap_hold_the_optimum() {
-    let all = PartitionParameters::defaults();
-    let plain =
-        PartitionParameters { leads: false, balance: false, openings: false, ..all.clone() };
-    for (instance, optimum) in tiny(300, 6) {
-        for first in [None, runner_up(&instance, optimum)] {
-            for parameters in [&all, &plain] {
-                assert_proves(
-                    &instance,
-                    optimum,
-                    "the priced tree",
-                    priced_tree(parameters.clone(), first.clone()),
-                );
-            }
-        }
-    }
-}
-
-/// With no room to list, the priced tree branches until each node has one partition left.
-#[test]
-fn the_priced_tree_branches_to_the_optimum() {
-    let larger = cases(30).map(|mut random| {
-        let instance = random_instance(&mut random, 9);
-        let (_, optimum) = reach(&instance, dp::solve).unwrap();
-        (instance, optimum)
-    });
-    for (instance, optimum) in tiny(150, 6).chain(larger) {
-        for listed_sets in [0, 15] {
-            let parameters = PartitionParameters { listed_sets, ..PartitionParameters::defaults() };
-            assert_proves(&instance, optimum, "the priced tree", priced_tree(parameters, None));
-        }
-    }
 }
 
 #[test]
@@ -284,35 +244,41 @@ fn pricing_gives_the_bound_of_the_full_list() {
     }
 }
 
-#[test]
-fn differential_over_units() {
-    units::assert_units_do_not_matter(tiny(5, 4), &["grasp"], |base, optimum, change, random| {
-        let mut data = base.to_json();
-        let read = |data: &_| Ptspm::new(json::typed(data).unwrap()).unwrap();
-        let factor = match change {
-            Change::Times(factor) | Change::RoughTimes(factor) => factor,
-            Change::OpenWindows => {
-                data["lifespan"] = json!(1e9);
-                return Some(with_optimum(read(&data)));
-            }
-            Change::Costs(_) | Change::Shift => return None,
-        };
-        data["travel"] =
-            json!((0..base.travel.size()).map(|from| base.travel.row(from)).collect_vec());
-        map_fields(&mut data, &["travel", "lifespan"], |time| time * factor);
-        map_fields(&mut data, &["rate"], |rate| rate / factor);
-        if matches!(change, Change::Times(_)) {
-            return Some((read(&data), optimum * factor));
+/// The instance after a change of its numbers, with its new optimum.
+pub(super) fn in_other_units(
+    base: &Ptspm,
+    optimum: f64,
+    change: Change,
+    random: &mut Random,
+) -> Option<(Ptspm, f64)> {
+    let mut data = base.to_json();
+    let read = |data: &_| Ptspm::new(json::typed(data).unwrap()).unwrap();
+    let factor = match change {
+        Change::Times(factor) | Change::RoughTimes(factor) => factor,
+        Change::OpenWindows => {
+            data["lifespan"] = json!(1e9);
+            return Some(with_optimum(read(&data)));
         }
-        units::roughen(&mut data, &["travel"], random);
-        Some(with_optimum(read(&data)))
-    });
+        Change::Costs(_) | Change::Shift => return None,
+    };
+    data["travel"] = json!((0..base.travel.size()).map(|from| base.travel.row(from)).collect_vec());
+    map_fields(&mut data, &["travel", "lifespan"], |time| time * factor);
+    map_fields(&mut data, &["rate"], |rate| rate / factor);
+    if matches!(change, Change::Times(_)) {
+        return Some((read(&data), optimum * factor));
+    }
+    units::roughen(&mut data, &["travel"], random);
+    Some(with_optimum(read(&data)))
 }
 
-/// The lifespan or the capacity is lowered until an optimal solution just misses it.
 #[test]
-fn differential_at_the_edge_of_the_tolerance() {
-    let at_the_edge = cases(120).filter_map(|mut random| {
+fn differential_over_units() {
+    units::assert_units_do_not_matter(tiny(5, 4), &["grasp"], in_other_units);
+}
+
+/// Instances whose lifespan or capacity is lowered until an optimal solution just misses it.
+pub(super) fn at_the_edge(count: u64) -> impl Iterator<Item = Ptspm> {
+    cases(count).filter_map(|mut random| {
         let customers = random.random_range(1..=4);
         let base = random_instance(&mut random, customers);
         let jobs = edge::optimal_solution(&base)?.jobs;
@@ -326,12 +292,19 @@ fn differential_at_the_edge_of_the_tolerance() {
             data.capacity = loads.fold(0.0, f64::max) - miss;
         }
         Ptspm::new(data).ok()
-    });
-    edge::assert_tolerance_holds(at_the_edge, &["grasp"], |instance, tolerance| {
-        let mut optimum = f64::INFINITY;
-        each_schedule_within(instance, tolerance, |_, makespan| optimum = optimum.min(makespan));
-        optimum
-    });
+    })
+}
+
+/// The optimum if each constraint may be missed by `tolerance`.
+pub(super) fn optimum_within(instance: &Ptspm, tolerance: f64) -> f64 {
+    let mut optimum = f64::INFINITY;
+    each_schedule_within(instance, tolerance, |_, makespan| optimum = optimum.min(makespan));
+    optimum
+}
+
+#[test]
+fn differential_at_the_edge_of_the_tolerance() {
+    edge::assert_tolerance_holds(at_the_edge(120), &["grasp"], optimum_within);
 }
 
 #[test]

@@ -72,7 +72,8 @@ impl Job {
     }
 }
 
-/// The jobs and the branching decisions of one node. A minor customer without a job is *pending*.
+/// The jobs and the branching decisions of one node. A minor customer without a job is
+/// *unassigned*.
 #[derive(Clone)]
 pub(super) struct PartialAssignment<'a> {
     minors: &'a Minors,
@@ -102,18 +103,18 @@ impl<'a> PartialAssignment<'a> {
         }
     }
 
-    /// The demands of the place's pending customers, the heaviest first.
-    pub fn pending(&self, place: usize) -> &'a [f64] {
+    /// The demands of the place's unassigned customers, the heaviest first.
+    pub fn unassigned(&self, place: usize) -> &'a [f64] {
         &self.minors.demands[place][self.assigned[place]..]
     }
 
-    /// The least positive demand of the place's pending customers.
+    /// The least positive demand of the place's unassigned customers.
     pub fn lightest_load(&self, place: usize) -> Option<f64> {
-        self.pending(place).iter().copied().rfind(|&demand| demand > 0.0)
+        self.unassigned(place).iter().copied().rfind(|&demand| demand > 0.0)
     }
 
-    /// The number of the place's pending customers beyond those that jobs await. Returns `None` if
-    /// they are too few, or if the place's last job awaits one with demand and none is left.
+    /// The number of the place's unassigned customers beyond those that jobs await. Returns `None`
+    /// if they are too few, or if the place's last job awaits one with demand and none is left.
     pub fn spare(&self, place: usize) -> Option<usize> {
         if let Some(last) = self.last_jobs[place]
             && self.jobs[last].awaits(place)
@@ -122,7 +123,7 @@ impl<'a> PartialAssignment<'a> {
             return None;
         }
         let awaiting = self.jobs.iter().filter(|job| job.awaits(place)).count();
-        self.pending(place).len().checked_sub(awaiting)
+        self.unassigned(place).len().checked_sub(awaiting)
     }
 
     /// A copy that has the job of this number. The number after the last job adds one.
@@ -137,7 +138,7 @@ impl<'a> PartialAssignment<'a> {
     /// Gives the next minor customer, which is at `place`, to `job`. If it has a demand, that job
     /// must be made no later than the place's last job.
     pub fn assign(&mut self, place: usize, job: usize) {
-        let demand = self.pending(place)[0];
+        let demand = self.unassigned(place)[0];
         self.jobs[job].add(place, demand);
         self.assigned[place] += 1;
         self.jobs_of_minors.push(job);

@@ -6,10 +6,12 @@
 
 use bitvec::bitvec;
 use bitvec::vec::BitVec;
-use rand::RngExt;
+use itertools::Itertools;
 use rand::seq::SliceRandom;
 
+use super::production_order::production_order;
 use crate::base::random::Random;
+use crate::base::safe::rounding_error;
 use crate::base::step::Step;
 use crate::problems::ptspm::exact::sequence::Clocks;
 use crate::problems::ptspm::exact::trips::Trip;
@@ -20,8 +22,6 @@ use crate::problems::ptspm::tuning::sequence as tuning;
 const STEP_TOLERANCE: f64 = 1e-3;
 /// Beyond this many steps, rounding errors could exceed that tolerance, so no bound is rounded up.
 const MAX_EXACT_STEPS: f64 = 1e10;
-/// The relative error by which a vehicle may overrun the time that it is to be back by.
-const END_TOLERANCE: f64 = 1e-12;
 
 /// The steps that fit between each vehicle's start and `end`, rounded to the safe side.
 fn room(step: Step, starts: &[f64], end: f64) -> impl Iterator<Item = f64> {
@@ -65,6 +65,16 @@ pub(super) fn complete<'a>(
             return None;
         }
         let lengths: Vec<usize> = left.iter().map(|&trip| length(trip)).collect();
+        // No subset sum is needed if all trips fit, and none can help the last vehicle.
+        if lengths.iter().sum::<usize>() <= room as usize {
+            for trip in left.drain(..) {
+                vehicle_of[trip] = vehicle;
+            }
+            break;
+        }
+        if vehicle + 1 == starts.len() {
+            break;
+        }
         let mut is_taken = max_subset_sum(&lengths, room as usize).into_iter();
         for trip in left.extract_if(.., |_| is_taken.next() == Some(true)) {
             vehicle_of[trip] = vehicle;
@@ -73,10 +83,7 @@ pub(super) fn complete<'a>(
     if !left.is_empty() {
         return None;
     }
-    (0..tuning::ORDERS).find_map(|round| {
-        let skip = tuning::SKIP_STEP * (round % tuning::SKIP_LEVELS) as f64;
-        production_order(trips, &vehicle_of, clocks, end, skip, random)
-    })
+    production_order(trips, &vehicle_of, clocks, end)
 }
 
 /// Solves a subset sum: for each item, whether it is in a subset of the largest sum up to `room`.
@@ -110,37 +117,34 @@ fn max_subset_sum(lengths: &[usize], room: usize) -> Vec<bool> {
     taken
 }
 
-/// Orders the productions greedily, or returns `None` if a vehicle is then back after `end`. The
-/// vehicle that is back first takes its longest trip that can be made by then, but passes each over
-/// with the probability `skip`. If none can, it takes the one that is quickest to make.
-fn production_order<'a>(
-    trips: &[&'a Trip],
-    vehicle_of: &[usize],
-    clocks: &Clocks,
-    end: f64,
-    skip: f64,
-    random: &mut Random,
-) -> Option<Vec<(&'a Trip, usize)>> {
-    let mut left: Vec<usize> = (0..trips.len()).collect();
-    let mut plant = clocks.plant;
-    let mut back = clocks.vehicles.to_vec();
-    let mut jobs = Vec::new();
-    while let Some(vehicle) =
-        left.iter().map(|&trip| vehicle_of[trip]).min_by(|&a, &b| back[a].total_cmp(&back[b]))
-    {
-        let own = || left.iter().enumerate().filter(|(_, trip)| vehicle_of[**trip] == vehicle);
-        let ready = own().filter(|(_, trip)| plant + trips[**trip].production() <= back[vehicle]);
-        let quickest =
-            || own().min_by(|a, b| trips[*a.1].production().total_cmp(&trips[*b.1].production()));
-        let chosen =
-            ready.reduce(|first, next| if random.random_bool(skip) { next } else { first });
-        let (at, _) = chosen.or_else(quickest)?;
-        let trip = trips[left.remove(at)];
-        (plant, back[vehicle]) = trip.routes[0].times.run(plant, back[vehicle]);
-        if back[vehicle] > end * (1.0 + END_TOLERANCE) {
-            return None;
-        }
-        jobs.push((trip, vehicle));
+/// Whether each vehicle has some subset of the `durations` that fits between its start and `end`,
+/// and leaves the other vehicles no more driving than fits theirs. Every schedule needs that.
+pub(super) fn has_subset_sums(durations: &[f64], starts: &[f64], end: f64) -> bool {
+    let margin = rounding_error(durations.len() + starts.len(), end * starts.len() as f64);
+    let rooms = starts.iter().map(|start| (end - start).max(0.0) + margin);
+    let spare = rooms.clone().sum::<f64>() - durations.iter().sum::<f64>() + margin;
+    // The sums of a growing subset cannot step over a range that is as wide as each duration.
+    if durations.iter().all(|&duration| duration <= spare) {
+        return true;
     }
-    Some(jobs)
+    // Each sum is one of the first half's plus one of the second half's.
+    let (first, second) = durations.split_at(durations.len() / 2);
+    let [first, second] = [first, second].map(rising_subset_sums);
+    rooms.into_iter().all(|room| {
+        let mut fitting = second.len();
+        first.iter().any(|sum| {
+            while fitting > 0 && sum + second[fitting - 1] > room {
+                fitting -= 1;
+            }
+            fitting > 0 && sum + second[fitting - 1] >= room - spare
+        })
+    })
+}
+
+fn rising_subset_sums(durations: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0];
+    for duration in durations {
+        sums = sums.iter().copied().merge(sums.iter().map(|sum| sum + duration)).collect();
+    }
+    sums
 }

@@ -64,7 +64,7 @@ impl<'a> Branching for Partitioning<'a> {
             return completion.solve(leaf.trips().iter().map(|(_, trip)| *trip), budget);
         }
         let is_solved = leaf.solve(self.search, budget);
-        if !is_solved && budget < u64::MAX {
+        if !is_solved && budget < u64::MAX && self.parameters.polish {
             self.polished_leaves += 1;
             leaf.polish(self.search, self.polished_leaves);
         }

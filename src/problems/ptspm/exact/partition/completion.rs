@@ -198,7 +198,7 @@ impl<'a> Completion<'a> {
         let mut last = if demand == 0.0 { jobs.len() - 1 } else { jobs.len() };
         // No later equal twin can come back for an earlier job, so this customer must not pass a
         // job that only those can satisfy.
-        if assignment.pending(place).last() == Some(&demand) {
+        if assignment.unassigned(place).last() == Some(&demand) {
             last = first_awaiting.unwrap_or(last);
         } else if assignment.lightest_load(place) == Some(demand) {
             last =
@@ -216,7 +216,7 @@ impl<'a> Completion<'a> {
     ) -> Result<Option<Node<'a>>, Unfinished> {
         let instance = self.search.instance;
         self.work += tuning::NODE_WORK;
-        // The places with a pending customer that no job awaits, which any job could still get.
+        // The places with an unassigned customer that no job awaits, which any job could still get.
         let mut spare_places = 0;
         for &place in &self.minors.places {
             match assignment.spare(place) {
@@ -264,19 +264,19 @@ impl<'a> Completion<'a> {
         Ok(Some(Node { assignment, walks, relaxed, bound }))
     }
 
-    /// Each job's load, plus the pending demand of each place whose last job it is. All of that is
-    /// made by the time that the job is, and no demand is charged twice.
+    /// Each job's load, plus the unassigned demand of each place whose last job it is. All of that
+    /// is made by the time that the job is, and no demand is charged twice.
     fn charged_loads(&self, assignment: &PartialAssignment) -> Vec<f64> {
         let mut charged = assignment.jobs.iter().map(|job| job.load).collect_vec();
         for &place in &self.minors.places {
             if let Some(last) = assignment.last_jobs[place] {
-                charged[last] += assignment.pending(place).iter().sum::<f64>();
+                charged[last] += assignment.unassigned(place).iter().sum::<f64>();
             }
         }
         charged
     }
 
-    /// Relaxations of the new jobs that the total demand calls for. Each serves some pending
+    /// Relaxations of the new jobs that the total demand calls for. Each serves some unassigned
     /// customer with demand, so it has at least the least load and the shortest round trip of
     /// those.
     fn further_jobs(&self, assignment: &PartialAssignment) -> Vec<RelaxedJob> {
@@ -378,14 +378,14 @@ impl<'a> Completion<'a> {
     }
 }
 
-/// A lower bound on a job's load: it gets at least the lightest pending customer at each place that
-/// it awaits, and one with demand where it is the place's last job.
+/// A lower bound on a job's load: it gets at least the lightest unassigned customer at each
+/// place that it awaits, and one with demand where it is the place's last job.
 fn least_load(assignment: &PartialAssignment, job: usize) -> f64 {
     let lightest = |place: usize| {
         if assignment.last_jobs[place] == Some(job) {
             assignment.lightest_load(place)
         } else {
-            assignment.pending(place).last().copied()
+            assignment.unassigned(place).last().copied()
         }
     };
     assignment.jobs[job].load

@@ -1,5 +1,6 @@
 //! The decisions of the priced tree. Each limits the number of trips that serve some set of
-//! customers, or that are light. So it holds or fails for a partition whatever its routes.
+//! customers, or that are *small*, with a production time up to some level. So it holds or fails
+//! for a partition whatever its routes.
 //!
 //! For a pair this is the rule of Ryan and Foster, *An integer programming approach to
 //! scheduling*. For a cluster it settles how often vehicles drive there, which moves the bound more
@@ -21,11 +22,18 @@ use crate::problems::ptspm::tuning::priced_tree as tuning;
 /// trip's load can put a partition on neither.
 const OVERLAP: f64 = 1e-9;
 
+/// Two production times are split between only if they differ by this share, so that the overlap
+/// reaches neither.
+const MIN_DIFFERENCE: f64 = 4.0 * OVERLAP;
+/// A split on the least production is best if the small trips have this total value.
+const EVEN_SPLIT: f64 = 0.5;
+
 /// Two decisions of which every partition meets one.
 pub(super) type Split = [Cut; 2];
 
-/// The sets of three or more customers that average-linkage clustering forms, the largest first.
-/// It merges the two clusters of least mean travel time until one is left.
+/// The sets of three or more customers that average-linkage clustering forms, the last formed
+/// first. It merges the two clusters of least mean travel time until one is left. With very many
+/// customers there are none.
 pub(super) fn clusters(instance: &Ptspm) -> Vec<Vec<usize>> {
     if instance.customers().len() > tuning::MAX_CLUSTERED_CUSTOMERS {
         return Vec::new();
@@ -56,7 +64,8 @@ pub(super) fn clusters(instance: &Ptspm) -> Vec<Vec<usize>> {
 }
 
 /// The splits that are worth a look for this LP solution. None repeats a decision of `made`. If the
-/// solution is integral, there is at most one, on a pair that it has in one trip.
+/// solution is integral, there is one, on a pair. There is none only if `made` decides every pair
+/// that fits one vehicle, and so leaves at most one partition.
 pub(super) fn candidates(
     instance: &Ptspm,
     clusters: &[Vec<usize>],
@@ -65,7 +74,7 @@ pub(super) fn candidates(
 ) -> Vec<Split> {
     let is_new = |split: &Split| !split.iter().any(|decision| made.contains(decision));
     let is_fractional = |value: f64| (value - value.round()).abs() > tuning::MIN_FRACTION;
-    let mut splits = lightest_job_splits(support);
+    let mut splits = production_splits(support);
     splits.retain(is_new);
     for cluster in clusters {
         let members = set_of(instance, cluster);
@@ -98,18 +107,27 @@ pub(super) fn candidates(
     pairs.order_by(|x, y| score(y).total_cmp(&score(x)).then(x.0.cmp(&y.0)));
     let wanted = splits.len() + tuning::MAX_PAIR_SPLITS;
     for ((a, b), value) in pairs {
-        let together = Cut::AtMost { members: set_of(instance, &[a, b]), jobs: 1 };
-        let split = [Cut::Apart([a, b]), together];
+        let split = pair_split(instance, [a, b]);
         if splits.len() < wanted && (is_fractional(value) || splits.is_empty()) && is_new(&split) {
             splits.push(split);
         }
     }
+    if splits.is_empty() {
+        let pairs = instance.customers().array_combinations();
+        let fitting = pairs.filter(|pair: &[usize; 2]| instance.load(pair) <= instance.max_load());
+        splits.extend(fitting.map(|pair| pair_split(instance, pair)).find(is_new));
+    }
     splits
 }
 
-/// Splits on whether some trip is light, at the production times below which the LP solution has
-/// a fraction of one trip. Vehicles wait for the first job, so the LP likes a very light fraction.
-fn lightest_job_splits(support: &[(Trip, f64)]) -> Vec<Split> {
+/// Splits on whether two customers, the smaller first, share a trip.
+fn pair_split(instance: &Ptspm, pair: [usize; 2]) -> Split {
+    [Cut::Apart(pair), Cut::AtMost { members: set_of(instance, &pair), jobs: 1 }]
+}
+
+/// Splits on whether some trip is small, at the production times below which the LP solution has
+/// a fraction of one trip. Vehicles wait for the first job, so the LP likes a very small one.
+fn production_splits(support: &[(Trip, f64)]) -> Vec<Split> {
     let mut productions =
         support.iter().map(|(trip, value)| (trip.production(), *value)).collect_vec();
     productions.order_by(|a, b| a.0.total_cmp(&b.0));
@@ -117,20 +135,20 @@ fn lightest_job_splits(support: &[(Trip, f64)]) -> Vec<Split> {
     let mut scored = Vec::new();
     for (&(production, value), &(next, _)) in productions.iter().tuple_windows() {
         total += value;
-        if next > production * (1.0 + 4.0 * OVERLAP)
+        if next > production * (1.0 + MIN_DIFFERENCE)
             && total.min(1.0 - total) > tuning::MIN_FRACTION
         {
-            scored.push(((total - 0.5).abs(), production.midpoint(next)));
+            scored.push(((total - EVEN_SPLIT).abs(), production.midpoint(next)));
         }
     }
     scored.order_by(|a, b| a.0.total_cmp(&b.0));
     let split = |&(_, level): &(f64, f64)| {
         [
-            Cut::SomeLight { production: level * (1.0 + OVERLAP) },
-            Cut::NoneLight { production: level * (1.0 - OVERLAP) },
+            Cut::SomeSmall { production: level * (1.0 + OVERLAP) },
+            Cut::NoneSmall { production: level * (1.0 - OVERLAP) },
         ]
     };
-    scored.iter().take(tuning::MAX_LIGHT_SPLITS).map(split).collect()
+    scored.iter().take(tuning::MAX_PRODUCTION_SPLITS).map(split).collect()
 }
 
 /// Whether a partition that meets the decision can have this trip, as far as the trip alone shows.
@@ -140,7 +158,7 @@ pub(super) fn admits(decision: &Cut, trip: &Trip) -> bool {
         Cut::AtMost { members: set, jobs: 1 } => {
             members(set).map(|customer| trip.customers.contains(&customer)).all_equal()
         }
-        Cut::NoneLight { production } => trip.production() > *production,
+        Cut::NoneSmall { production } => trip.production() > *production,
         _ => true,
     }
 }

@@ -122,6 +122,18 @@ impl Candidates for Leaf<'_> {
         self.step.map_or(bound, |step| balance::round_up(step, &starts, driving, bound))
     }
 
+    fn may_meet(&self, left: Items, clocks: &Clocks, cutoff: f64) -> bool {
+        if self.step.is_none() || left.count_ones() > tuning::MAX_SUBSET_SUM_TRIPS {
+            return true;
+        }
+        let durations = self.remaining(left).map(Trip::duration).collect_vec();
+        balance::has_subset_sums(&durations, &self.starts(left, clocks), cutoff)
+    }
+
+    fn has_heuristic(&self) -> bool {
+        self.step.is_some()
+    }
+
     fn complete_heuristically(
         &self,
         left: Items,
@@ -139,7 +151,7 @@ impl Candidates for Leaf<'_> {
         }
         // A perfect balance may be rare or impossible, so some tries settle for a lower cutoff.
         if random.random_bool(tuning::SETTLING_PROBABILITY) {
-            end += (cutoff.min(2.0 * end) - end) * tuning::SETTLING_SHARE;
+            end += (cutoff.min(tuning::MAX_SETTLING_FACTOR * end) - end) * tuning::SETTLING_SHARE;
         }
         balance::complete(
             self.step?,

@@ -194,9 +194,9 @@ impl<'a> Partitioning<'a> {
         let mut least = costs.quick_bound();
         let mut openings = Vec::new();
         if searches {
-            let Some(priced) =
-                costs.price(self.pool, &candidates, self.instance.demand.len(), limit)
-            else {
+            let places = self.instance.demand.len();
+            let dominance = self.parameters.opening_dominance;
+            let Some(priced) = costs.price(self.pool, &candidates, places, dominance, limit) else {
                 abandon.request();
                 return None;
             };
@@ -260,6 +260,10 @@ impl Decomposition for Partitioning<'_> {
 
     fn unit(&self) -> f64 {
         self.unit
+    }
+
+    fn suits_dense_solver(&self) -> bool {
+        true
     }
 
     fn cost(&self, _column: &Column) -> f64 {

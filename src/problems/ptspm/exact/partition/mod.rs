@@ -8,8 +8,8 @@
 //! to list, the *priced tree* generates them, until a node's gap leaves few enough.
 //!
 //! `listed_tree`, `master`, `index` and `branching` make the listed tree, with `openings` and
-//! `opening_pricing` for several vehicles. `leaf` and `balance` sequence a partition. `priced_tree`
-//! and `decisions` make the priced tree.
+//! `opening_pricing` for several vehicles. `leaf`, `balance` and `production_order` sequence a
+//! partition. `priced_tree` and `decisions` make the priced tree.
 //! The other modules serve the search over a core, which `core_instance` introduces.
 
 mod assignment;
@@ -28,7 +28,10 @@ mod opening_pricing;
 mod openings;
 pub(crate) mod parameters;
 mod places;
+#[cfg(test)]
+mod priced_tests;
 mod priced_tree;
+mod production_order;
 mod relaxed_jobs;
 #[cfg(test)]
 mod tests;
@@ -52,7 +55,6 @@ use core_instance::Core;
 pub(crate) use listed_tree::solve_over;
 use master::Partitioning;
 use parameters::PartitionParameters;
-pub(crate) use priced_tree::solve as by_pricing;
 
 pub(crate) fn solve(search: &Search<Ptspm>) -> Result<()> {
     let parameters = PartitionParameters::of(search.options)?;
@@ -69,6 +71,28 @@ pub(crate) fn solve(search: &Search<Ptspm>) -> Result<()> {
         None => by_pricing(search, &parameters, threads, || anneal::improve_briefly(search)),
     }
     Ok(())
+}
+
+/// Searches the priced tree. If the root's trips are too many to list, `improve` may narrow the gap
+/// first.
+pub(crate) fn by_pricing(
+    search: &Search<Ptspm>,
+    parameters: &PartitionParameters,
+    threads: usize,
+    improve: impl Fn() + Sync,
+) {
+    priced_tree::solve(search, parameters, threads, improve);
+    if search.stopped() {
+        return;
+    }
+    // Some node could be neither priced nor split. A longer list of all trips may still do.
+    match trips::enumerate(search.instance, &search.limit) {
+        Some(pool) => solve_over(search, &pool, parameters, threads),
+        None if search.stopped() => {}
+        None => {
+            search.note("a node could not be solved, and the trips are too many to list".into())
+        }
+    }
 }
 
 /// If the instance has minor customers, this partitions the others, and completes each partition.
@@ -134,7 +158,13 @@ pub(crate) fn root_bound(search: &Search<Ptspm>) -> Result<()> {
     let parameters = PartitionParameters::of(search.options)?;
     let Some(pool) = all_trips(search, &parameters) else {
         let prove = |bound| search.prove(bound);
-        PricedLp::solve_root(search, parameters.cut_settings(), tuning::LABELING_SMOOTHING, prove);
+        PricedLp::solve_root(
+            search,
+            parameters.cut_settings(),
+            parameters.labeling_settings(),
+            tuning::LABELING_SMOOTHING,
+            prove,
+        );
         return Ok(());
     };
     let mut master =

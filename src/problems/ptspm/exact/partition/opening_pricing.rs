@@ -118,16 +118,19 @@ impl OpeningCosts {
     }
 
     /// Searches for the opening of least reduced cost, but may stop early once it has a negative
-    /// one. Returns `None` if the nodes or the limit run out before that.
+    /// one. Returns `None` if the nodes or the limit run out before that. With `dominance`, it
+    /// skips dominated trips.
     pub fn price(
         &self,
         pool: &[Trip],
         candidates: &[Candidate],
         places: usize,
+        dominance: bool,
         limit: &Limit,
     ) -> Option<PricedOpenings> {
         let useful = candidates.iter().filter(|candidate| self.bound_with(candidate) < 0.0);
-        let by_waiting = self.by_waiting(self.undominated(useful));
+        let useful = if dominance { self.undominated(useful) } else { useful.copied().collect() };
+        let by_waiting = self.by_waiting(useful);
         let mut search = OpeningSearch {
             costs: self,
             pool,

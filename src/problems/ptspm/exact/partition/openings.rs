@@ -27,7 +27,7 @@ impl OpeningRule {
         if !(2..=MAX_VEHICLES).contains(&fleet) || fewest_jobs <= fleet {
             return None;
         }
-        let max_jobs = fewest_jobs.min(2 * fleet + tuning::EXTRA_JOBS);
+        let max_jobs = fewest_jobs.min(tuning::JOBS_PER_VEHICLE * fleet + tuning::EXTRA_JOBS);
         let max_production = pool.iter().map(Trip::production).fold(0.0, f64::max);
         Some(Self { fleet, max_jobs, max_production })
     }

@@ -1,6 +1,8 @@
 //! The parameters of `partition` and of the bound `trip-cuts`.
 
+use crate::problems::ptspm::bounds::completion_bounds::LabelingSettings;
 use crate::problems::ptspm::bounds::priced_lp::CutSettings;
+use crate::problems::ptspm::tuning::pricing::NG_SIZE;
 use crate::search::define_parameters;
 
 define_parameters! {
@@ -16,18 +18,36 @@ define_parameters! {
         balance: bool = true,
         /// Whether columns of the first jobs count the idle time of several vehicles at the start.
         openings: bool = true,
+        /// Whether the pricing of openings skips dominated trips.
+        opening_dominance: bool = true,
         /// Whether light customers near others are first left out, and added to each partition.
         core: bool = true,
         /// Whether trips are priced first even if all could be listed.
         always_prices: bool = false,
-        /// The most sets of customers that a node may go through to list its trips, and not price.
+        /// The most sets of customers in a listing of trips, whether of all or of a priced node's.
         listed_sets: usize = 200_000,
+        /// The nearest customers that a priced route remembers at each stop.
+        ng_size: usize = NG_SIZE => 0.0..=16.0,
+        /// Whether the labeling drops dominated labels.
+        label_dominance: bool = true,
+        /// Whether the labeling and the listing drop paths by their completion bounds.
+        completion_bounds: bool = true,
+        /// Whether annealing starts from the partitions that the trees meet.
+        polish: bool = true,
         /// The weight of the best dual values so far in those that are priced.
         smoothing: f64 = 0.0 => 0.0..=0.99,
     }
 }
 
 impl PartitionParameters {
+    pub fn labeling_settings(&self) -> LabelingSettings {
+        LabelingSettings {
+            ng_size: self.ng_size,
+            dominance: self.label_dominance,
+            completion_bounds: self.completion_bounds,
+        }
+    }
+
     pub fn cut_settings(&self) -> CutSettings {
         CutSettings {
             root_rounds: self.root_rounds,

@@ -4,8 +4,6 @@
 //! few enough trips, they are listed, and the tree over that list solves the node as a leaf. The
 //! section "The priced tree" of `models/ptspm.md` has the proofs.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use bitvec::bitvec;
 use itertools::Itertools;
 
@@ -22,7 +20,7 @@ use crate::problems::ptspm::bounds::completion_bounds::Network;
 use crate::problems::ptspm::bounds::cuts::{Cut, Row};
 use crate::problems::ptspm::bounds::priced_lp::PricedLp;
 use crate::problems::ptspm::bounds::separation::VALUE_TOLERANCE;
-use crate::problems::ptspm::exact::trips::{self, Trip};
+use crate::problems::ptspm::exact::trips::Trip;
 use crate::problems::ptspm::heuristics::anneal;
 use crate::problems::ptspm::instance::Ptspm;
 use crate::problems::ptspm::tuning::partition::LABELING_SMOOTHING;
@@ -30,7 +28,7 @@ use crate::problems::ptspm::tuning::priced_tree as tuning;
 use crate::search::Search;
 
 /// Searches the tree. If the root's trips are too many to list, `improve` may narrow the gap first.
-pub(crate) fn solve(
+pub(super) fn solve(
     search: &Search<Ptspm>,
     parameters: &PartitionParameters,
     threads: usize,
@@ -39,27 +37,17 @@ pub(crate) fn solve(
     if search.stopped() {
         return;
     }
-    let network = Network::new(search.instance);
+    let network = Network::new(search.instance, parameters.labeling_settings());
     let context = Context {
         parameters,
         threads,
         improve: &improve,
         clusters: decisions::clusters(search.instance),
-        listing_gap: Mutex::new(f64::INFINITY),
     };
     let master = PricedLp::master(search, &network, parameters.cut_settings(), LABELING_SMOOTHING);
-    let root = Node { context: &context, decisions: Vec::new() };
+    let root = Node { context: &context, decisions: Vec::new(), listing_gap: f64::INFINITY };
     let settings = TreeSettings { threads, leaf_budget: u64::MAX, revisits_leaves: false };
     explore(search, master, root, settings);
-    if search.stopped() {
-        return;
-    }
-    // Some node could be neither priced nor split. A longer list of all trips may still do.
-    match trips::enumerate(search.instance, &search.limit) {
-        Some(pool) => listed_tree::solve_over(search, &pool, parameters, threads),
-        None if search.stopped() => {}
-        None => search.note("the trips within the gap are too many to list".into()),
-    }
 }
 
 /// What all nodes of the tree share.
@@ -69,20 +57,14 @@ struct Context<'a> {
     improve: &'a (dyn Fn() + Sync),
     /// The sets of customers, beside pairs, that nodes may be split on.
     clusters: Vec<Vec<usize>>,
-    /// The gap up to which a node tries to list its trips. Each failure lowers it.
-    listing_gap: Mutex<f64>,
-}
-
-impl Context<'_> {
-    fn listing_gap(&self) -> MutexGuard<'_, f64> {
-        self.listing_gap.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 /// The solutions that meet some decisions.
 pub(crate) struct Node<'a> {
     context: &'a Context<'a>,
     decisions: Vec<Cut>,
+    /// The gap up to which the node tries to list its trips. A failure here or above lowers it.
+    listing_gap: f64,
 }
 
 /// A node with the list of all trips that its solutions within the cutoff can use.
@@ -110,7 +92,7 @@ impl<'a> Branching for PricedLp<'a> {
 
     fn branch(
         master: &mut Master<Self>,
-        node: Node<'a>,
+        mut node: Node<'a>,
         relaxation: Relaxation<Vec<usize>>,
         solved: &SolvedNode,
     ) -> Branches<Self> {
@@ -118,13 +100,15 @@ impl<'a> Branching for PricedLp<'a> {
         let search = lp.search;
         search.count("priced_nodes", 1);
         let support = lp.trips(&relaxation);
-        offer_if_partition(search, &support, solved.number);
+        if node.context.parameters.polish {
+            offer_if_partition(search, &support, solved.number);
+        }
         let mut pool = node.try_listing(lp);
         if pool.is_none() && node.decisions.is_empty() {
             (node.context.improve)();
             pool = node.try_listing(lp);
         }
-        if pool.is_none() {
+        if pool.is_none() && relaxation.is_converged {
             let splits = decisions::candidates(
                 search.instance,
                 &node.context.clusters,
@@ -134,8 +118,9 @@ impl<'a> Branching for PricedLp<'a> {
             if let Some(split) = node.strongest(master, splits) {
                 return Branches::Nodes(split.map(|decision| node.child(decision)).into());
             }
-            let lp = &master.decomposition;
-            pool = lp.list(lp.gap(), tuning::MAX_SETS_WITHOUT_SPLIT);
+        }
+        if pool.is_none() {
+            pool = master.decomposition.list(&node.decisions, tuning::MAX_SETS_WITHOUT_SPLIT);
         }
         let Some(mut pool) = pool else { return Branches::GivenUp };
         pool.retain(|trip| node.decisions.iter().all(|cut| decisions::admits(cut, trip)));
@@ -194,19 +179,18 @@ fn offer_if_partition(search: &Search<Ptspm>, support: &[(Trip, f64)], round: u6
 impl<'a> Node<'a> {
     fn child(&self, decision: Cut) -> Self {
         let decisions = self.decisions.iter().cloned().chain([decision]).collect();
-        Self { context: self.context, decisions }
+        Self { context: self.context, decisions, listing_gap: self.listing_gap }
     }
 
     /// Lists the trips within the node's gap, unless a gap nearly as narrow has had too many.
-    fn try_listing(&self, lp: &PricedLp) -> Option<Vec<Trip>> {
+    fn try_listing(&mut self, lp: &PricedLp) -> Option<Vec<Trip>> {
         let gap = lp.gap();
-        if gap > *self.context.listing_gap() {
+        if gap > self.listing_gap {
             return None;
         }
-        let pool = lp.list(gap, self.context.parameters.listed_sets);
+        let pool = lp.list(&self.decisions, self.context.parameters.listed_sets);
         if pool.is_none() {
-            let mut listing_gap = self.context.listing_gap();
-            *listing_gap = listing_gap.min(tuning::LISTING_GAP_FACTOR * gap);
+            self.listing_gap = tuning::LISTING_GAP_FACTOR * gap;
         }
         pool
     }

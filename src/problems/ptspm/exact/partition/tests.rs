@@ -2,15 +2,18 @@
 
 use itertools::Itertools;
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
+use super::balance::has_subset_sums;
 use super::index::PoolIndex;
 use super::master::Partitioning;
-use super::openings::OpeningRule;
+use super::opening_pricing::{Candidate, OpeningCosts};
+use super::openings::{ListSchedule, OpeningRule};
 use super::parameters::PartitionParameters;
 use crate::problems::ptspm::bounds::cuts::{Cut, longest_lead};
 use crate::problems::ptspm::bounds::quick;
 use crate::problems::ptspm::bounds::separation::max_level;
-use crate::problems::ptspm::exact::trips;
+use crate::problems::ptspm::exact::trips::{self, Trip};
 use crate::problems::ptspm::instance::Ptspm;
 use crate::problems::ptspm::tests::{each_schedule, random_instance, with_optimum};
 use crate::search::limit::Limit;
@@ -92,4 +95,104 @@ fn openings_raise_the_root_bound_no_further_than_the_optimum() {
         raised += usize::from(with > without + 1e-3);
     }
     assert!(raised > 10);
+}
+
+/// Calls `visit` with each opening that begins with `jobs`, whose list schedule has these `clocks`.
+fn each_opening(
+    rule: &OpeningRule,
+    pool: &[Trip],
+    jobs: &mut Vec<usize>,
+    clocks: ListSchedule,
+    visit: &mut dyn FnMut(&[usize]),
+) {
+    if rule.ends_after(jobs.len(), &clocks) {
+        return visit(jobs);
+    }
+    let is_exclusive = |trip: &Trip| !rule.may_overlap(trip.production());
+    for (position, trip) in pool.iter().enumerate() {
+        let clashes = |other: &Trip| {
+            is_exclusive(other) && other.customers.iter().any(|c| trip.customers.contains(c))
+        };
+        if is_exclusive(trip) && jobs.iter().any(|&other| clashes(&pool[other])) {
+            continue;
+        }
+        let mut after = clocks;
+        after.run(trip.production(), trip.duration());
+        jobs.push(position);
+        each_opening(rule, pool, jobs, after, visit);
+        jobs.pop();
+    }
+}
+
+#[test]
+fn the_pricing_of_openings_equals_enumeration() {
+    let mut negative = 0;
+    for mut random in cases(200) {
+        let instance = random_instance(&mut random, 5);
+        let mut pool = trips::enumerate(&instance, &Limit::default()).unwrap();
+        pool.shuffle(&mut random);
+        // With so few trips, the pricing does not stop early.
+        pool.truncate(5);
+        let fleet = random.random_range(2..=4);
+        let max_production = pool.iter().map(Trip::production).fold(0.0, f64::max);
+        let max_jobs = fleet + random.random_range(1..=2);
+        let rule = OpeningRule { fleet, max_jobs, max_production };
+        let candidate = |(position, trip): (usize, &Trip)| Candidate {
+            trip: position,
+            production: trip.production(),
+            duration: trip.duration(),
+            cost: random.random_range(-5.0..15.0_f64).max(0.0),
+        };
+        let candidates = pool.iter().enumerate().map(candidate).collect_vec();
+        let idle_cost = random.random_range(0.0..0.5);
+        let reward = random.random_range(0.0..80.0);
+        let costs = OpeningCosts::new(rule, idle_cost, reward, &candidates);
+        let cost_of = |opening: &[usize]| {
+            let of_trips: f64 = opening.iter().map(|&trip| candidates[trip].cost).sum();
+            of_trips + idle_cost * rule.idle_time(&pool, opening) - reward
+        };
+        let mut least = 0.0_f64;
+        each_opening(&rule, &pool, &mut Vec::new(), ListSchedule::new(fleet), &mut |opening| {
+            let cost = cost_of(opening);
+            least = least.min(cost);
+            assert!(costs.quick_bound() <= cost + 1e-9);
+            assert!(opening.iter().all(|&trip| costs.bound_with(&candidates[trip]) <= cost + 1e-9));
+        });
+        negative += usize::from(least < 0.0);
+        for dominance in [true, false] {
+            let places = instance.demand.len();
+            let priced =
+                costs.price(&pool, &candidates, places, dominance, &Limit::default()).unwrap();
+            let found = priced.openings.first().map_or(0.0, |opening| cost_of(opening));
+            assert!(priced.least_reduced_cost <= least + 1e-9, "on {}", instance.to_json());
+            assert!(
+                (found - least).abs() < 1e-5,
+                "{found}, not {least}, on {}",
+                instance.to_json()
+            );
+        }
+    }
+    assert!(negative > 50);
+}
+
+#[test]
+fn subset_sums_refute_no_assignment_and_are_exact_for_two_vehicles() {
+    for mut random in cases(300) {
+        let fleet = random.random_range(2..=4);
+        let trips = random.random_range(1..=6);
+        let durations = (0..trips).map(|_| random.random_range(0.0..30.0)).collect_vec();
+        let starts = (0..fleet).map(|_| random.random_range(0.0..20.0)).collect_vec();
+        let mut least = f64::INFINITY;
+        for vehicles in (0..trips).map(|_| 0..fleet).multi_cartesian_product() {
+            let mut ends = starts.clone();
+            for (vehicle, duration) in vehicles.into_iter().zip(&durations) {
+                ends[vehicle] += duration;
+            }
+            least = least.min(ends.into_iter().fold(0.0, f64::max));
+        }
+        assert!(has_subset_sums(&durations, &starts, least));
+        if fleet == 2 && starts.iter().all(|&start| start < least - 1e-6) {
+            assert!(!has_subset_sums(&durations, &starts, least - 1e-6));
+        }
+    }
 }

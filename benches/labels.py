@@ -18,7 +18,7 @@ INSTANCES = {
     "--ratio 0.5 --clustered --seed 2",
     "10 activities": "--activities 10 --resource 13 --capacities 13,9 --side 18 --seed 1",
     "12 activities": "--activities 12 --resource 14 --capacities 8,6 --side 18 --seed 2",
-    "30 activities, a given flow": "--activities 30 --resource 15 --capacities 15,15 --flow --seed 3",
+    "30 activities, given flow": "--activities 30 --resource 15 --capacities 15,15 --flow --seed 3",
 }
 THREADS = (1, 2)
 TIME_LIMIT = 60
@@ -50,7 +50,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         instance = Path(folder) / "project.json"
         for name, recipe in INSTANCES.items():
-            subprocess.check_call([programs[0], "generate", "rcpspr", *recipe.split(), "-o", instance])
+            subprocess.check_call(
+                [programs[0], "generate", "rcpspr", *recipe.split(), "-o", instance]
+            )
             for program in programs:
                 for threads in THREADS:
                     cells = [name, program, str(threads), *measure(program, instance, threads)]

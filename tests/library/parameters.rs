@@ -203,7 +203,7 @@ fn a_variant_of_a_project_changes_only_its_own_part() {
 
     let mut expected = plain["travel"].clone();
     for depot in [0, 21] {
-        expected["coordinates"][depot] = Value::from([-9.0, -9.0]);
+        expected["coordinates"][depot] = Value::from([-9, -9]);
     }
     assert_eq!(draw(&|recipe| recipe.depot_in_cluster = true).unwrap()["travel"], expected);
 }

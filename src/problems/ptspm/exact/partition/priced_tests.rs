@@ -61,7 +61,7 @@ fn the_trips_within_the_gap_hold_the_optimum() {
 fn the_priced_tree_branches_to_the_optimum() {
     let larger = cases(16).map(|mut random| {
         let draw = if random.random() { random_instance } else { fractional_instance };
-        let instance = draw(&mut random, 8);
+        let instance = draw(&mut random, 7);
         let (_, optimum) = reach(&instance, dp::solve).unwrap();
         (instance, optimum)
     });

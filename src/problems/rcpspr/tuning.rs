@@ -1,8 +1,8 @@
 //! The thresholds and budgets of the RCPSPR methods. They bear on speed and on the quality of
 //! heuristic solutions, and never on the validity of a bound.
 //!
-//! The values were chosen by hand, and there is no record of a fit of any single one. The methods
-//! as a whole are measured on generated projects, in the RCPSPR section of `docs/benchmarks.md`.
+//! The values were chosen by hand, unless a module says what they were fitted on. The methods as a
+//! whole are measured on generated projects, in the RCPSPR section of `docs/benchmarks.md`.
 //! A share of time is a share of what is left of the limit when the step begins.
 
 /// How `auto` divides its time.
@@ -16,16 +16,18 @@ pub(super) mod auto {
     /// better incumbent lets the labeling prune more, but leaves it less time.
     pub const SMALL_FIRST_SHARE: f64 = 0.15;
     pub const MEDIUM_FIRST_SHARE: f64 = 0.2;
-    pub const LARGE_FIRST_SHARE: f64 = 0.6;
+    pub const LARGE_FIRST_SHARE: f64 = 0.55;
 
     /// The rounds of the beam search after which the first phase ends early, unless the project is
     /// large. Each takes about as long as all before it: 6 activities get 5, 10 get 8, and 15 get 10.
     pub fn first_phase_rounds(size: usize) -> u64 {
-        let work = size.min(MAX_MEDIUM).pow(4) / 36;
+        // The first round takes about as long as this much of the fourth power of the size.
+        const FIRST_ROUND_WORK: usize = 36;
+        let work = size.min(MAX_MEDIUM).pow(4) / FIRST_ROUND_WORK;
         work.max(2).ilog2().into()
     }
 
-    /// The share of the first phase for which one thread raises the bound instead of annealing.
+    /// The share of the first phase for which one thread raises the bound instead of searching.
     pub const BOUND_SHARE_ON_ONE_THREAD: f64 = 0.5;
     pub const BOUND_SHARE: f64 = 0.8;
     /// The share of that time for the bound `transfer`. The bound `visits` has the rest.
@@ -35,9 +37,11 @@ pub(super) mod auto {
     pub const FLEET_LP_SHARE: f64 = 0.3;
     /// The labeling is not expected to exceed `fleet-lp` times this on a large project, and is
     /// skipped if the bound is that high already.
-    pub const LABELING_GAIN: f64 = 1.15;
-    /// The share of the time for the labeling. The beam search has whatever it leaves.
+    pub const LABELING_GAIN: f64 = 1.06;
+    /// The share of the time for the labeling. The beam search has whatever it leaves. On a large
+    /// project the labeling cannot end, and each doubling of its time gains about one unit.
     pub const LABELING_SHARE: f64 = 0.97;
+    pub const LARGE_LABELING_SHARE: f64 = 0.6;
 }
 
 /// The passes of the labeling, and the effort that it spends on each label.
@@ -74,6 +78,8 @@ pub(super) mod labeling {
     pub const MAX_RACE_LABELS: u64 = 150_000;
     pub const DECISIVE_RATIO: u64 = 3;
     pub const PASSES_AFTER_RACE: f64 = 3.5;
+    /// A larger project is labeled forwards only, since its reversal takes cubic time to build.
+    pub const MAX_REVERSED_ACTIVITIES: usize = 300;
 
     /// Dominance permutes vehicles of one capacity within groups of at most this many. A matching
     /// of more would seldom repay its time.
@@ -168,6 +174,19 @@ pub(super) mod bounds {
     /// After a refuted target, `transfer` raises the next by at least the bound divided by this.
     /// Long steps need fewer searches, but overshoot the optimum more often.
     pub const TRANSFER_STEP_DIVISOR: i32 = 60;
+}
+
+/// The size of the models of `visits` against their strength.
+pub(super) mod visits {
+    /// The most activities in a model. The engine's clique constraint takes twice as many visits.
+    pub const MAX_ACTIVITIES: usize = 64;
+    /// Up to this many vehicles, the model says which makes each visit. In a larger fleet the
+    /// search would try too many equivalent assignments, so the model only counts the vehicles.
+    pub const MAX_ASSIGNED_VEHICLES: usize = 3;
+    /// The most activities with handovers. The clauses on those grow with the cube of their number.
+    pub const MAX_CLIQUE_MEMBERS: usize = 32;
+    /// The share of the time for the model without vehicles, which mostly ends sooner.
+    pub const UNLIMITED_FLEET_SHARE: f64 = 0.1;
 }
 
 /// The annealing of the list of trips.
@@ -275,6 +294,7 @@ pub(super) mod beam {
     /// A set may fill the width divided by this. More labels a set find a better routing for an
     /// order of the activities, and fewer leave room for more orders.
     pub const SETS_PER_LAYER: usize = 16;
+    pub const MIN_LABELS_PER_SET: usize = 2;
     /// An offer to a set takes time in proportion to its labels.
     pub const MAX_LABELS_PER_SET: usize = 400;
 

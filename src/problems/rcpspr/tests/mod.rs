@@ -4,7 +4,9 @@ mod beam;
 mod cuts;
 mod dominance;
 mod floors;
+mod handovers;
 mod large;
+mod saturation;
 
 use crate::backends::milp::solve_unprepared;
 use rand::RngExt;
@@ -13,7 +15,7 @@ use serde_json::json;
 
 use super::bounds::{fleet, transfer, visits};
 use super::exact::labeling::label_limits::LabelLimits;
-use super::exact::labeling::rules::Rules;
+use super::exact::labeling::rules::{Direction, Rules};
 use super::exact::labeling::{self, passes};
 use super::exact::milp;
 use super::generate::RcpsprRecipe;
@@ -28,10 +30,10 @@ use crate::search::testing::{
     ExpectedRefusals, assert_all_agree, assert_brackets, assert_proves, cases, reach, reach_with,
     rough_matrix, routine,
 };
-use crate::search::{Limit, Options, Problem, Search};
+use crate::search::{Limit, Options, ParameterSet, Problem, Search};
 
-/// An instance with zero durations, demands and times, unequal vehicles, non-metric matrices, and
-/// often a given flow.
+/// An instance with zero durations, demands and times, unequal vehicles of which one may carry
+/// nothing, non-metric matrices, and often a given flow.
 fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr {
     let count = inner + 2;
     let resource = random.random_range(1..=most_units);
@@ -50,8 +52,11 @@ fn random_instance(random: &mut Random, inner: usize, most_units: i32) -> Rcpspr
     let longest = *[1, 4, 12].choose(random).unwrap();
     let mut travel = rough_matrix(random, count, longest);
     travel[0][count - 1] *= u32::from(random.random_bool(0.3));
-    let vehicles: Vec<i32> =
+    let mut vehicles: Vec<i32> =
         (0..*[1, 2, 2, 2, 3].choose(random).unwrap()).map(|_| random.random_range(1..=3)).collect();
+    if random.random_bool(0.15) {
+        vehicles.insert(0, 0);
+    }
     let empty = random.random_bool(0.3).then(|| rough_matrix(random, count, longest));
     let data = json!({"problem": "rcpspr", "name": "random", "resource": resource, "vehicles": vehicles,
         "activities": activities, "travel": travel, "empty_travel": empty});
@@ -166,6 +171,12 @@ fn with_dual_bounds(rules: Rules) -> impl Fn(&Search<Rcpspr>) -> Result<()> {
     }
 }
 
+/// The bound `visits`, with no incumbent to cap it.
+fn visits_alone(search: &Search<Rcpspr>) -> Result<()> {
+    visits::raise(search, &visits::VisitsParameters::of(search.options)?);
+    Ok(())
+}
+
 /// The switch of each pruning rule, with dominance first.
 const SWITCHES: [fn(&mut Rules) -> &mut bool; 13] = [
     |rules| &mut rules.dominance,
@@ -177,10 +188,10 @@ const SWITCHES: [fn(&mut Rules) -> &mut bool; 13] = [
     |rules| &mut rules.paths,
     |rules| &mut rules.clique,
     |rules| &mut rules.workload,
-    |rules| &mut rules.duals,
+    |rules| &mut rules.prices,
     |rules| &mut rules.remaining_time,
-    |rules| &mut rules.transfer_times,
-    |rules| &mut rules.narrow_blocks,
+    |rules| &mut rules.transfer_test,
+    |rules| &mut rules.shared_units,
 ];
 
 fn without(switch: fn(&mut Rules) -> &mut bool) -> Rules {
@@ -194,6 +205,11 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
     for (instance, optimum) in tiny(300, 3, 3) {
         assert_proves(&instance, optimum, "one pass", one_exact_pass(Rules::ALL));
         assert_proves(&instance, optimum, "passes with dual bounds", with_dual_bounds(Rules::ALL));
+        // Beside a forward pass, a backward pass that loses the optimum would go unnoticed.
+        let backward = Rules { directions: &[Direction::Backward], ..Rules::ALL };
+        assert_proves(&instance, optimum, "backward passes", with_dual_bounds(backward));
+        let wide = Rules { narrow_below: 0, directions: &[Direction::Forward], ..Rules::ALL };
+        assert_proves(&instance, optimum, "forward passes in 32 bits", with_dual_bounds(wide));
         for method in
             ["auto", "dp", "lcg"].into_iter().chain(instance.flow.as_ref().map(|_| "labeling"))
         {
@@ -211,7 +227,7 @@ fn exact_methods_equal_enumeration_and_the_rest_bracket_it() {
         ] {
             assert_brackets(&instance, optimum, name, routine(name));
         }
-        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits::raise);
+        assert_brackets(&instance, optimum, "visits, with no incumbent to cap it", visits_alone);
     }
 }
 
@@ -256,7 +272,7 @@ fn rules_and_bounds_keep_the_optimum_of_larger_instances() {
         }
         assert_brackets(&instance, optimum, "fleet-lp", fleet::bound);
         assert_brackets(&instance, optimum, "transfer", transfer::bound);
-        assert_brackets(&instance, optimum, "visits", visits::raise);
+        assert_brackets(&instance, optimum, "visits", visits_alone);
     }
 }
 
@@ -288,7 +304,7 @@ fn the_relaxations_are_exact_with_vehicles_in_plenty() {
         }
         let instance = Rcpspr::new(data).unwrap();
         let (_, optimum) = reach(&instance, routine("dp")).unwrap();
-        for relaxation in [transfer::bound, visits::raise] {
+        for relaxation in [transfer::bound, visits_alone] {
             assert_eq!(reach(&instance, relaxation).unwrap().0, optimum, "{}", instance.to_json());
         }
         assert_eq!(project_makespan(&instance, true), optimum, "{}", instance.to_json());
@@ -311,7 +327,7 @@ fn the_visits_bound_counts_the_vehicles() {
         "activities": activities, "travel": [[0, 5, 5, 0], [5, 0, 10, 5], [5, 10, 0, 5], [0, 5, 5, 0]]});
     let instance = Rcpspr::new(json::typed(&data).unwrap()).unwrap();
     assert_eq!(
-        [transfer::bound, visits::raise].map(|bound| reach(&instance, bound).unwrap().0),
+        [transfer::bound, visits_alone].map(|bound| reach(&instance, bound).unwrap().0),
         [11.0, 22.0]
     );
 }

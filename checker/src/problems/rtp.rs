@@ -11,7 +11,7 @@ use crate::int::Int;
 use crate::number::Number;
 use crate::{Checked, require};
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Instance {
     pub problem: String,
@@ -44,7 +44,7 @@ pub struct Resource {
     pub capacity: Int,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Event {
     pub name: Option<String>,
@@ -57,13 +57,13 @@ pub struct Event {
     pub modes: Vec<Mode>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mode {
     #[serde(default)]
-    renewable: Vec<Int>,
+    pub renewable: Vec<Int>,
     #[serde(default)]
-    storage: Vec<Int>,
+    pub storage: Vec<Int>,
     #[serde(default)]
     pub cost: Number,
     /// The transfer time to each event for which the instance lists none.

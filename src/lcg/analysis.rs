@@ -17,6 +17,7 @@ use super::literal::{Lit, SignedVar};
 use super::propagation::Propagation;
 use super::trail::{Conflict, Entry, Position, Reason, Trail};
 use super::tuning::{self, work};
+use super::witness::Source;
 
 /// The result of an analysis.
 #[derive(Debug, Clone, Default)]
@@ -28,6 +29,7 @@ pub(super) struct LearntClause {
     pub backjump_level: u32,
     /// The number of decision levels among the literals, also known as the literal block distance.
     pub glue: u32,
+    pub source: Source,
 }
 
 /// The nogood's literal on one signed variable, and where on the trail it became true.
@@ -65,6 +67,8 @@ pub(super) struct Analysis {
     lower_level_vars: Vec<SignedVar>,
     /// Premises that wait to join the nogood. Minimisation uses the buffer as a stack.
     premises: Vec<Lit>,
+    /// While a proof is recorded, the literals that the clause rests on through their premises.
+    explained: Vec<(Position, Lit)>,
     /// The cache of minimisation, for each position of the trail.
     redundancy: Vec<Redundancy>,
     /// For each level, the stamp of the last analysis whose nogood had a literal of that level.
@@ -107,7 +111,16 @@ impl Analysis {
             self.resolve_to_booleans(point, position, state, brancher);
         }
         self.write_clause(point, state);
+        self.explained.sort_unstable();
+        self.learnt.source = state.record_lemma(&self.learnt.literals, &self.explained, conflict);
+        self.explained.clear();
         true
+    }
+
+    fn note_explained(&mut self, literal: Lit, position: Position, state: &Propagation) {
+        if state.recorder.is_some() {
+            self.explained.push((position, literal));
+        }
     }
 
     /// Replaces the nogood's latest literal by its premises, until only one literal of the
@@ -143,6 +156,7 @@ impl Analysis {
                 self.premises.clear();
                 return (literal, position);
             }
+            self.note_explained(literal, position, state);
             if let Reason::Clause(clause) = entry.reason {
                 state.clauses.bump_activity(clause);
             }
@@ -183,6 +197,7 @@ impl Analysis {
             if is_in_nogood && !is_boolean_or_decision(&entry, state) {
                 let literal = self.take_literal(entry.var);
                 state.explain(literal, entry.reason, position, &mut self.premises);
+                self.note_explained(literal, position, state);
                 self.add_premises(position, level, state, brancher);
             }
         }
@@ -321,6 +336,7 @@ impl Analysis {
         let cached = &mut self.redundancy[position.index()];
         if is_redundant {
             cached.implied_up_to = literal.value;
+            self.note_explained(literal, position, state);
         } else {
             cached.needed_from = literal.value;
         }

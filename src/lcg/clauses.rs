@@ -9,6 +9,7 @@ use super::buckets::Buckets;
 use super::literal::{Lit, SignedVar};
 use super::trail::{ClauseId, Entry, Propagated, Reason, Trail};
 use super::tuning::{self, work};
+use super::witness::Source;
 
 /// The bit of `Watch::tagged_clause` that marks a clause of two literals.
 const BINARY: u32 = 1 << 31;
@@ -54,7 +55,7 @@ impl Header {
     }
 }
 
-/// What decides whether a clause is kept. Propagation never reads it.
+/// What decides whether a clause is kept, and how it is cited. Propagation never reads it.
 #[derive(Debug, Clone, Copy)]
 struct Record {
     clause: ClauseId,
@@ -62,6 +63,7 @@ struct Record {
     glue: u32,
     /// How much conflict analysis has used the clause of late.
     activity: f32,
+    source: Source,
 }
 
 impl Record {
@@ -91,11 +93,17 @@ impl Clauses {
     }
 
     /// Adds a clause of two or more literals, and watches the first two.
-    pub fn add(&mut self, literals: &[Lit], glue: u32, buckets: &Buckets) -> ClauseId {
+    pub fn add(
+        &mut self,
+        literals: &[Lit],
+        glue: u32,
+        source: Source,
+        buckets: &Buckets,
+    ) -> ClauseId {
         let clause = ClauseId(self.arena.len() as u32);
         self.arena.push(Header { length: literals.len(), record: self.records.len() }.encode());
         self.arena.extend_from_slice(literals);
-        let record = Record { clause, glue, activity: self.activity_increment };
+        let record = Record { clause, glue, activity: self.activity_increment, source };
         self.records.push(record);
         if record.is_deletable() {
             self.deletable_count += 1;
@@ -114,6 +122,10 @@ impl Clauses {
 
     fn literals(&self, clause: ClauseId) -> &[Lit] {
         &self.arena[clause.index() + 1..][..self.header(clause).length]
+    }
+
+    pub fn source(&self, clause: ClauseId) -> Source {
+        self.records[self.header(clause).record].source
     }
 
     /// The clauses of the model, in the order in which they were added.
@@ -247,7 +259,7 @@ impl Clauses {
             open.extend(literals.iter().filter(|&&literal| !trail.is_false(literal)));
             // `add` starts a clause at the increment, so this carries its activity over.
             self.activity_increment = record.activity;
-            self.add(&open, record.glue, buckets);
+            self.add(&open, record.glue, record.source, buckets);
         }
         self.activity_increment = old.activity_increment;
     }

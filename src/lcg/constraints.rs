@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::engine::{Element, Engine};
 use super::literal::{Int, Lit};
+use super::propagation::Propagation;
 use super::propagators::{
     CliqueEdge, Cliques, CumulativeTask, Disjunctive, EdgeFinding, Linear, Operation, Propagator,
     Relaxation, Row, SimplifiedSum, Timetable,
@@ -20,8 +21,9 @@ impl Engine {
     /// At least one of the literals holds.
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let mut literals = literals.into_iter().collect();
-        if self.solver.state.add_clause(&mut literals, 0).is_err() {
-            self.solver.refute();
+        let state = &mut self.solver.state;
+        if let Err(conflict) = state.add_clause(&mut literals, 0, state.source) {
+            self.solver.refute(conflict);
         }
     }
 
@@ -122,10 +124,11 @@ impl Engine {
             self.clause([!condition, (gap <= 0).into()]);
             return;
         }
-        let state = &mut self.solver.state;
-        if state.precedences.add(condition, earlier.var, gap, later.var, &mut state.trail).is_err()
+        let Propagation { precedences, source, trail, .. } = &mut self.solver.state;
+        if let Err(conflict) =
+            precedences.add(condition, earlier.var, gap, later.var, *source, trail)
         {
-            self.solver.refute();
+            self.solver.refute(conflict);
         }
     }
 
@@ -148,7 +151,7 @@ impl Engine {
     pub fn sum_at_most(&mut self, terms: impl IntoIterator<Item = (i64, Int)>, limit: i64) {
         match Linear::simplify(terms, limit, self.trail().lower_bounds()) {
             SimplifiedSum::Entailed => {}
-            SimplifiedSum::Violated => self.solver.refute(),
+            SimplifiedSum::Violated => self.refute(),
             SimplifiedSum::Open(linear) => self.add_propagator(linear),
         }
     }

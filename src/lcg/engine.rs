@@ -4,7 +4,7 @@
 use super::branching::Strategy;
 use super::literal::{Int, Lit};
 use super::solver::{Answer, Solver, Status, Values};
-use super::trail::Trail;
+use super::trail::{Conflict, Reason, Trail};
 use super::tuning::{self, work};
 use crate::search::Limit;
 
@@ -39,12 +39,18 @@ impl Engine {
         &self.solver.state.trail
     }
 
+    /// Records that the root's bounds violate the constraint that is being added.
+    pub(super) fn refute(&mut self) {
+        let reason = Reason::Unit(self.solver.state.source);
+        self.solver.refute(Conflict { literal: Lit::FALSE, reason });
+    }
+
     /// Adds a variable. An empty range refutes the model.
     pub(super) fn add_variable(&mut self, least: i64, most: i64, max_buckets: u32) -> Int {
-        let solver = &mut self.solver;
         if least > most {
-            solver.refute();
+            self.refute();
         }
+        let solver = &mut self.solver;
         let var = solver.state.add_variable(least, most.max(least), max_buckets);
         solver.brancher.add_variable(least, &solver.state.buckets);
         Int { var, offset: 0 }

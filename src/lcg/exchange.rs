@@ -10,12 +10,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::literal::Lit;
 use super::tuning;
+use super::witness::Source;
 
 #[derive(Clone)]
 pub(super) struct SharedClause {
     /// The id of the copy that learnt the clause.
     exporter: u32,
     pub glue: u32,
+    pub source: Source,
     pub literals: Arc<[Lit]>,
 }
 
@@ -54,8 +56,8 @@ impl Exchange {
         self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn export(&self, literals: &[Lit], glue: u32) {
-        let clause = SharedClause { exporter: self.id, glue, literals: literals.into() };
+    pub fn export(&self, literals: &[Lit], glue: u32, source: Source) {
+        let clause = SharedClause { exporter: self.id, glue, source, literals: literals.into() };
         let mut pool = self.pool();
         pool.clauses.push_back(clause);
         if pool.clauses.len() > tuning::EXCHANGE_CAPACITY {

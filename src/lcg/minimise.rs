@@ -43,7 +43,7 @@ impl Minimiser {
     pub fn new(mut engine: Engine, objective: Objective) -> Self {
         engine.solver.exchange = Some(Exchange::default());
         let ceiling = Arc::new(AtomicI64::new(i64::MAX));
-        let targets = TargetSchedule { current: None, step: 1, past_ticks: 0 };
+        let targets = TargetSchedule::new();
         Self { engine, objective, ceiling, targets }
     }
 
@@ -176,7 +176,7 @@ struct Target {
 /// little beside all before it, and shrinks when it costs much. The last target that is refuted
 /// then has a good share of the work, so that little is lost on repeated or unfinished proofs.
 #[derive(Clone)]
-struct TargetSchedule {
+pub(super) struct TargetSchedule {
     current: Option<Target>,
     /// How many values the next target will rule out if it is refuted.
     step: i64,
@@ -185,12 +185,16 @@ struct TargetSchedule {
 }
 
 impl TargetSchedule {
+    pub fn new() -> Self {
+        Self { current: None, step: 1, past_ticks: 0 }
+    }
+
     /// The work that is normal for the current target.
-    fn budget(&self) -> u64 {
+    pub fn budget(&self) -> u64 {
         tuning::FIRST_TARGET_TICKS + self.past_ticks
     }
 
-    fn charge(&mut self, ticks: u64) {
+    pub fn charge(&mut self, ticks: u64) {
         if let Some(target) = &mut self.current {
             target.ticks += ticks;
         }
@@ -198,7 +202,7 @@ impl TargetSchedule {
 
     /// The target to work on while the optimum is sought in `least..=most`. It is the current one,
     /// unless that has been decided or has proved too hard.
-    fn next(&mut self, least: i64, most: i64) -> i64 {
+    pub fn next(&mut self, least: i64, most: i64) -> i64 {
         if let Some(Target { value, ticks }) = self.current {
             let budget = self.budget();
             if value > most {

@@ -16,28 +16,35 @@
 //! 3. `branching` picks decisions, `analysis` learns from conflicts, and `solver` loops over both.
 //! 4. `engine`, `constraints` and `objective` are the interface for models, and `minimise`
 //!    optimises over it.
+//! 5. `certificate` proves a bound on the checker's model. For that, `recorder` words each
+//!    `witness` as hints, and `log` keeps the steps.
 
 mod analysis;
 mod branching;
 mod buckets;
+mod certificate;
 mod clauses;
 mod constraints;
 mod engine;
 mod exchange;
 mod heap;
 mod literal;
+mod log;
 mod minimise;
 mod objective;
 mod precedences;
 mod propagation;
 mod propagators;
+mod recorder;
 mod solver;
 #[cfg(test)]
 mod tests;
 mod trail;
 mod tuning;
+mod witness;
 
 pub(crate) use branching::Strategy;
+pub(crate) use certificate::write_clause_proof;
 pub(crate) use engine::Engine;
 pub(crate) use literal::{Int, Lit};
 pub(crate) use minimise::{Approach, Minimiser};

@@ -7,6 +7,7 @@
 use super::literal::{Lit, SignedVar};
 use super::trail::{ArcId, Entry, Position, Propagated, Reason, Trail};
 use super::tuning::work;
+use super::witness::Source;
 use crate::base::hash::Map;
 
 /// If `condition` holds, then `tail + gap ≤ head`.
@@ -43,6 +44,8 @@ impl Arc {
 pub(super) struct Precedences {
     /// Each forward arc, followed by its mirror image.
     arcs: Vec<Arc>,
+    /// The source of each precedence, which its two arcs share.
+    sources: Vec<Source>,
     /// The arcs that leave each signed variable. They are copies, to be read in one pass.
     outgoing: Vec<Vec<Arc>>,
     /// For each signed variable, the arcs whose condition is a bound on it.
@@ -63,6 +66,14 @@ impl Precedences {
         self.arcs.iter().step_by(2)
     }
 
+    pub fn source(&self, id: ArcId) -> Source {
+        self.sources[id.index() / 2]
+    }
+
+    pub fn condition(&self, id: ArcId) -> Lit {
+        self.arcs[id.index()].condition
+    }
+
     /// Adds a precedence at the root, and applies it once.
     pub fn add(
         &mut self,
@@ -70,8 +81,10 @@ impl Precedences {
         earlier: SignedVar,
         gap: i64,
         later: SignedVar,
+        source: Source,
         trail: &mut Trail,
     ) -> Propagated {
+        self.sources.push(source);
         for (tail, head) in [(earlier, later), (-later, -earlier)] {
             let arc = Arc { tail, head, gap, condition, id: ArcId(self.arcs.len() as u32) };
             self.arcs.push(arc);
@@ -139,21 +152,21 @@ impl Precedences {
     }
 
     /// Follows the arcs that led to the trail's last entry backwards. If they pass a variable
-    /// twice, returns the conditions of that cycle. The variable has raised its own bound along it,
+    /// twice, returns the arcs of that cycle. The variable has raised its own bound along it,
     /// so the gaps have a positive sum, and the conditions cannot all hold. Propagation would find
     /// that out too, but only after raising the bounds across the whole horizon.
-    pub fn positive_cycle(&self, trail: &Trail) -> Option<Vec<Lit>> {
-        let mut conditions = Vec::new();
+    pub fn positive_cycle(&self, trail: &Trail) -> Option<Vec<ArcId>> {
+        let mut path = Vec::new();
         // For each variable on the path, the number of arcs that had been followed to reach it.
         let mut visited = Map::default();
         let mut entry = trail.entries.last()?;
         loop {
-            if let Some(cycle_start) = visited.insert(entry.var, conditions.len()) {
-                return Some(conditions.split_off(cycle_start));
+            if let Some(cycle_start) = visited.insert(entry.var, path.len()) {
+                return Some(path.split_off(cycle_start));
             }
             let Reason::Arc(id) = entry.reason else { return None };
             let arc = &self.arcs[id.index()];
-            conditions.push(arc.condition);
+            path.push(id);
             entry = trail.entry(trail.position(arc.tail.at_least(entry.new - arc.gap)))?;
         }
     }

@@ -11,8 +11,10 @@ use super::clauses::Clauses;
 use super::literal::{Lit, SignedVar};
 use super::precedences::Precedences;
 use super::propagators::{Propagator, Role};
+use super::recorder::Recorder;
 use super::trail::{Conflict, Entry, Position, Propagated, PropagatorId, Reason, Trail};
 use super::tuning::{self, work};
+use super::witness::{Source, Witness};
 use crate::search::Limit;
 
 /// A trail of this many entries comes from bounds that raise each other in small steps, and would
@@ -47,6 +49,7 @@ struct Subscription {
 struct ScheduledPropagator {
     propagator: Box<dyn Propagator>,
     role: Role,
+    source: Source,
     /// The tokens of what has changed since its last run. It is in a queue unless this is empty.
     changed: Vec<u32>,
     /// A count that rises with each run that deduces nothing, and falls with each other run.
@@ -76,6 +79,10 @@ pub(super) struct Propagation {
     relaxation: Option<PropagatorId>,
     /// How many of the trail's entries have been propagated.
     propagated: usize,
+    /// The source of the constraints that the model adds next.
+    pub source: Source,
+    /// What writes the proof, if one is wanted.
+    pub recorder: Option<Box<Recorder>>,
 }
 
 impl Propagation {
@@ -107,6 +114,7 @@ impl Propagation {
         self.propagators.push(ScheduledPropagator {
             propagator,
             role,
+            source: self.source,
             changed,
             idle_runs: 0,
             skipped_calls: 0,
@@ -122,7 +130,7 @@ impl Propagation {
     }
 
     /// Adds a clause at the root, after simplifying `literals` in place.
-    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, glue: u32) -> Propagated {
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, glue: u32, source: Source) -> Propagated {
         if literals.iter().any(|&literal| self.trail.is_true(literal)) {
             return Ok(());
         }
@@ -131,10 +139,10 @@ impl Propagation {
         literals.sort_unstable();
         literals.dedup_by_key(|literal| literal.var);
         match literals[..] {
-            [] => self.trail.set(Lit::FALSE, Reason::Unit),
-            [unit] => self.trail.set(unit, Reason::Unit),
+            [] => self.trail.set(Lit::FALSE, Reason::Unit(source)),
+            [unit] => self.trail.set(unit, Reason::Unit(source)),
             _ => {
-                self.clauses.add(literals, glue, &self.buckets);
+                self.clauses.add(literals, glue, source, &self.buckets);
                 Ok(())
             }
         }
@@ -158,6 +166,7 @@ impl Propagation {
             self.run_propagator(id)?;
         }
         if self.trail.level() == 0 {
+            self.record_root(None);
             self.trail.forget_root();
             self.propagated = 0;
         }
@@ -184,8 +193,13 @@ impl Propagation {
     /// Ends a long propagation if it runs around a cycle of precedences, or is out of memory or
     /// time.
     fn check_long_propagation(&mut self, limit: &Limit) -> Result<(), Halt> {
-        if let Some(conditions) = self.precedences.positive_cycle(&self.trail) {
-            self.trail.fail_because(&conditions)?;
+        if let Some(cycle) = self.precedences.positive_cycle(&self.trail) {
+            if let Some(recorder) = &mut self.recorder {
+                recorder.cycle = cycle.iter().map(|&arc| self.precedences.source(arc)).collect();
+            }
+            let conditions: Vec<_> =
+                cycle.iter().map(|&arc| self.precedences.condition(arc)).collect();
+            self.trail.fail_because(&conditions, Witness::Cycle)?;
         }
         if self.propagated > MAX_ENTRIES {
             return Err(Halt::TrailOverflow);
@@ -207,6 +221,7 @@ impl Propagation {
             return Ok(());
         }
         let end_before = self.trail.end();
+        self.trail.running = id;
         let outcome = scheduled.propagator.propagate(&mut self.trail, id, &scheduled.changed);
         scheduled.changed.clear();
         if may_skip {
@@ -252,7 +267,9 @@ impl Propagation {
     ) {
         let trail = &self.trail;
         match reason {
-            Reason::Decision | Reason::Unit => unreachable!("decisions and units have no premises"),
+            Reason::Decision | Reason::Unit(_) => {
+                unreachable!("decisions and units have no premises")
+            }
             Reason::Clause(clause) => self.clauses.explain(clause, literal, premises),
             Reason::Arc(arc) => self.precedences.explain_head(arc, literal, premises),
             Reason::ViolatedArc(arc) => {
@@ -262,28 +279,85 @@ impl Propagation {
                 let propagator = &self.propagators[id.index()].propagator;
                 propagator.explain(literal, token, position, trail, premises);
             }
-            Reason::Stored { start, end } => {
-                premises.extend_from_slice(&trail.stored_premises[start as usize..end as usize]);
-            }
+            Reason::Stored(index) => premises.extend_from_slice(trail.stored(index).1),
         }
     }
 
     /// Appends true literals that cannot hold together: the premises of the conflict's literal, and
     /// its negation.
-    pub fn explain_conflict(
-        &self,
-        Conflict { literal, reason }: Conflict,
-        premises: &mut Vec<Lit>,
-    ) {
-        // These two kinds of reason give weaker premises for a weaker literal, so they explain only
-        // the weakest one that is false.
-        let literal = match reason {
+    pub fn explain_conflict(&self, conflict: Conflict, premises: &mut Vec<Lit>) {
+        let literal = self.false_literal(conflict);
+        self.explain(literal, conflict.reason, self.trail.end(), premises);
+        premises.push(!literal);
+    }
+
+    /// The literal of a conflict that is explained. Two kinds of reason give weaker premises for a
+    /// weaker literal, so they explain only the weakest one that is false.
+    fn false_literal(&self, Conflict { literal, reason }: Conflict) -> Lit {
+        match reason {
             Reason::Arc(_) | Reason::Propagator { .. } => {
                 literal.var.at_least(self.trail.upper(literal.var) + 1)
             }
             _ => literal,
-        };
-        self.explain(literal, reason, self.trail.end(), premises);
-        premises.push(!literal);
+        }
+    }
+
+    /// Records the root's new bounds, and then the `conflict` that refutes the model, if any.
+    pub fn record_root(&mut self, conflict: Option<Conflict>) {
+        let Some(mut recorder) = self.recorder.take() else { return };
+        for entry in self.trail.entries.iter().take_while(|entry| entry.level == 0) {
+            recorder.continue_root();
+            self.write_hint(entry.var.at_least(entry.new), entry.reason, &mut recorder);
+        }
+        let mut bound = self.trail.lower(recorder.objective);
+        if let Some(conflict) = conflict {
+            recorder.continue_root();
+            self.write_hint(self.false_literal(conflict), conflict.reason, &mut recorder);
+            bound = i64::MAX;
+        }
+        recorder.end_root(bound);
+        self.recorder = Some(recorder);
+    }
+
+    /// Records a learnt clause, and returns its source. From its negation, the `explained` literals
+    /// follow in their order, and then the conflict.
+    pub fn record_lemma(
+        &mut self,
+        clause: &[Lit],
+        explained: &[(Position, Lit)],
+        conflict: Conflict,
+    ) -> Source {
+        let Some(mut recorder) = self.recorder.take() else { return Source::NONE };
+        recorder.begin_lemma(clause);
+        for &(position, literal) in explained {
+            self.write_hint(literal, self.trail[position].reason, &mut recorder);
+        }
+        self.write_hint(self.false_literal(conflict), conflict.reason, &mut recorder);
+        let source = recorder.end_lemma();
+        self.recorder = Some(recorder);
+        source
+    }
+
+    /// Writes the hint by which the checker derives `literal` from the premises of `explain`.
+    fn write_hint(&self, literal: Lit, reason: Reason, recorder: &mut Recorder) {
+        match reason {
+            Reason::Decision => unreachable!("a decision is never explained"),
+            Reason::Unit(source) => recorder.cite(source),
+            Reason::Clause(clause) => recorder.cite(self.clauses.source(clause)),
+            Reason::Arc(arc) | Reason::ViolatedArc(arc) => {
+                recorder.cite(self.precedences.source(arc));
+            }
+            Reason::Propagator { id, token } => {
+                let ScheduledPropagator { propagator, source, .. } = &self.propagators[id.index()];
+                recorder.derive(literal, *source, propagator.witness(literal, token), &[]);
+            }
+            Reason::Stored(index) => {
+                let (stored, premises) = self.trail.stored(index);
+                // A cycle is no propagator's, and there may be none at all.
+                let owner = self.propagators.get(stored.propagator.index());
+                let source = owner.map_or(Source::NONE, |owner| owner.source);
+                recorder.derive(literal, source, stored.witness, premises);
+            }
+        }
     }
 }

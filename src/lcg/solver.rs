@@ -66,8 +66,11 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    /// Records that the constraints have no solution.
-    pub fn refute(&mut self) {
+    /// Records that the constraints have no solution, by a conflict that rests on the root alone.
+    pub fn refute(&mut self, conflict: Conflict) {
+        if self.status != Status::Refuted {
+            self.state.record_root(Some(conflict));
+        }
         self.status = Status::Refuted;
     }
 
@@ -78,7 +81,7 @@ impl Solver {
         }
         match self.state.propagate(limit) {
             Ok(()) => return true,
-            Err(Halt::Conflict(_)) => self.refute(),
+            Err(Halt::Conflict(conflict)) => self.refute(conflict),
             Err(Halt::TrailOverflow) => self.status = Status::Abandoned,
             Err(Halt::Interrupted) => {}
         }
@@ -217,21 +220,21 @@ impl Solver {
         if self.state.trail.level() == 0
             || !self.analysis.analyse(conflict, &mut self.state, &mut self.brancher)
         {
-            self.refute();
+            self.refute(conflict);
             return;
         }
         self.backtrack(self.analysis.learnt.backjump_level);
-        let LearntClause { literals, glue, .. } = &self.analysis.learnt;
+        let LearntClause { literals, glue, source, .. } = &self.analysis.learnt;
         let state = &mut self.state;
         let reason = match literals.len() {
-            1 => Reason::Unit,
-            _ => Reason::Clause(state.clauses.add(literals, *glue, &state.buckets)),
+            1 => Reason::Unit(*source),
+            _ => Reason::Clause(state.clauses.add(literals, *glue, *source, &state.buckets)),
         };
         state.trail.set(literals[0], reason).expect("a learnt clause asserts an open literal");
         if let Some(exchange) = &self.exchange
             && (*glue <= tuning::MAX_SHARED_GLUE || literals.len() <= tuning::MAX_SHARED_LENGTH)
         {
-            exchange.export(literals, *glue);
+            exchange.export(literals, *glue, *source);
         }
         state.clauses.decay_activities();
         self.brancher.decay_activities();
@@ -249,8 +252,9 @@ impl Solver {
         for clause in exchange.import() {
             literals.clear();
             literals.extend_from_slice(&clause.literals);
-            if self.state.add_clause(&mut literals, clause.glue).is_err() {
-                self.refute();
+            if let Err(conflict) = self.state.add_clause(&mut literals, clause.glue, clause.source)
+            {
+                self.refute(conflict);
             }
         }
     }

@@ -3,10 +3,11 @@
 //! The entries of one signed variable form a chain of rising bounds, linked from the latest to the
 //! earliest. A literal became true at the one entry of that chain whose rise passed its value.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use super::literal::{Int, Lit, SignedVar};
 use super::tuning::work;
+use super::witness::{Source, Witness};
 
 /// The index of an entry on the trail.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +40,7 @@ pub(super) struct ClauseId(pub u32);
 pub(super) struct ArcId(pub u32);
 
 /// A propagator's number, in the order in which they were added.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(super) struct PropagatorId(pub u32);
 
 impl ClauseId {
@@ -67,7 +68,7 @@ pub(super) enum Reason {
     /// The first entry of a level: a decision of the search, or its assumption.
     Decision,
     /// A clause of one literal, given or learnt. It is set at the root, and never explained.
-    Unit,
+    Unit(Source),
     /// All other literals of the clause are false.
     Clause(ClauseId),
     /// The arc's condition holds, and its tail has raised its head.
@@ -76,8 +77,17 @@ pub(super) enum Reason {
     ViolatedArc(ArcId),
     /// The propagator explains the bound on demand, and recognises the deduction by the token.
     Propagator { id: PropagatorId, token: u32 },
-    /// The premises were written out at once, into this range of `Trail::stored_premises`.
-    Stored { start: u32, end: u32 },
+    /// The premises were written out at once, and `Trail::stored` finds them by this index.
+    Stored(u32),
+}
+
+/// A reason that was written out when its bound was set.
+#[derive(Debug, Clone)]
+pub(super) struct StoredReason {
+    /// A range of `Trail::stored_premises`.
+    premises: Range<usize>,
+    pub witness: Witness,
+    pub propagator: PropagatorId,
 }
 
 /// A literal that follows from its reason, but is false.
@@ -102,10 +112,11 @@ pub(super) struct Entry {
     pub level: u32,
 }
 
-/// The lengths of the trail's two stacks when a level was opened.
+/// The lengths of the trail's stacks when a level was opened.
 #[derive(Debug, Clone, Copy)]
 struct LevelStart {
     entries: usize,
+    stored_reasons: usize,
     stored_premises: usize,
 }
 
@@ -117,8 +128,13 @@ pub(super) struct Trail {
     latest: Vec<Position>,
     pub entries: Vec<Entry>,
     level_starts: Vec<LevelStart>,
-    /// The premises of all reasons of the kind `Reason::Stored`.
-    pub stored_premises: Vec<Lit>,
+    /// All reasons of the kind `Reason::Stored`, and their premises.
+    stored_reasons: Vec<StoredReason>,
+    stored_premises: Vec<Lit>,
+    /// The propagator that runs, or ran last.
+    pub running: PropagatorId,
+    /// Whether a proof is being recorded, which also needs the reasons of the root.
+    pub explains_root: bool,
     /// The work so far, in the units of `tuning::work`. It is counted here because every part of
     /// the engine has the trail at hand.
     pub work: u64,
@@ -212,16 +228,24 @@ impl Trail {
     }
 
     /// Sets a literal that follows from `premises`, which must all be true.
-    pub fn set_because(&mut self, literal: Lit, premises: &[Lit]) -> Propagated {
-        let start = self.stored_premises.len() as u32;
+    pub fn set_because(&mut self, literal: Lit, premises: &[Lit], witness: Witness) -> Propagated {
+        let start = self.stored_premises.len();
         self.stored_premises.extend_from_slice(premises);
         self.work += work::STORE_PREMISE * premises.len() as u64;
-        self.set(literal, Reason::Stored { start, end: self.stored_premises.len() as u32 })
+        let premises = start..self.stored_premises.len();
+        self.stored_reasons.push(StoredReason { premises, witness, propagator: self.running });
+        self.set(literal, Reason::Stored(self.stored_reasons.len() as u32 - 1))
     }
 
     /// Reports the conflict that `premises` are all true, and cannot hold together.
-    pub fn fail_because(&mut self, premises: &[Lit]) -> Propagated {
-        self.set_because(Lit::FALSE, premises)
+    pub fn fail_because(&mut self, premises: &[Lit], witness: Witness) -> Propagated {
+        self.set_because(Lit::FALSE, premises, witness)
+    }
+
+    /// The reason that `Reason::Stored` names, and its premises.
+    pub fn stored(&self, index: u32) -> (&StoredReason, &[Lit]) {
+        let reason = &self.stored_reasons[index as usize];
+        (reason, &self.stored_premises[reason.premises.clone()])
     }
 
     /// The position at which a true literal became true.
@@ -257,6 +281,7 @@ impl Trail {
     pub fn decide(&mut self, decision: Lit) {
         self.level_starts.push(LevelStart {
             entries: self.entries.len(),
+            stored_reasons: self.stored_reasons.len(),
             stored_premises: self.stored_premises.len(),
         });
         self.set(decision, Reason::Decision).expect("a decision is not false");
@@ -277,6 +302,7 @@ impl Trail {
             self.lower[entry.var.index()] = entry.old;
             self.latest[entry.var.index()] = entry.previous;
         }
+        self.stored_reasons.truncate(start.stored_reasons);
         self.stored_premises.truncate(start.stored_premises);
         self.level_starts.truncate(level as usize);
     }
@@ -287,6 +313,7 @@ impl Trail {
         for entry in self.entries.drain(..) {
             self.latest[entry.var.index()] = Position::ROOT;
         }
+        self.stored_reasons.clear();
         self.stored_premises.clear();
     }
 }

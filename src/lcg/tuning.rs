@@ -110,6 +110,34 @@ pub const ABANDONED_TARGET_BUDGETS: u64 = 4;
 /// The ticks of an abandoned target are divided by this before they count towards the budget.
 pub const ABANDONED_TARGET_DIVISOR: u64 = 4;
 
+/// The prover of certificates.
+pub mod proof {
+    /// The most pairs of users that get literals. A resource beyond that is only time-tabled.
+    pub const MAX_PAIRS: usize = 300_000;
+    /// The most clauses, about, with which a resource gets a Boolean for each event and unit.
+    pub const MAX_UNIT_CLAUSES: usize = 100_000;
+    /// The most events of an instance whose storages are limited at all times, and not only at the
+    /// end. Each two events cost two variables.
+    pub const MAX_EVENTS_FOR_LEVELS: usize = 200;
+    /// If the users hold a resource of several units for longer than this on average, clauses about
+    /// times would be too many. One worker then keeps to the orders of pairs.
+    pub const LONG_HOLD: i64 = 200;
+    /// The rounds in which the weights of the summed workload are improved, and the largest weight.
+    pub const WEIGHT_ROUNDS: usize = 300;
+    pub const MAX_WEIGHT: f64 = 1000.0;
+    /// The ticks of one turn, after which a worker looks at what the others have proven.
+    pub const TURN_TICKS: u64 = 20_000_000;
+    /// Where the optimum is known, one turn in so many works from below, in case time runs out.
+    pub const TURNS_PER_TURN_FROM_BELOW: u64 = 6;
+    /// A project whose optimum is known gets this many ticks without rules about energy. Those
+    /// seldom help there, and DRCP cannot state them.
+    pub const TICKS_WITHOUT_ENERGY: u64 = 10_000_000_000;
+    /// The ticks that a worker goes on for once the model is known to fall short of the optimum.
+    pub const TICKS_ON_A_RELAXATION: u64 = 2_000_000_000;
+    /// The search ends when the log takes this much memory.
+    pub const MAX_LOG_BYTES: usize = 1 << 30;
+}
+
 /// The estimated work of each operation. The engine adds these up instead of reading the clock, so
 /// that a run on one thread repeats itself. They decide only where a turn ends.
 pub mod work {

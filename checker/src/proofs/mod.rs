@@ -1,6 +1,8 @@
 //! The kinds of proof. Each derives a relaxation from the instance, and follows the certificate's
 //! steps to a bound on it.
 
+pub mod clauses;
+
 use crate::Checked;
 use crate::budget::Budget;
 use crate::number::Number;
@@ -19,11 +21,10 @@ pub enum Bound {
 /// Checks the step `proof KIND`, and the steps of that kind of proof.
 pub(crate) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> Checked<Bound> {
     let kind = steps.expect("proof")?.rest().to_owned();
-    let _ = budget;
     match (kind.as_str(), instance) {
         ("none", _) => Ok(Bound::AtLeast(instance.trivial_bound())),
 
-        // ("clauses", _) => clauses::check(instance, steps, budget),
+        ("clauses", _) => clauses::check(instance, steps, budget),
 
         // ("trips", Instance::Ptspm(instance)) => trips::check(instance, steps, budget),
 

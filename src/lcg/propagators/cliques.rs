@@ -9,6 +9,7 @@ use super::interface::Propagator;
 use crate::lcg::literal::{Lit, SignedVar};
 use crate::lcg::trail::{Propagated, PropagatorId, Trail};
 use crate::lcg::tuning::work;
+use crate::lcg::witness::Witness;
 
 /// A set of vertices, with one bit for each.
 type VertexSet = u128;
@@ -150,7 +151,7 @@ impl Propagator for Cliques {
             + work::CLIQUE_READ_EDGE * u64::from(self.cached.count_ones()) * vertex_count
             + self.nodes * vertex_count / work::CLIQUE_VERTICES_PER_UNIT;
         match violation {
-            Some(clique) => trail.fail_because(&self.explain_clique(clique)),
+            Some(clique) => trail.fail_because(&self.explain_clique(clique), Witness::Clique),
             None => Ok(()),
         }
     }

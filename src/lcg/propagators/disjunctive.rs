@@ -14,6 +14,7 @@ use crate::base::matrix::Matrix;
 use crate::lcg::literal::{Int, Lit, SignedVar};
 use crate::lcg::trail::{Propagated, PropagatorId, Trail};
 use crate::lcg::tuning::work;
+use crate::lcg::witness::{Window, Witness};
 
 /// The deadline of an operation that may be absent. It keeps the operation out of every set.
 const NO_DEADLINE: i64 = i64::MAX;
@@ -59,6 +60,7 @@ struct Completion {
 /// ends.
 #[derive(Debug, Clone)]
 struct View {
+    is_mirrored: bool,
     operations: Vec<Operation>,
     /// At `(a, b)`, a literal that implies that `a` starts after `b` has ended.
     follows: Matrix<Lit>,
@@ -86,16 +88,21 @@ impl Disjunctive {
             ..*operation
         };
         let mirrored = operations.iter().map(mirror).collect();
-        let backward = View::new(mirrored, Matrix::from_fn(count, precedes));
-        let forward = View::new(operations, Matrix::from_fn(count, |a, b| precedes(b, a)));
+        let backward = View::new(mirrored, Matrix::from_fn(count, precedes), true);
+        let forward = View::new(operations, Matrix::from_fn(count, |a, b| precedes(b, a)), false);
         Self { forward, backward }
     }
 }
 
 impl View {
-    fn new(operations: Vec<Operation>, follows: Matrix<Lit>) -> Self {
+    fn new(operations: Vec<Operation>, follows: Matrix<Lit>, is_mirrored: bool) -> Self {
         let order = (0..operations.len()).collect();
-        Self { operations, follows, order, tasks: Vec::new(), premises: Vec::new() }
+        Self { is_mirrored, operations, follows, order, tasks: Vec::new(), premises: Vec::new() }
+    }
+
+    /// The times from the earliest start of the task at `first` on, as the model sees them.
+    fn window(&self, first: usize, until: i64) -> Window {
+        Window { from: self.tasks[first].earliest_start, until }.forward(self.is_mirrored)
     }
 
     fn propagate(&mut self, trail: &mut Trail) -> Propagated {
@@ -173,7 +180,9 @@ impl View {
                     is_present,
                 ]);
             }
-            trail.set_because(own_start.at_least(end - excess), &self.premises)?;
+            let window = Window { from: block_from, until: end - excess - 1 };
+            let witness = Witness::Predecessors(window.forward(self.is_mirrored));
+            trail.set_because(own_start.at_least(end - excess), &self.premises, witness)?;
         }
         Ok(())
     }
@@ -206,7 +215,8 @@ impl View {
             if end > deadline {
                 let first = self.completion(0, |task| task.deadline <= deadline).block_start;
                 self.explain_members(first, deadline, end - 1);
-                return trail.fail_because(&self.premises);
+                let witness = Witness::Overload(self.window(first, end - 1));
+                return trail.fail_because(&self.premises, witness);
             }
             if end_with_outsider > deadline {
                 self.delay_outsiders(deadline, end, trail)?;
@@ -274,12 +284,17 @@ impl View {
                 let member_start = self.operations[task.operation].start;
                 self.premises.push(member_start.at_least(block[0].earliest_start));
             }
+            let witness = Witness::LastOfSet {
+                ends_early: start.at_most(together.end - 1 - own.duration),
+                together: self.window(together.block_start, together.end - 1),
+                preceding: self.window(preceding.block_start, together.end - 1),
+            };
             if own.is_optional() {
                 self.premises.push(start.at_most(preceding.end - 1));
-                trail.set_because(!is_present, &self.premises)?;
+                trail.set_because(!is_present, &self.premises, witness)?;
             } else {
                 self.premises.push(is_present);
-                trail.set_because(start.at_least(preceding.end), &self.premises)?;
+                trail.set_because(start.at_least(preceding.end), &self.premises, witness)?;
             }
         }
         Ok(())

@@ -12,17 +12,11 @@ use super::task::CumulativeTask;
 use crate::lcg::literal::{Int, Lit, SignedVar};
 use crate::lcg::trail::{Propagated, PropagatorId, Trail};
 use crate::lcg::tuning::work;
+use crate::lcg::witness::{Window, Witness};
 
 /// No sum of energies exceeds this many times the largest time, times the capacity plus all
 /// demands.
 const OVERFLOW_MARGIN: i64 = 8;
-
-/// The times `from..until`.
-#[derive(Debug, Clone, Copy)]
-struct Window {
-    from: i64,
-    until: i64,
-}
 
 /// A task's bounds and least size, in the direction of time that is being swept.
 #[derive(Debug, Clone, Copy)]
@@ -225,9 +219,10 @@ impl EdgeFinding {
         let needed: i64 = others.clone().map(|task| task.demand * task.least_overlap(window)).sum();
         let slack = self.capacity * (window.until - window.from) - needed;
         let mut premises = Vec::new();
+        let witness = Witness::Overload(window.forward(self.is_mirrored));
         if slack < 0 {
             self.explain_energy(others, window, -slack - 1, &mut premises);
-            return trail.fail_because(&premises);
+            return trail.fail_because(&premises, witness);
         }
 
         let Some(own) = candidate else { return Ok(()) };
@@ -242,7 +237,7 @@ impl EdgeFinding {
         premises.push(start.at_least(window.from + too_long - own.duration));
         self.tasks[own.task as usize].explain_size(own.duration, own.demand, &mut premises);
         self.explain_energy(others, window, own.demand * too_long - slack - 1, &mut premises);
-        trail.set_because(literal, &premises)
+        trail.set_because(literal, &premises, witness)
     }
 
     /// Appends premises by which `tasks` need their least energy in the window, less at most

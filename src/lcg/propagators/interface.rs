@@ -7,6 +7,7 @@
 
 use crate::lcg::literal::{Lit, SignedVar};
 use crate::lcg::trail::{Position, Propagated, PropagatorId, Trail};
+use crate::lcg::witness::Witness;
 
 /// What a propagator is needed for. Propagators run in the order of these variants.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,6 +49,11 @@ pub(in crate::lcg) trait Propagator: Send + Sync {
         _premises: &mut Vec<Lit>,
     ) {
         unreachable!("this propagator stores its premises at once");
+    }
+
+    /// Why the premises that `explain` gives imply the literal.
+    fn witness(&self, _literal: Lit, _token: u32) -> Witness {
+        Witness::Sum
     }
 
     /// Undoes what it recorded above a level.

@@ -13,6 +13,7 @@ use crate::base::simplex::{Simplex, SimplexStatus};
 use crate::lcg::literal::{Int, Lit, SignedVar};
 use crate::lcg::trail::{Position, Propagated, PropagatorId, Reason, Trail};
 use crate::lcg::tuning::{self, work};
+use crate::lcg::witness::Witness;
 
 /// No partial sum of an aggregate exceeds this, so that none overflows an `i64`.
 const MAX_MAGNITUDE: f64 = 1e18;
@@ -324,7 +325,7 @@ impl Propagator for Relaxation {
         match self.aggregate_rows(trail) {
             SimplifiedSum::Entailed => Ok(()),
             // The root's bounds alone violate the aggregate, so the conflict has no premises.
-            SimplifiedSum::Violated => trail.fail_because(&[]),
+            SimplifiedSum::Violated => trail.fail_because(&[], Witness::Sum),
             SimplifiedSum::Open(sum) => self.enforce(sum, id, trail),
         }
     }

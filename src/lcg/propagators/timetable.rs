@@ -16,6 +16,7 @@ use super::task::CumulativeTask;
 use crate::lcg::literal::{Lit, SignedVar};
 use crate::lcg::trail::{Position, Propagated, PropagatorId, Reason, Trail};
 use crate::lcg::tuning::work;
+use crate::lcg::witness::{Window, Witness};
 
 /// From its latest start to its earliest end, a task uses its least demand in every solution.
 #[derive(Debug, Clone, Copy, Default)]
@@ -155,7 +156,7 @@ impl Timetable {
         let time = from.midpoint(until - 1);
         let mut premises = Vec::new();
         self.explain_load(time..time + 1, self.capacity, None, self.owners.len(), &mut premises);
-        trail.fail_because(&premises)
+        trail.fail_because(&premises, Witness::Overload(Window::at(time)))
     }
 
     /// Appends premises by which tasks other than `excluded` use more than `allowed` throughout
@@ -317,6 +318,7 @@ impl Timetable {
                 break;
             }
             let free = self.capacity - self.load_of_others(part, segment);
+            let witness = Witness::Overload(Window::at(time));
             if time < earliest + least_duration && trail.max(demand) > free {
                 // The task surely runs at this time, so it can use only what the others leave free.
                 let mut premises = vec![
@@ -326,7 +328,7 @@ impl Timetable {
                 ];
                 let allowed = self.capacity - free - 1;
                 self.explain_load(time..time + 1, allowed, Some(task), block_count, &mut premises);
-                trail.set_because(demand.at_most(free), &premises)?;
+                trail.set_because(demand.at_most(free), &premises, witness)?;
             } else if least_demand > free {
                 // The task has begun by this time and cannot run at it, so it has ended.
                 let mut premises = vec![
@@ -336,10 +338,27 @@ impl Timetable {
                 ];
                 let allowed = self.capacity - least_demand;
                 self.explain_load(time..time + 1, allowed, Some(task), block_count, &mut premises);
-                trail.set_because(duration.at_most(time - earliest), &premises)?;
+                trail.set_because(duration.at_most(time - earliest), &premises, witness)?;
             }
         }
         Ok(())
+    }
+
+    /// The shortest interval of an adjustment's blocking segment that the task would overlap at
+    /// every start between its old bound and the literal.
+    fn blocked_window(&self, literal: Lit, token: u32) -> Window {
+        let Adjustment { task, boundary, old_start, duration, .. } =
+            self.adjustments[token as usize];
+        let start = self.tasks[task as usize].variables.start;
+        if literal.var == start.var {
+            let earliest_start = literal.value + start.offset;
+            let until = earliest_start.max(boundary + 1);
+            Window { from: until.min(old_start + duration) - 1, until }
+        } else {
+            let latest_start = start.offset - literal.value;
+            let from = (latest_start + duration).min(boundary - 1);
+            Window { from, until: from.max(old_start) + 1 }
+        }
     }
 
     /// Adds to `to_filter` the unchanged tasks that the growth of the profile may affect: those
@@ -391,41 +410,37 @@ impl Propagator for Timetable {
             }
         }
         // Conflict analysis never asks for the reason of a bound at the root.
-        if trail.level() == 0 {
+        if trail.level() == 0 && !trail.explains_root {
             self.adjustments.clear();
         }
         Ok(())
     }
 
-    /// Picks the shortest interval of the blocking segment that the task would overlap at every
-    /// start between its old bound and the literal. The premises are that the task cannot pass the
-    /// interval on the other side, its size, and the load of the others throughout the interval.
+    /// The premises are that the task cannot pass the blocked window on the other side, its size,
+    /// and the load of the others throughout the window.
     fn explain(&self, literal: Lit, token: u32, _: Position, _: &Trail, premises: &mut Vec<Lit>) {
-        let Adjustment { task, block_count, boundary, old_start, duration, demand, .. } =
+        let Adjustment { task, block_count, duration, demand, .. } =
             self.adjustments[token as usize];
         let variables = &self.tasks[task as usize].variables;
         let start = variables.start;
-        let times = if literal.var == start.var {
-            let earliest_start = literal.value + start.offset;
-            let until = earliest_start.max(boundary + 1);
-            let from = until.min(old_start + duration) - 1;
+        let Window { from, until } = self.blocked_window(literal, token);
+        if literal.var == start.var {
             premises.push(start.at_least(from + 1 - duration));
-            from..until
         } else {
-            let latest_start = start.offset - literal.value;
-            let from = (latest_start + duration).min(boundary - 1);
-            let until = from.max(old_start) + 1;
             premises.push(start.at_most(until - 1));
-            from..until
-        };
+        }
         variables.explain_size(duration, demand, premises);
         self.explain_load(
-            times,
+            from..until,
             self.capacity - demand,
             Some(task),
             block_count as usize,
             premises,
         );
+    }
+
+    fn witness(&self, literal: Lit, token: u32) -> Witness {
+        Witness::Overload(self.blocked_window(literal, token))
     }
 
     fn backtrack(&mut self, level: u32) {

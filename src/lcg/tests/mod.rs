@@ -48,7 +48,7 @@ fn assert_implies(
 }
 
 fn is_of_propagator(reason: Reason) -> bool {
-    matches!(reason, Reason::Propagator { .. } | Reason::Stored { .. })
+    matches!(reason, Reason::Propagator { .. } | Reason::Stored(_))
 }
 
 /// Checks the reason of each entry after a decision, for its bound and for every weaker one that it

@@ -7,6 +7,7 @@
 mod auto;
 mod bounds;
 mod builder;
+mod certificate;
 mod definition;
 mod exact;
 pub(crate) mod generate;

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::auto;
 use super::bounds::{quick, workload};
+use super::certificate;
 use super::definition::check;
 use super::definition::instance::Rtp;
 use super::definition::pairwise::pairwise;
@@ -153,8 +154,8 @@ impl Solvable for Rtp {
         ),
     ];
 
-    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
-        Ok("proof none\n".to_owned())
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String> {
+        certificate::write_proof(search, task)
     }
 }
 

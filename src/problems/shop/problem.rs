@@ -21,6 +21,7 @@ use crate::input::json;
 use crate::input::reading::Reading;
 use crate::input::schema::Schema;
 use crate::input::sequences::Sequences;
+use crate::lcg::write_clause_proof;
 use crate::plot::Picture;
 use crate::search::{
     Check, Lattice, Problem, ProofTask, Reduction, RequirementFilter, Routine, Search, Solvable,
@@ -163,8 +164,9 @@ impl Solvable for Shop {
         Routine::new("lp", "the LP relaxation of the MILP", milp::relax),
     ];
 
-    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
-        Ok("proof none\n".to_owned())
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String> {
+        // The model has no vehicles, so its solutions are not offered.
+        write_clause_proof(search, task, &|_| None)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Every method, bound and pruning rule against naive enumeration.
 
 mod beam;
+mod certificate;
 mod cuts;
 mod dominance;
 mod floors;

@@ -1,5 +1,6 @@
 //! The RTP's tests, and the ways to run a method that they share.
 
+mod certificate;
 mod dominance;
 mod durations;
 mod enumeration;

@@ -1,6 +1,7 @@
 //! Holds the checker, the methods and the bounds against naive enumeration.
 
 mod bounds;
+mod certificate;
 mod differential;
 mod enumeration;
 mod extremes;

@@ -114,6 +114,8 @@ pub const ABANDONED_TARGET_DIVISOR: u64 = 4;
 pub mod proof {
     /// The most pairs of users that get literals. A resource beyond that is only time-tabled.
     pub const MAX_PAIRS: usize = 300_000;
+    /// The most events for which the longest chains of lags are computed, in a square table.
+    pub const MAX_EVENTS_FOR_CHAINS: usize = 3_000;
     /// The most clauses, about, with which a resource gets a Boolean for each event and unit.
     pub const MAX_UNIT_CLAUSES: usize = 100_000;
     /// The most events of an instance whose storages are limited at all times, and not only at the
@@ -128,7 +130,8 @@ pub mod proof {
     /// The ticks of one turn, after which a worker looks at what the others have proven.
     pub const TURN_TICKS: u64 = 20_000_000;
     /// Where the optimum is known, one turn in so many works from below, in case time runs out.
-    pub const TURNS_PER_TURN_FROM_BELOW: u64 = 6;
+    /// Where it is not, a single worker spends one turn in so many from above.
+    pub const TURNS_PER_EXCEPTION: u64 = 6;
     /// A project whose optimum is known gets this many ticks without rules about energy. Those
     /// seldom help there, and DRCP cannot state them.
     pub const TICKS_WITHOUT_ENERGY: u64 = 10_000_000_000;

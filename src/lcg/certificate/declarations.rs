@@ -9,6 +9,7 @@ use haulproof_checker::proofs::clauses::encoding::{Encoding, Resource};
 use haulproof_checker::proofs::clauses::model::Literal;
 use itertools::{Itertools, iproduct};
 
+use super::chains::Chains;
 use super::weights::workload_weights;
 use crate::base::hash::Map;
 use crate::lcg::MAX_VERTICES;
@@ -19,7 +20,7 @@ use crate::lcg::tuning::proof as tuning;
 pub(super) struct Pairs {
     /// For two users, a literal that leaves a unit the time to go from the first to the second.
     pub orders: Map<[usize; 2], Literal>,
-    /// Whether all pairs of users have their literals.
+    /// Whether all pairs of users have their literals, unless the lags order them.
     pub are_complete: bool,
     /// Whether the tasks say all that there is to say about the resource.
     pub is_cumulative: bool,
@@ -30,6 +31,7 @@ pub(super) struct Declarations {
     /// The certificate's lines.
     pub lines: String,
     pub resources: Vec<Pairs>,
+    pub chains: Chains,
     /// Whether times are so fine that a search should keep to Booleans.
     pub has_long_holds: bool,
     /// The numbers of the constraints that the workloads have added.
@@ -46,7 +48,7 @@ impl Declarations {
         let holds = encoding.resources.iter().flat_map(|resource| &resource.users);
         let total_hold: i128 = holds.clone().map(|user| i128::from(user.hold.0)).sum();
         let has_long_holds = total_hold > i128::from(tuning::LONG_HOLD) * holds.count() as i128;
-        let mut chosen = Self { has_long_holds, ..Self::default() };
+        let mut chosen = Self { has_long_holds, chains: Chains::new(encoding)?, ..Self::default() };
         for resource in 0..encoding.resources.len() {
             chosen.add_resource(encoding, resource)?;
         }
@@ -101,6 +103,9 @@ impl Declarations {
                 continue;
             }
             let key = (events, [[a, b], [b, a]].map(|pair| encoding.transfer(resource, pair)));
+            if self.chains.imply(events, key.1[0].0) {
+                continue;
+            }
             let [forth, back] = match self.disjunctions.get(&key) {
                 Some(&known) if is_disjunction => known,
                 _ => {

@@ -105,8 +105,15 @@ impl LoadedModel {
             workloads: Vec::new(),
             timetabled: Vec::new(),
         };
-        for number in 0..model.constraints.len() {
+        for (number, constraint) in model.constraints.iter().enumerate() {
             model.budget.spend(size_of::<Constraint>())?;
+            // The times are the first variables, and an event with a follower is not the last.
+            if let Constraint::Precedence(Precedence { earlier, later, .. }) = *constraint
+                && later == encoding.makespan
+                && declarations.chains.has_follower(earlier.0 / 2)
+            {
+                continue;
+            }
             loaded.add_constraint(model, number, declarations.workloads.contains(&number));
         }
         for ((resource, pairs), number) in

@@ -4,6 +4,7 @@
 //! `declarations` chooses the optional parts of that model, `loading` copies it into an engine, and
 //! `workers` runs a copy of the engine on each thread.
 
+mod chains;
 mod declarations;
 mod loading;
 mod weights;

@@ -30,10 +30,6 @@ pub(super) struct Workers<'a, P: Problem> {
     falls_short: AtomicBool,
 }
 
-fn env(name: &str) -> u64 {
-    std::env::var(name).map_or(0, |v| v.parse().unwrap())
-}
-
 impl<'a, P: Problem> Workers<'a, P> {
     pub fn new(
         search: &'a Search<'a, P>,
@@ -76,15 +72,12 @@ impl<'a, P: Problem> Workers<'a, P> {
         let mut engine = self.model.engine.clone();
         // The first of several workers keeps to the refutation, and the last to Booleans.
         let keeps_above = number == 0 && count > 1;
-        engine.use_strategy(
-            if env("FDS") == 1 { Strategy::FailureDirected } else { Strategy::Activity },
-            number as u64,
-        );
-        if (self.model.has_long_holds && number + 1 == count) || env("BOOL") == 1 {
+        engine.use_strategy(Strategy::Activity, number as u64);
+        if self.model.has_long_holds && number + 1 == count {
             engine.keep_to_booleans();
         }
         let mut energy_from = Some(0);
-        if self.knows_optimum && self.model.is_single_mode && env("EN") == 0 {
+        if self.knows_optimum && self.model.is_single_mode {
             energy_from = Some(tuning::TICKS_WITHOUT_ENERGY);
         }
         let mut targets = TargetSchedule::new();
@@ -97,13 +90,8 @@ impl<'a, P: Problem> Workers<'a, P> {
             if falls_short {
                 end = end.min(engine.ticks() + tuning::TICKS_ON_A_RELAXATION);
             }
-            let is_from_below = !keeps_above
-                && (falls_short
-                    || if self.knows_optimum {
-                        turn % tuning::TURNS_PER_TURN_FROM_BELOW == 0
-                    } else {
-                        count > 1 || turn % 4 != 0
-                    });
+            let is_from_below =
+                !keeps_above && (falls_short || self.is_turn_from_below(turn, count));
             self.take_turn(&mut engine, is_from_below.then_some(&mut targets));
             if self.is_finished()
                 || engine.is_abandoned()
@@ -114,14 +102,13 @@ impl<'a, P: Problem> Workers<'a, P> {
             }
         }
         self.search.count("conflicts", engine.conflicts());
-        if env("DBG") == 1 {
-            eprintln!(
-                "conflicts {} ticks {}M log {}MB",
-                engine.conflicts(),
-                engine.ticks() / 1_000_000,
-                self.model.recorder().log().bytes >> 20
-            );
-        }
+    }
+
+    /// Whether a worker that may work from below does so in this turn. Most turns go to the
+    /// refutation only if that is known to exist.
+    fn is_turn_from_below(&self, turn: u64, workers: usize) -> bool {
+        let is_exception = turn.is_multiple_of(tuning::TURNS_PER_EXCEPTION);
+        if self.knows_optimum { is_exception } else { workers > 1 || !is_exception }
     }
 
     /// Searches for one turn: from below if there are `targets`, and else from above.

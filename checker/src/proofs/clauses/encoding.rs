@@ -163,7 +163,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// For each mode of a lag's first event, the least gap to any mode of its second.
-    pub(super) fn least_gaps(&self, lag: &Lag) -> Checked<Vec<Int>> {
+    pub fn least_gaps(&self, lag: &Lag) -> Checked<Vec<Int>> {
         let [rows, columns] = [lag.from, lag.to].map(|event| self.taken[event].len());
         self.model.budget.spend(rows.saturating_mul(columns))?;
         Ok((0..rows).filter_map(|m| (0..columns).map(|n| lag.min.at(&[m, n])).min()).collect())

@@ -26,12 +26,15 @@ use encoding::Encoding;
 use hints::Deduction;
 use model::{Constraint, Literal};
 
+/// The keywords of the steps that extend the model. They come before all others.
+pub const DECLARATIONS: [&str; 4] = ["pair", "units", "levels", "workload"];
+
 /// Follows the steps up to `end`, and returns the bound that they leave on the objective.
 pub(super) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> Checked<Bound> {
     let mut relaxation = None;
     let rtp = relaxations::as_rtp(instance, &mut relaxation, budget)?;
     let mut encoding = Encoding::new(rtp, budget)?;
-    while !["below", "root", "lemma", "end"].contains(&steps.peek()?) {
+    while DECLARATIONS.contains(&steps.peek()?) {
         let (keyword, mut words) = steps.next_step()?;
         declare(&mut encoding, keyword, &mut words)?;
         words.finish()?;
@@ -61,7 +64,7 @@ pub(super) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> 
 }
 
 /// Reads a declaration, and adds its variables and constraints.
-fn declare(encoding: &mut Encoding, keyword: &str, words: &mut Words) -> Checked<()> {
+pub fn declare(encoding: &mut Encoding, keyword: &str, words: &mut Words) -> Checked<()> {
     let resources = encoding.resources.len();
     let storages = encoding.rtp.storage.len();
     match keyword {
@@ -77,7 +80,7 @@ fn declare(encoding: &mut Encoding, keyword: &str, words: &mut Words) -> Checked
             let weights = (0..resources + storages).map(|_| words.natural().map(Int::from));
             encoding.add_workload(&weights.collect::<Checked<Vec<_>>>()?)
         }
-        other => Err(format!("{} is no step of a clause proof", quoted(other))),
+        other => Err(format!("{} is no declaration", quoted(other))),
     }
 }
 

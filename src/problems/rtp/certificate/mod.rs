@@ -1,5 +1,7 @@
 //! The certificates of RTP, which are clause proofs. See `models/certificate_clauses.md`.
 
+mod drcp;
+
 use itertools::Itertools;
 
 use super::definition::instance::Rtp;
@@ -8,6 +10,7 @@ use super::schedules::units::Timed;
 use crate::base::error::Result;
 use crate::lcg::write_clause_proof;
 use crate::search::{ProofTask, Search};
+pub use drcp::DrcpProof;
 
 /// The steps of a proof. A better schedule that the prover meets gets its units, and is offered.
 pub(super) fn write_proof(search: &Search<Rtp>, task: &ProofTask) -> Result<String> {

@@ -132,9 +132,10 @@ pub mod proof {
     /// Where the optimum is known, one turn in so many works from below, in case time runs out.
     /// Where it is not, a single worker spends one turn in so many from above.
     pub const TURNS_PER_EXCEPTION: u64 = 6;
-    /// A project whose optimum is known gets this many ticks without rules about energy. Those
-    /// seldom help there, and DRCP cannot state them.
-    pub const TICKS_WITHOUT_ENERGY: u64 = 10_000_000_000;
+    /// A project whose optimum is known gets this many ticks, but at most this share of the time,
+    /// without rules about energy. Those seldom help there, and DRCP cannot state them.
+    pub const TICKS_WITHOUT_ENERGY: u64 = 8_000_000_000;
+    pub const SHARE_WITHOUT_ENERGY: f64 = 0.6;
     /// The ticks that a worker goes on for once the model is known to fall short of the optimum.
     pub const TICKS_ON_A_RELAXATION: u64 = 2_000_000_000;
     /// The search ends when the log takes this much memory.

@@ -27,8 +27,8 @@ pub(super) struct LoadedModel {
     pub engine: Engine,
     pub objective: Int,
     pub has_long_holds: bool,
-    /// Whether each event has one mode.
-    pub is_single_mode: bool,
+    /// Whether each event has one mode, and no pair has a clash. A proof may then have a DRCP form.
+    pub is_plain_project: bool,
     times: Vec<Int>,
     taken: Vec<Vec<Lit>>,
     /// The workloads, and the tasks and capacity of each resource that is time-tabled. A worker
@@ -99,7 +99,8 @@ impl LoadedModel {
             engine,
             objective: int(encoding.objective),
             has_long_holds: declarations.has_long_holds,
-            is_single_mode: encoding.taken.iter().all(|modes| modes.len() == 1),
+            is_plain_project: encoding.taken.iter().all(|modes| modes.len() == 1)
+                && encoding.resources.iter().all(|resource| resource.clashes.is_empty()),
             times: encoding.times.iter().copied().map(int).collect(),
             taken: encoding.taken.iter().map(literals).collect(),
             workloads: Vec::new(),

@@ -76,14 +76,18 @@ impl<'a, P: Problem> Workers<'a, P> {
         if self.model.has_long_holds && number + 1 == count {
             engine.keep_to_booleans();
         }
-        let mut energy_from = Some(0);
-        if self.knows_optimum && self.model.is_single_mode {
-            energy_from = Some(tuning::TICKS_WITHOUT_ENERGY);
-        }
+        let defers_energy = self.knows_optimum && self.model.is_plain_project;
+        let deferral = limit
+            .or_after(limit.remaining().map(|time| time.mul_f64(tuning::SHARE_WITHOUT_ENERGY)));
+        let mut has_energy_rules = false;
         let mut targets = TargetSchedule::new();
         let mut end = u64::MAX;
         for turn in 1.. {
-            if energy_from.take_if(|ticks| engine.ticks() >= *ticks).is_some() {
+            let is_deferred = defers_energy
+                && engine.ticks() < tuning::TICKS_WITHOUT_ENERGY
+                && !deferral.is_cut_short();
+            if !has_energy_rules && !is_deferred {
+                has_energy_rules = true;
                 self.model.add_energy_rules(&mut engine);
             }
             let falls_short = self.falls_short.load(SeqCst);

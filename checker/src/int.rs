@@ -9,6 +9,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use serde::{Deserialize, Deserializer, de};
+use serde_json::value::RawValue;
 
 use crate::number::Number;
 use crate::{Checked, require};
@@ -120,7 +121,10 @@ impl fmt::Display for Int {
 
 impl<'de> Deserialize<'de> for Int {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let number = Number::deserialize(deserializer)?;
-        number.whole().ok_or_else(|| de::Error::custom("expected a whole number within 64 bits"))
+        let numeral = Box::<RawValue>::deserialize(deserializer)?;
+        // Only a numeral such as `1e3` or `5.0` needs a fraction, which is much slower.
+        let plain = numeral.get().parse().ok().map(Int);
+        let whole = plain.or_else(|| Number::parse(numeral.get())?.whole());
+        whole.ok_or_else(|| de::Error::custom("expected a whole number within 64 bits"))
     }
 }

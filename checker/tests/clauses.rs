@@ -11,7 +11,8 @@ const THREE_ON_TWO: &str = r#"{"problem": "rtp", "renewable": [{"capacity": 2}],
 
 /// Two events on one machine. Their pair has the precedences 4 and 5.
 const TWO_ON_ONE: &str = r#"{"problem": "rtp", "renewable": [{"capacity": 1}], "events": [
-    {"modes": [{"renewable": [1], "duration": 4}]}, {"modes": [{"renewable": [1], "duration": 6}]}]}"#;
+    {"modes": [{"renewable": [1], "duration": 4}]},
+    {"modes": [{"renewable": [1], "duration": 6}]}]}"#;
 
 /// The bound that the steps prove, which is `None` for infeasibility, or why they are rejected.
 fn outcome(instance: &str, steps: &str) -> Result<Option<String>, String> {

@@ -140,6 +140,10 @@ pub mod proof {
     pub const TICKS_ON_A_RELAXATION: u64 = 2_000_000_000;
     /// The search ends when the log takes this much memory.
     pub const MAX_LOG_BYTES: usize = 1 << 30;
+    /// It also ends before the log is too long to be trimmed and checked in time, at this rate. The
+    /// checker has about this share of the search's time, beside what the search leaves.
+    pub const CHECKED_BYTES_PER_SECOND: f64 = 50e6;
+    pub const CHECKING_SHARE: f64 = 0.15;
 }
 
 /// The estimated work of each operation. The engine adds these up instead of reading the clock, so

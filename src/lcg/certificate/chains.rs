@@ -4,11 +4,11 @@ use haulproof_checker::proofs::clauses::encoding::Encoding;
 
 use crate::lcg::tuning::proof::MAX_EVENTS_FOR_CHAINS;
 
-/// The longest chains of the lags that lead to an event of a higher number. Those form no cycle, and
-/// are all lags of most projects and shops.
+/// The longest chains of the lags that lead to an event of a higher number. Those form no cycle,
+/// and are all lags of most projects and shops.
 #[derive(Default)]
 pub(super) struct Chains {
-    /// For each event, the least gap to each event, or `i64::MIN`. It is empty for a large instance.
+    /// For each event, the least gap to each event, or `i64::MIN`. A large instance has none.
     gaps: Vec<Vec<i64>>,
 }
 

@@ -1,8 +1,8 @@
 //! Writes clause proofs: the engine searches the checker's own model, and records what it learns.
 //! See "The prover" in `models/certificate_clauses.md`.
 //!
-//! `declarations` chooses the optional parts of that model, `loading` copies it into an engine, and
-//! `workers` runs a copy of the engine on each thread.
+//! `declarations` chooses the optional parts of that model, helped by `chains` and `weights`.
+//! `loading` copies the model into an engine, and `workers` runs a copy of that on each thread.
 
 mod chains;
 mod declarations;
@@ -12,7 +12,7 @@ mod workers;
 
 use haulproof_checker::Limits;
 use haulproof_checker::budget::Budget;
-use haulproof_checker::int::{self, Int as Checked};
+use haulproof_checker::int::{self, Int};
 use haulproof_checker::number::Number;
 use haulproof_checker::proofs::clauses::encoding::Encoding;
 use haulproof_checker::proofs::clauses::relaxations::as_rtp;
@@ -67,7 +67,7 @@ fn prepare<P: Problem>(
     if let Some(best) = search.incumbent() {
         let value = task.stated.objective_of(&json::untyped(&best).to_string(), budget)?;
         // The slack absorbs the noise of floats in the solution's times.
-        let half_unit = &encoding.unit / Number::from(Checked(2));
+        let half_unit = &encoding.unit / Number::from(Int(2));
         let excess = value - &encoding.offset - half_unit.min(Number::decimal_unit(SLACK_DECIMALS));
         if excess <= &encoding.unit * Number::from(encoding.model.max(encoding.objective)) {
             ceiling = excess.ceil_in(&encoding.unit).0;

@@ -7,6 +7,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI64};
+use std::time::Duration;
 
 use super::loading::LoadedModel;
 use crate::lcg::minimise::TargetSchedule;
@@ -28,6 +29,8 @@ pub(super) struct Workers<'a, P: Problem> {
     knows_optimum: bool,
     /// Whether the model has a solution below the incumbent that is none of the instance.
     falls_short: AtomicBool,
+    /// The time that the checker has after the search's limit.
+    checking_time: Duration,
 }
 
 impl<'a, P: Problem> Workers<'a, P> {
@@ -38,6 +41,7 @@ impl<'a, P: Problem> Workers<'a, P> {
         ceiling: i64,
         knows_optimum: bool,
     ) -> Self {
+        let time = search.limit.remaining().unwrap_or_default();
         let workers = Self {
             search,
             model,
@@ -45,6 +49,7 @@ impl<'a, P: Problem> Workers<'a, P> {
             ceiling: AtomicI64::new(i64::MAX),
             knows_optimum,
             falls_short: AtomicBool::new(false),
+            checking_time: time.mul_f64(tuning::CHECKING_SHARE),
         };
         workers.lower_ceiling(ceiling);
         workers
@@ -62,9 +67,15 @@ impl<'a, P: Problem> Workers<'a, P> {
         }
     }
 
+    /// Whether the model is refuted, or the log fills the memory or the checker's time.
     fn is_finished(&self) -> bool {
+        let mut max_bytes = tuning::MAX_LOG_BYTES;
+        if let Some(remaining) = self.search.limit.remaining() {
+            let seconds = (remaining + self.checking_time).as_secs_f64();
+            max_bytes = max_bytes.min((seconds * tuning::CHECKED_BYTES_PER_SECOND) as usize);
+        }
         let log = self.model.recorder().log();
-        log.bound == i64::MAX || log.bytes > tuning::MAX_LOG_BYTES
+        log.bound == i64::MAX || log.bytes > max_bytes
     }
 
     fn work(&self, number: usize, count: usize) {

@@ -28,7 +28,7 @@ impl<'a, 'b> Deduction<'a, 'b> {
     }
 
     /// Makes a literal true. If it is false, that is a contradiction.
-    pub fn set(&mut self, literal: Literal) {
+    fn set(&mut self, literal: Literal) {
         let model = &mut self.encoding.model;
         if model.is_false(literal) {
             self.is_refuted = true;
@@ -61,6 +61,12 @@ impl<'a, 'b> Deduction<'a, 'b> {
         }
         self.follow(hints)?;
         self.discharge(checkpoint)
+    }
+
+    /// Makes a literal true for good.
+    pub fn set_at_root(&mut self, literal: Literal) {
+        self.set(literal);
+        self.trail.clear();
     }
 
     /// Follows hints, and keeps the bounds that they give for good.

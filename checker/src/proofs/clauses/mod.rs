@@ -50,7 +50,7 @@ pub(super) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> 
                 let value = words.int()?;
                 words.finish()?;
                 ceiling = Some(ceiling.map_or(value, |earlier| earlier.min(value)));
-                deduction.set(!objective.at_least(value));
+                deduction.set_at_root(!objective.at_least(value));
             }
             ("root", words) => deduction.follow_at_root(words)?,
             ("lemma", words) => add_lemma(&mut deduction, words)?,

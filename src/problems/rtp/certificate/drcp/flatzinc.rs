@@ -7,7 +7,7 @@ use haulproof_checker::proofs::clauses::model::{Constraint, Literal, Model, Prec
 use itertools::Itertools;
 
 /// `pumpkin-checker` computes in 32 bits, and adds two numbers at a time.
-const MAX_NUMBER: i64 = 1 << 29;
+const MAX_NUMBER: u64 = 1 << 29;
 
 pub(super) struct FlatZinc {
     pub text: String,
@@ -34,7 +34,7 @@ pub(super) fn is_negated(variable: Variable) -> bool {
 }
 
 fn in_range(number: Int) -> Result<Int, String> {
-    if number.0.abs() > MAX_NUMBER {
+    if number.0.unsigned_abs() > MAX_NUMBER {
         return Err(format!("{number} is too large for 32 bits"));
     }
     Ok(number)

@@ -1,6 +1,5 @@
-//! Translates a clause proof into DRCP with its FlatZinc model, for a checker that others wrote
-//! (Flippo, Sidorov, Marijnissen, Smits and Demirović, CP 2024). See "DRCP" in
-//! `models/certificate_clauses.md`.
+//! Translates a clause proof into DRCP with its FlatZinc model, for `pumpkin-checker`, which others
+//! wrote. See "DRCP" in `models/certificate_clauses.md`.
 //!
 //! `flatzinc` writes the model, `replay` follows the hints, and `stages` writes what they deduce.
 

@@ -107,8 +107,8 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// Records that true premises imply a literal, or else a contradiction. At the root, a new bound
-    /// gets a stage of its own.
+    /// Records that true premises imply a literal, or else a contradiction. At the root, a new
+    /// bound gets a stage of its own.
     fn infer(&mut self, premises: &[Literal], consequent: Option<Literal>, rule: Rule) {
         let model = &self.encoding.model;
         if self.conflict.is_some() || consequent.is_some_and(|literal| model.is_true(literal)) {

@@ -7,6 +7,7 @@
 mod auto;
 mod bounds;
 mod builder;
+mod certificate;
 mod definition;
 mod exact;
 pub(crate) mod generate;
@@ -20,6 +21,7 @@ mod tuning;
 
 pub use crate::search::ConsistencyTest;
 pub use builder::{Budget, Good, Mode, Resource, RtpBuilder, Stock, Task, Vehicle};
+pub use certificate::DrcpProof;
 pub use definition::by_modes::ByModes;
 pub use definition::data::{
     Capacity, Data, Event, Inclusion, Incompatibility, Lag, Mode as EventMode, Transfer,

@@ -107,6 +107,11 @@ impl Step {
         self.numerator / self.denominator
     }
 
+    /// The numerator and the denominator, which are whole numbers.
+    pub fn fraction(self) -> [f64; 2] {
+        [self.numerator, self.denominator]
+    }
+
     /// How many steps make `value`.
     pub fn count(self, value: f64) -> f64 {
         value * self.denominator / self.numerator

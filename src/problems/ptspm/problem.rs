@@ -8,7 +8,7 @@ use super::exact::{dp, milp, partition};
 use super::heuristics::grasp;
 use super::instance::Ptspm;
 use super::solution::{self, Schedule};
-use super::{auto, check, table};
+use super::{auto, certificate, check, table};
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, solve_model};
 use crate::base::error::Result;
@@ -120,8 +120,8 @@ impl Solvable for Ptspm {
         Routine::new("lp-strong", "the LP over arcs and their loads", arc_lp::bound),
     ];
 
-    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
-        Ok("proof none\n".to_owned())
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String> {
+        certificate::write_proof(search, task)
     }
 }
 

@@ -423,3 +423,73 @@ pub(super) mod grasp {
     /// The customers that the local search on the routing tries between two checks of the limit.
     pub const CUSTOMERS_PER_LIMIT_CHECK: usize = 32;
 }
+
+/// The tuning of the prover of certificates. A *poll* is a fixed amount of the checker's work,
+/// which takes some tenths of a millisecond.
+pub(super) mod certificate {
+    pub use super::partition::{
+        EXTRA_MAKESPAN_ROUNDS, KEPT_COLUMNS, LEAF_NODES_ONE_VEHICLE as LEAF_NODES, MAX_COLUMNS,
+        MIN_GAIN, SPARE_COLUMNS, SPARE_ROWS, STALL_ROUNDS,
+    };
+
+    /// The prover's share of its limit. The checker may have to repeat nearly all its work.
+    pub const PROVER_SHARE: f64 = 0.55;
+    /// The tree's share of that. The rest is for the last jobs.
+    pub const TREE_SHARE: f64 = 0.7;
+    /// The memory of one listing or one sequencing, as the checker counts it.
+    pub const MAX_BYTES: u64 = 400 << 20;
+
+    /// The most ticks in the horizon, and the most units in the total demand. More leave too few
+    /// bits for the dual values.
+    pub const MAX_UNITS: f64 = 1e13;
+    /// The most decimals of a unit that does not divide all numbers.
+    pub const MAX_DECIMALS: u32 = 7;
+    /// The goal may lie this far below the incumbent, which is half of what proves it optimal.
+    pub const GOAL_MARGIN: f64 = 5e-5;
+    /// The same as a share of the incumbent, for the rounding error of a huge one.
+    pub const RELATIVE_GOAL_MARGIN: f64 = 1e-14;
+
+    /// The last jobs are searched if the bound without a search is at least this share of the goal.
+    pub const ENDING_THRESHOLD: f64 = 0.9;
+    /// The polls of that search before the tree.
+    pub const BRIEF_ENDING_POLLS: u64 = 32;
+    /// The polls for each bound that it tries after the tree.
+    pub const ENDING_POLLS: u64 = 512;
+    /// The most bounds that it then tries.
+    pub const ENDING_TRIALS: usize = 6;
+
+    /// The polls after which the trips count as too many to list.
+    pub const LISTING_POLLS: u64 = 1_024;
+    /// The most nodes that are solved.
+    pub const MAX_NODES: usize = 2_000;
+    /// The most allowed trips of all those nodes together, which limits the memory.
+    pub const MAX_STORED_TRIPS: usize = 20_000_000;
+    /// The polls for sequencing a node that cannot be split.
+    pub const PARTITION_POLLS: u64 = 1_024;
+    /// With at most this many customers, the root is sequenced before it is split.
+    pub const FEW_CUSTOMERS: usize = 14;
+    /// The polls for that.
+    pub const ROOT_POLLS: u64 = 64;
+    /// The factor by which the polls grow from one attempt at a sequencing to the next.
+    pub const POLLS_FACTOR: u64 = 4;
+
+    /// The rounds of capacity and subset-row cuts at the root.
+    pub const ROOT_ROUNDS: usize = 60;
+    /// The same in every other node.
+    pub const NODE_ROUNDS: usize = 3;
+    /// The LP's ceiling, as a multiple of the first goal. It sets the cost of artificial columns.
+    pub const CEILING_IN_GOALS: f64 = 2.0;
+    /// Between two rounds of cuts, a step is taken only if it disallows this share of the trips.
+    pub const MIN_FIXED_SHARE: f64 = 0.4;
+    /// Dual values are multiplied by this for each tick of the goal, and then rounded. That costs a
+    /// bound a small part of a tick.
+    pub const DUAL_SCALE_PER_TICK: f64 = 100.0;
+    /// The most that the factor times the goal may be, which is some way below the range of 64 bits.
+    pub const MAX_DUAL_TOTAL: f64 = 2e18;
+    /// The factor is divided by this after each overflow.
+    pub const DUAL_SCALE_DIVISOR: f64 = 8.0;
+    /// The ticks that a bound is expected to lose when its dual values are rounded.
+    pub const ROUNDING_TICKS: f64 = 0.1;
+    /// A further such loss, as a share of the goal.
+    pub const RELATIVE_ROUNDING: f64 = 1e-9;
+}

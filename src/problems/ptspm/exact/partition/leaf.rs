@@ -19,7 +19,7 @@ use crate::problems::ptspm::tuning::sequence as tuning;
 use crate::search::Search;
 
 /// The trips of a partition, each with its bit in a set of `Items`.
-pub(super) struct Leaf<'a> {
+pub(crate) struct Leaf<'a> {
     /// The trips in Johnson's order for one vehicle, and in Jackson's for several. Every subset of
     /// them is then in its own optimal order too.
     trips: Vec<(Items, &'a Trip)>,

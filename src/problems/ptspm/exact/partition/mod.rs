@@ -49,6 +49,7 @@ use crate::search::{ParameterSet, Search, Stop};
 use assignment::Minors;
 use completion::Completion;
 use core_instance::Core;
+pub(crate) use leaf::Leaf;
 pub(crate) use listed_tree::solve_over;
 use master::Partitioning;
 use parameters::PartitionParameters;

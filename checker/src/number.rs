@@ -64,7 +64,10 @@ impl Number {
 
     /// The number of `unit`s in this, rounded down. The unit must be positive.
     pub fn floor_in(&self, unit: &Self) -> Int {
-        Int::checked((&self.0 / &unit.0).floor().numer().try_into().ok())
+        // The quotient is not reduced to lowest terms, which would take most of the time.
+        let quotient =
+            (self.0.numer() * unit.0.denom()).div_floor(&(self.0.denom() * unit.0.numer()));
+        Int::checked(quotient.try_into().ok())
     }
 
     /// The number of `unit`s in this, rounded up.
@@ -89,7 +92,8 @@ impl Number {
     /// The square root of a number that is not negative, rounded down to a multiple of `unit`.
     pub fn floor_sqrt(&self, unit: &Self) -> Self {
         // For x ≥ 0, ⌊√x⌋ = ⌊√⌊x⌋⌋.
-        let square_in_units = (&self.0 / (&unit.0 * &unit.0)).to_integer();
+        let square_in_units =
+            self.0.numer() * unit.0.denom().pow(2) / (self.0.denom() * unit.0.numer().pow(2));
         Self(Ratio::from(square_in_units.sqrt()) * &unit.0)
     }
 

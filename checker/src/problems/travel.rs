@@ -86,22 +86,19 @@ impl Plane {
     fn distance(&self, from: usize, to: usize) -> Number {
         let [ax, ay] = &self.coordinates[from];
         let [bx, by] = &self.coordinates[to];
-        let square = (ax - bx) * (ax - bx) + (ay - by) * (ay - by);
+        let (dx, dy) = (ax - bx, ay - by);
+        let square = &dx * &dx + &dy * &dy;
         let is_unrounded = self.rounding == Rounding::None;
         let unit =
             Number::decimal_unit(if is_unrounded { UNROUNDED_DECIMALS } else { self.decimals });
         let below = square.floor_sqrt(&unit);
-        let above = &below + &unit;
         let rounds_up = match self.rounding {
             Rounding::Up => &below * &below < square,
-            // Halves round up. Both sides are doubled and squared.
-            Rounding::Nearest => {
-                let twice_the_middle = &below + &above;
-                &twice_the_middle * &twice_the_middle <= square * Number::from(Int(4))
-            }
+            // Halves round up, so the root is taken again, to half a unit.
+            Rounding::Nearest => square.floor_sqrt(&(&unit / Number::from(Int(2)))) != below,
             Rounding::Down | Rounding::None => false,
         };
-        if rounds_up { above } else { below }
+        if rounds_up { below + unit } else { below }
     }
 }
 

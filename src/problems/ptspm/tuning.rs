@@ -465,7 +465,7 @@ pub(super) mod certificate {
     /// The most allowed trips of all those nodes together, which limits the memory.
     pub const MAX_STORED_TRIPS: usize = 20_000_000;
     /// The polls for sequencing a node that cannot be split.
-    pub const PARTITION_POLLS: u64 = 1_024;
+    pub const PARTITION_POLLS: u64 = 256;
     /// With at most this many customers, the root is sequenced before it is split.
     pub const FEW_CUSTOMERS: usize = 14;
     /// The polls for that.

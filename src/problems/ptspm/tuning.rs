@@ -484,7 +484,7 @@ pub(super) mod certificate {
     /// Dual values are multiplied by this for each tick of the goal, and then rounded. That costs a
     /// bound a small part of a tick.
     pub const DUAL_SCALE_PER_TICK: f64 = 100.0;
-    /// The most that the factor times the goal may be, which is some way below the range of 64 bits.
+    /// The most that the factor times the goal may be. It leaves room within 64 bits.
     pub const MAX_DUAL_TOTAL: f64 = 2e18;
     /// The factor is divided by this after each overflow.
     pub const DUAL_SCALE_DIVISOR: f64 = 8.0;

@@ -51,17 +51,18 @@ impl Model {
         }
         let places = demand.len();
         budget.reserve::<Int>(places.saturating_mul(places))?;
-        let mut travel = vec![vec![Int::ZERO; places]; places];
         let is_symmetric = matches!(instance.travel, Travel::Plane(_));
+        let mut travel: Vec<Vec<Int>> = Vec::new();
         for from in 0..places {
-            for to in 0..places {
-                budget.spend(FRACTION_WORK)?;
-                travel[from][to] = if is_symmetric && to < from {
-                    travel[to][from]
-                } else {
-                    ticks(instance.travel.between(from, to))
-                };
+            let mut row = Vec::with_capacity(places);
+            if is_symmetric {
+                row.extend(travel.iter().map(|earlier| earlier[from]));
             }
+            for to in row.len()..places {
+                budget.spend(FRACTION_WORK)?;
+                row.push(ticks(instance.travel.between(from, to)));
+            }
+            travel.push(row);
         }
 
         // At worst, nothing overlaps, and each customer has its longest way in and its way home.

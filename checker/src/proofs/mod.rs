@@ -2,6 +2,8 @@
 //! steps to a bound on it.
 
 pub mod clauses;
+pub mod routes;
+pub mod trips;
 
 use crate::Checked;
 use crate::budget::Budget;
@@ -23,12 +25,9 @@ pub(crate) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> 
     let kind = steps.expect("proof")?.rest().to_owned();
     match (kind.as_str(), instance) {
         ("none", _) => Ok(Bound::AtLeast(instance.trivial_bound())),
-
         ("clauses", _) => clauses::check(instance, steps, budget),
-
-        // ("trips", Instance::Ptspm(instance)) => trips::check(instance, steps, budget),
-
-        // ("routes", _) => routes::check(instance, steps, budget),
+        ("trips", Instance::Ptspm(instance)) => trips::check(instance, steps, budget),
+        ("routes", _) => routes::check(instance, steps, budget),
         _ => Err(format!("this problem has no proof of the kind {}", quoted(&kind))),
     }
 }

@@ -10,5 +10,6 @@ pub(crate) mod memetic;
 pub(crate) mod minimum_cut;
 pub(crate) mod neighbourhood_search;
 pub(crate) mod portfolio;
+pub(crate) mod route_proof;
 pub(crate) mod subgradient;
 pub(crate) mod tabu;

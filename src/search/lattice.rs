@@ -51,6 +51,11 @@ impl Lattice {
         Self { cancellation: 2.0 * total.abs(), ..self }
     }
 
+    /// The same lattice with another step, or with none.
+    pub fn with_step(self, step: Option<f64>) -> Self {
+        Self { step: step.and_then(|step| Step::common([step])), ..self }
+    }
+
     pub fn step(self) -> Option<Step> {
         self.step
     }

@@ -1,6 +1,8 @@
 //! The kinds of proof. Each derives a relaxation from the instance, and follows the certificate's
 //! steps to a bound on it.
 
+pub mod routes;
+
 use crate::Checked;
 use crate::budget::Budget;
 use crate::number::Number;
@@ -26,8 +28,7 @@ pub(crate) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> 
         // ("clauses", _) => clauses::check(instance, steps, budget),
 
         // ("trips", Instance::Ptspm(instance)) => trips::check(instance, steps, budget),
-
-        // ("routes", _) => routes::check(instance, steps, budget),
+        ("routes", _) => routes::check(instance, steps, budget),
         _ => Err(format!("this problem has no proof of the kind {}", quoted(&kind))),
     }
 }

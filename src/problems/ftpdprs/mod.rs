@@ -2,6 +2,7 @@
 
 mod auto;
 mod bounds;
+mod certificate;
 mod check;
 mod data;
 mod exact;

@@ -9,7 +9,7 @@ use super::heuristics::alns;
 use super::instance::Ftpdprs;
 use super::solution::{self, Schedule};
 use super::time_scale::{MAX_DECIMAL_TIME, TimeScale};
-use super::{auto, check, infeasibility, table};
+use super::{auto, certificate, check, infeasibility, table};
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
 use crate::base::error::Result;
 use crate::input::columns::Columns;
@@ -138,8 +138,8 @@ impl Solvable for Ftpdprs {
         ),
     ];
 
-    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
-        Ok("proof none\n".to_owned())
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String> {
+        certificate::write_proof(search, task)
     }
 }
 

@@ -3,6 +3,7 @@
 mod arcs;
 mod auto;
 mod bounds;
+mod certificate;
 mod check;
 mod data;
 mod exact;

@@ -10,7 +10,7 @@ use super::exact::{circuit, dp, price};
 use super::heuristics::sisr::{self, SisrParameters};
 use super::instance::{MAX_DECIMAL_TIME, Vrp};
 use super::solution::Schedule;
-use super::{auto, check, forms, origin, partial, rounding, table, timetable};
+use super::{auto, certificate, check, forms, origin, partial, rounding, table, timetable};
 use crate::algorithms::circuit::CircuitParameters;
 use crate::algorithms::portfolio::PortfolioParameters;
 use crate::backends::milp::{Formulated, NamedModel, relax_model, solve_model};
@@ -180,8 +180,8 @@ impl Solvable for Vrp {
         Routine::new("lp", "the LP relaxation of the MILP", relax_model::<Self, ArcModel>),
     ];
 
-    fn write_proof(_search: &Search<Self>, _task: &ProofTask) -> Result<String> {
-        Ok("proof none\n".to_owned())
+    fn write_proof(search: &Search<Self>, task: &ProofTask) -> Result<String> {
+        certificate::write_proof(search, task)
     }
 }
 

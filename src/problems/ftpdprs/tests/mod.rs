@@ -1,5 +1,6 @@
 //! Every method and bound against naive enumeration.
 
+mod certificate;
 mod floors;
 mod tree;
 

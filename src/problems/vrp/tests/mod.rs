@@ -2,6 +2,7 @@
 
 mod arc_methods;
 mod bounds;
+mod certificate;
 mod dominance;
 mod floors;
 mod heuristic;

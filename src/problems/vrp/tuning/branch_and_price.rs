@@ -272,3 +272,11 @@ pub const REPAIR_MOVES_PER_VISIT: usize = 40;
 pub const ROOT_REPAIR_PERIOD: usize = 2;
 /// The tree repairs at one of this many nodes, and at each whose number is a power of two.
 pub const REPAIR_PERIOD: u64 = 32;
+
+// Recording the tree for a certificate.
+
+/// The checker takes up to about so many times as long for a leaf as its pricing took.
+pub const CHECKING_SLOWDOWN: f64 = 10.0;
+/// Once a solution of the relaxation shows that the optimum cannot be certified, no node after so
+/// many is split. More raise the certified bound a little.
+pub const NODES_SHORT_OF_GOAL: u64 = 32;

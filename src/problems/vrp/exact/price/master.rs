@@ -2,7 +2,9 @@
 //! file states it for the shared column generation.
 
 use std::ops::RangeInclusive;
+use std::time::Instant;
 
+use super::recorder::ExactPricing;
 use super::route_lp::RouteLp;
 use super::row::{ArcSet, Row};
 use crate::algorithms::branch_and_price::{
@@ -141,8 +143,17 @@ impl Decomposition for RouteLp<'_> {
         self.set_duals(rows.iter().map(|priced| (priced.row, priced.dual)));
         let is_cut = |row: &&Row| matches!(row, Row::Capacity(_) | Row::Path(_) | Row::RankOne(_));
         self.node.cuts = rows.iter().map(|priced| priced.row).filter(is_cut).cloned().collect();
+        let began = Instant::now();
         let routes = self.price_exactly(bound, limit)?;
         let bound = bound.bound();
+        if let Some(recorder) = self.recorder {
+            let duals = rows.iter().map(|priced| (priced.row, priced.dual)).collect();
+            let threads = if self.is_root { rayon::current_num_threads() } else { 1 };
+            let time = began.elapsed() * threads as u32;
+            let pricing =
+                ExactPricing { network: self.network, space: &self.space, duals, bound, time };
+            recorder.record(self.node.recorded_as, &pricing);
+        }
         if self.search.cutoff() - bound < tuning::PROOF_IN_REACH_GAP * bound {
             self.proof_in_reach.request();
         }

@@ -26,6 +26,7 @@
 //! | `route_lp` | One thread's state, and its calls of the pricing |
 //! | `network` | The preprocessed instance, which never changes |
 //! | `node` | The arcs, windows and routes that are left to one node |
+//! | `recorder` | The dual values and branches that a certificate needs |
 //! | `parameters` | What users can set. The fixed thresholds are in `vrp/tuning/` |
 
 mod branching;
@@ -35,6 +36,7 @@ mod network;
 mod node;
 pub(crate) mod parameters;
 mod pricing;
+mod recorder;
 mod reduced_costs;
 mod reduction;
 mod root;
@@ -53,7 +55,8 @@ use crate::problems::vrp::tuning::branch_and_price::{LEAF_BUDGET, MAX_ARCS, MAX_
 use crate::search::{ParameterSet, Search, Stop};
 use network::Network;
 use parameters::PriceParameters;
-use root::root_master;
+pub(crate) use recorder::Recorder;
+use root::{recording_master, root_master};
 
 /// The method `branch-and-price`.
 pub(crate) fn solve(search: &Search<Vrp>) -> Result<()> {
@@ -90,6 +93,22 @@ pub(crate) fn from_routes(
     let network = Network::new(search.instance);
     let master = root_master(search, &network, parameters, seeds, proof_in_reach);
     let root = master.decomposition.node.clone();
+    let settings = TreeSettings { threads, leaf_budget: LEAF_BUDGET, revisits_leaves: true };
+    explore(search, master, root, settings);
+}
+
+/// Searches the tree of the checker's model with only the rules that the checker can follow, and
+/// records it. With `repairs`, it also seeks better solutions.
+pub(crate) fn record_tree(search: &Search<Vrp>, recorder: &Recorder, repairs: bool) {
+    let parameters =
+        PriceParameters { fixing: false, cut_rows: 3, repairs, ..PriceParameters::defaults() };
+    let mut network = Network::new(search.instance);
+    // The checker does not bound the number of routes by their costs.
+    network.least_route_costs.fill(0.0);
+    let proof_in_reach = Stop::default();
+    let master = recording_master(search, &network, &parameters, recorder, &proof_in_reach);
+    let root = master.decomposition.node.clone();
+    let threads = rayon::current_num_threads();
     let settings = TreeSettings { threads, leaf_budget: LEAF_BUDGET, revisits_leaves: true };
     explore(search, master, root, settings);
 }

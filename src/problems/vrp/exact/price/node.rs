@@ -10,6 +10,7 @@ use super::pricing::graph::ArcOpenings;
 use super::reduction::pool::RoutePool;
 use super::row::{ArcSet, Row};
 use crate::algorithms::branch_and_price::Restriction;
+use crate::algorithms::route_proof::ROOT;
 use crate::problems::vrp::data::Lag;
 use crate::problems::vrp::instance::{Route, Vrp};
 use crate::problems::vrp::window::Window;
@@ -21,6 +22,8 @@ const TOLERANCE_DIVISOR: f64 = 50.0;
 /// A node shares its large tables with its parent until it changes them.
 #[derive(Clone)]
 pub(crate) struct Node {
+    /// The number of the node in the recorded tree, if there is one.
+    pub recorded_as: usize,
     /// The ranges that branches have put on the flows of sets of arcs.
     pub restrictions: Vec<Restriction<Row>>,
     /// Whether routes may use each arc, indexed by `Network::arc_index`.
@@ -49,6 +52,7 @@ impl Node {
             .map(|(vehicle_type, from, to)| network.may_follow(vehicle_type, from, to))
             .collect();
         Self {
+            recorded_as: ROOT,
             restrictions: Vec::new(),
             allowed_arcs: Arc::new(allowed_arcs),
             openings: vec![ArcOpenings::UNRESTRICTED; network.arc_count()].into(),

@@ -6,6 +6,7 @@ use itertools::{Itertools, iproduct};
 
 use super::network::Network;
 use super::parameters::PriceParameters;
+use super::recorder::Recorder;
 use super::route_lp::RouteLp;
 use super::row::{ArcSet, Row};
 use super::vehicles;
@@ -44,6 +45,24 @@ pub(super) fn root_master<'a>(
     let seeds = seeds.iter().cloned().chain(incumbent).unique().collect_vec();
     let mut lp = RouteLp::new(search, network, parameters, &seeds, proof_in_reach);
     lp.fewest_vehicles = fewest_vehicles;
+    master_around(lp, duals, seeds)
+}
+
+/// The root's restricted master for a tree that is recorded. It proves no bound on the way, since
+/// the search must not end before the recorded bounds do.
+pub(super) fn recording_master<'a>(
+    search: &'a Search<'a, Vrp>,
+    network: &'a Network<'a>,
+    parameters: &'a PriceParameters,
+    recorder: &'a Recorder<'a>,
+    proof_in_reach: &'a Stop,
+) -> Master<RouteLp<'a>> {
+    let instance = network.instance;
+    let limit = search.limit.share(tuning::TWO_INDEX_SHARE);
+    let duals = two_index::solve_lp(&Search::new(instance, search.options, &limit));
+    let seeds = search.incumbent().map(|best| best.untimed(instance)).unwrap_or_default();
+    let mut lp = RouteLp::new(search, network, parameters, &seeds, proof_in_reach);
+    lp.recorder = Some(recorder);
     master_around(lp, duals, seeds)
 }
 

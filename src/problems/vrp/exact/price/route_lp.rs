@@ -3,9 +3,11 @@
 
 use std::sync::{Arc, Mutex};
 
+use haulproof_checker::proofs::routes::labeling::MAX_CUTS;
 use itertools::Itertools;
 
 use super::cuts::Separation;
+use super::cuts::penalties::CutSet;
 use super::network::Network;
 use super::node::Node;
 use super::parameters::PriceParameters;
@@ -16,6 +18,7 @@ use super::pricing::heuristic::CoreArcs;
 use super::pricing::labeling::LabelingSettings;
 use super::pricing::state_space::StateSpace;
 use super::pricing::vertex::PricingMode;
+use super::recorder::Recorder;
 use super::reduced_costs::ReducedCosts;
 use super::reduction;
 use super::row::{ArcSet, Row};
@@ -36,6 +39,8 @@ pub(crate) struct RouteLp<'a> {
     pub parameters: &'a PriceParameters,
     /// This signal is raised once the gap is so small that a proof seems within reach.
     pub proof_in_reach: &'a Stop,
+    /// Records the tree, if it is searched for a certificate.
+    pub recorder: Option<&'a Recorder<'a>>,
     /// The pseudo-costs, which all threads share.
     pub pseudo_costs: Arc<Mutex<PseudoCosts<ArcSet>>>,
     /// The node that is being solved.
@@ -88,6 +93,7 @@ impl<'a> RouteLp<'a> {
             network,
             parameters,
             proof_in_reach,
+            recorder: None,
             pseudo_costs: Arc::default(),
             node: Node::root(network),
             is_root: true,
@@ -312,6 +318,7 @@ impl<'a> RouteLp<'a> {
             is_root: self.is_root,
             is_enumerated: self.node.pool.is_some(),
             exact_labels: self.exact_labels,
+            max_active: if self.recorder.is_some() { MAX_CUTS } else { CutSet::CAPACITY },
             active: &self.costs.penalties,
         }
     }

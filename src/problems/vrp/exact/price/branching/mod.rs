@@ -12,6 +12,7 @@ use itertools::Itertools;
 use super::network::Network;
 use super::node::Node;
 use super::pricing::state_space::StateSpace;
+use super::recorder::Recorder;
 use super::reduction::enumeration::drops_dominated_paths;
 use super::route_lp::RouteLp;
 use super::row::{ArcSet, INTEGRALITY_TOLERANCE, Row};
@@ -22,8 +23,9 @@ use crate::problems::vrp::exact::incompatible::{TypedArc, incompatible_arcs};
 use crate::problems::vrp::instance::{Route, Vrp};
 use crate::problems::vrp::timing::{self, Timing};
 use crate::problems::vrp::tuning::branch_and_price::{
-    CLEAR_CONFLICT_FLOW, LEAF_NODES_PER_LIMIT_CHECK, REPAIR_PERIOD,
+    CLEAR_CONFLICT_FLOW, LEAF_NODES_PER_LIMIT_CHECK, NODES_SHORT_OF_GOAL, REPAIR_PERIOD,
 };
+use crate::search::PROOF_TOLERANCE;
 use strong::Candidate;
 
 const NODE_GIVEN_UP: &str =
@@ -74,6 +76,9 @@ impl Branching for RouteLp<'_> {
         // periodically.
         if solved.number.is_power_of_two() || solved.number % REPAIR_PERIOD == REPAIR_PERIOD - 1 {
             master.decomposition.repair(&relaxation.support);
+        }
+        if let Some(recorder) = master.decomposition.recorder {
+            return branch_and_record(master, recorder, node, &flows, solved);
         }
         if let Some(on_times) = windows::branch(network, &node, &relaxation.support)
             && (candidates.is_empty() || on_times.flow >= CLEAR_CONFLICT_FLOW)
@@ -162,6 +167,36 @@ impl RouteLp<'_> {
             leaf: Leaf { routes, is_presumed_feasible },
         }
     }
+}
+
+/// Splits a node of a recorded tree, in which each branch must be on one flow. The instance has
+/// neither lags nor docks.
+fn branch_and_record<'a>(
+    master: &mut Master<RouteLp<'a>>,
+    recorder: &Recorder,
+    node: Node,
+    flows: &BTreeMap<ArcSet, f64>,
+    solved: &SolvedNode,
+) -> Branches<RouteLp<'a>> {
+    let RouteLp { search, network, .. } = master.decomposition;
+    let candidates = fractional_candidates(flows);
+    if candidates.is_empty() {
+        if let Some(routes) = whole_routes(network.instance, flows) {
+            master
+                .decomposition
+                .solve_leaf(&Leaf { routes, is_presumed_feasible: false }, u64::MAX);
+        }
+        // Under a lower cutoff, column generation goes on until the bound passes it.
+        let has_improved = search.cutoff() < solved.cutoff;
+        return if has_improved { Branches::Nodes(vec![node]) } else { Branches::GivenUp };
+    }
+    if solved.number > NODES_SHORT_OF_GOAL && search.upper() < recorder.goal - PROOF_TOLERANCE {
+        return Branches::GivenUp;
+    }
+    let Candidate { arcs, flow } = strong::choose(master, &node, candidates, solved);
+    let numbers = recorder.split(network.instance, node.recorded_as, arcs, flow);
+    let children = node.split(network, arcs, flow).into_iter().zip(numbers);
+    Branches::Nodes(children.map(|(child, recorded_as)| Node { recorded_as, ..child }).collect())
 }
 
 /// The LP solution's flow on each set of arcs that has any.

@@ -18,7 +18,7 @@ use crate::algorithms::capacity_cuts::{self, Flow};
 use crate::problems::vrp::instance::{Fleet, Route, Vrp};
 use crate::problems::vrp::tuning::branch_and_price as tuning;
 use crate::search::{Limit, Search};
-use penalties::{CutSet, MAX_TERNARY_CUTS, Penalties};
+use penalties::{MAX_TERNARY_CUTS, Penalties};
 use rank_one_search::Wanted;
 
 /// What a round of cuts knows of its node. In its methods, `history` has the node's bound before
@@ -34,6 +34,8 @@ pub(crate) struct Separation<'a> {
     pub relaxes_shipments: bool,
     /// The number of labels in the last exact pricing.
     pub exact_labels: usize,
+    /// The most rank-1 cuts that can have a dual value.
+    pub max_active: usize,
     /// The rank-1 cuts that had a dual value in the last pricing.
     pub active: &'a Penalties,
 }
@@ -118,7 +120,8 @@ impl Separation<'_> {
             || (rows.len() < tuning::FEW_CAPACITY_CUTS && !is_tightened)
             || self.has_stalled(bound, history, 1)
             || history.len() >= tuning::ROUNDS_BEFORE_RANK_ONE_CUTS;
-        let max_cuts = CutSet::CAPACITY
+        let max_cuts = self
+            .max_active
             .saturating_sub(self.active.len() + tuning::SPARE_RANK_ONE_CUTS)
             .min(self.parameters.subset_cuts);
         if are_rank_one_cuts_due && max_cuts > 0 && self.may_slow_pricing(bound, history) {

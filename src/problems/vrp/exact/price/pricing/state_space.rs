@@ -105,6 +105,11 @@ impl StateSpace {
         space
     }
 
+    /// The elementarity sets that a path remembers at a visit, beside the visit's own.
+    pub fn other_neighbours(&self, visit: usize) -> &[usize] {
+        &self.neighbours[visit][1..]
+    }
+
     /// Brings `bits` and `common_neighbours` up to date with the neighbourhoods.
     fn index_neighbours(&mut self) {
         let mut holders = vec![Vec::new(); self.neighbours.len()];

@@ -1,0 +1,155 @@
+//! The checker's model of an instance, and the tree that the threads of a search record over it.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use haulproof_checker::budget::Budget;
+use haulproof_checker::int::{self, Int};
+use haulproof_checker::number::Number;
+use haulproof_checker::problems::Instance as StatedInstance;
+use haulproof_checker::proofs::routes::lagrangian::{Branch, Pattern};
+use haulproof_checker::proofs::routes::model::{Model, Units};
+use haulproof_checker::proofs::routes::model_of;
+use haulproof_checker::{Checked, Limits};
+
+use super::leaf::Leaf;
+use super::tree::{Record, Tree};
+use super::{degree, tuning};
+use crate::base::error::{Error, Result};
+use crate::search::Limit;
+
+pub(crate) struct Prover {
+    pub model: Model,
+    /// The limit for the search, which leaves the checker time to derive the model.
+    pub limit: Limit,
+    cost_decimals: u32,
+    resource_decimals: u32,
+    /// The time that the checker has for the leaves, beyond what the search leaves of its limit.
+    checking_time: Duration,
+    tree: Mutex<Tree>,
+}
+
+/// Runs some of the checker's code until the limit. It fails if a number exceeds 64 bits.
+pub(super) fn within<T>(limit: &Limit, work: impl FnOnce(&Budget) -> Checked<T>) -> Checked<T> {
+    let is_cancelled = || limit.is_cut_short();
+    let mut limits = Limits::default();
+    limits.time = None;
+    limits.is_cancelled = &is_cancelled;
+    int::clear_overflow();
+    let result = work(&Budget::new(&limits));
+    int::require_no_overflow().and(result)
+}
+
+impl Prover {
+    /// The prover of an instance with so many `visits`, none of whose solutions costs more than the
+    /// `ceiling`. Its root has the bound from the cheapest arcs.
+    pub fn new(
+        stated: &StatedInstance,
+        visits: usize,
+        ceiling: f64,
+        limit: &Limit,
+    ) -> Result<Self> {
+        let began = Instant::now();
+        let checking_time = limit.remaining().unwrap_or_default().mul_f64(tuning::CHECKING_SHARE);
+        let room = tuning::MAX_COST_UNITS / (ceiling * (visits + 1) as f64);
+        let cost_decimals = (room.log10() as u32).min(tuning::MAX_COST_DECIMALS);
+        let share = limit.share(tuning::DERIVATION_SHARE);
+        let mut failure = String::new();
+        for resource_decimals in tuning::RESOURCE_DECIMALS {
+            let [cost, resource] = [cost_decimals, resource_decimals].map(Number::decimal_unit);
+            let derived = within(&share, |budget| {
+                let model = model_of(stated, &Units { cost, resource }, budget)?;
+                Ok((degree::leaf(&model), model))
+            });
+            match derived {
+                Ok(((leaf, bound), model)) => {
+                    let reserved = began.elapsed().mul_f64(tuning::DERIVATIONS_PER_CHECK);
+                    let left = limit.remaining().map(|time| time.saturating_sub(reserved));
+                    let tree = Tree::new(value_of(bound, cost_decimals), leaf.to_string());
+                    return Ok(Self {
+                        model,
+                        limit: limit.or_after(left),
+                        cost_decimals,
+                        resource_decimals,
+                        checking_time,
+                        tree: Mutex::new(tree),
+                    });
+                }
+                Err(cause) => failure = cause,
+            }
+            // Only an overflow is mended by coarser units.
+            if int::require_no_overflow().is_ok() {
+                break;
+            }
+        }
+        Err(Error::Refused(format!("the routes have no proof, since {failure}")))
+    }
+
+    /// A cost of the model in the instance's units.
+    pub fn cost(&self, units: Int) -> f64 {
+        value_of(units, self.cost_decimals)
+    }
+
+    /// A time or a load of the model in the instance's units.
+    pub fn amount(&self, units: Int) -> f64 {
+        value_of(units, self.resource_decimals)
+    }
+
+    /// A dual value in the model's units.
+    pub fn units(&self, dual: f64) -> Int {
+        Int((dual * 10_f64.powi(self.cost_decimals as i32)).round() as i64)
+    }
+
+    /// A value above every solution of the model. A bound beyond it proves that there is none.
+    pub fn ceiling(&self) -> f64 {
+        2.0 * self.cost(self.model.ceiling) + 1.0
+    }
+
+    fn tree(&self) -> MutexGuard<'_, Tree> {
+        self.tree.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The best bound that is recorded at a node itself.
+    pub fn bound(&self, node: usize) -> f64 {
+        self.tree().bound(node)
+    }
+
+    /// Keeps a `leaf` that is expected to give this bound in this time, if that is the node's best.
+    pub fn record(&self, node: usize, bound: f64, time: Duration, leaf: impl FnOnce() -> Leaf) {
+        if bound > self.bound(node) {
+            let text = leaf().to_string();
+            self.tree().record(node, Record { bound, text, checking_time: time });
+        }
+    }
+
+    /// Returns the child in which the flow is at most `limit`, and the child in which it is more.
+    pub fn split(&self, node: usize, patterns: Vec<Pattern>, limit: f64) -> [usize; 2] {
+        self.tree().split(node, patterns, Int(limit as i64))
+    }
+
+    /// The depth of the branch to which the dual value of a flow belongs at a node, with its size.
+    /// That is the last one on the side that the sign faces. A fleet's count is no branch, and the
+    /// checker does as well without its dual value.
+    pub fn flow(&self, path: &[Branch], patterns: &[Pattern], dual: f64) -> Option<(usize, Int)> {
+        let fits = |branch: &Branch| branch.patterns == patterns && branch.is_above == (dual > 0.0);
+        Some((path.iter().rposition(fits)?, self.units(dual.abs())))
+    }
+
+    /// The branches from the root to a node.
+    pub fn path(&self, node: usize) -> Vec<Branch> {
+        self.tree().path(node)
+    }
+
+    /// The steps of the best proof that the checker has time for. It need only pass the `cutoff`.
+    pub fn write(&self, cutoff: f64) -> String {
+        let time = self.limit.remaining().map_or(Duration::MAX, |left| left + self.checking_time);
+        let mut text =
+            format!("proof routes\ndecimals {} {}\n", self.cost_decimals, self.resource_decimals);
+        self.tree().write(cutoff.min(self.ceiling()), time, &mut text);
+        text
+    }
+}
+
+fn value_of(units: Int, decimals: u32) -> f64 {
+    units.0 as f64 / 10_f64.powi(decimals as i32)
+}

@@ -5,7 +5,7 @@ use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Sub};
 
 use num_bigint::BigInt;
-use num_integer::Integer;
+use num_integer::{Integer, Roots};
 use num_rational::Ratio;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
@@ -62,9 +62,15 @@ impl Number {
         if self.0.is_integer() { self.0.numer().try_into().ok().map(Int) } else { None }
     }
 
+    /// The quotient as two integers, which are not reduced, since that is slow.
+    fn over(&self, unit: &Self) -> (BigInt, BigInt) {
+        (self.0.numer() * unit.0.denom(), self.0.denom() * unit.0.numer())
+    }
+
     /// The number of `unit`s in this, rounded down. The unit must be positive.
     pub fn floor_in(&self, unit: &Self) -> Int {
-        Int::checked((&self.0 / &unit.0).floor().numer().try_into().ok())
+        let (dividend, divisor) = self.over(unit);
+        Int::checked(dividend.div_floor(&divisor).try_into().ok())
     }
 
     /// The number of `unit`s in this, rounded up.
@@ -86,11 +92,17 @@ impl Number {
         Self(Ratio::new(numerator, self.0.denom().lcm(other.0.denom())))
     }
 
-    /// The square root of a number that is not negative, rounded down to a multiple of `unit`.
-    pub fn floor_sqrt(&self, unit: &Self) -> Self {
-        // For x ≥ 0, ⌊√x⌋ = ⌊√⌊x⌋⌋.
-        let square_in_units = (&self.0 / (&unit.0 * &unit.0)).to_integer();
-        Self(Ratio::from(square_in_units.sqrt()) * &unit.0)
+    /// The square root of a number that is not negative, rounded to so many decimals. `rounds_up`
+    /// is told whether the root is inexact, and whether it is at least halfway to the next value.
+    pub fn sqrt(&self, decimals: u32, rounds_up: impl Fn(bool, bool) -> bool) -> Self {
+        let power = BigInt::from(10).pow(decimals);
+        let scaled = self.0.numer() * &power * &power;
+        // This counts halves of the last decimal. For x ≥ 0, ⌊√x⌋ = ⌊√⌊x⌋⌋.
+        let halves: BigInt = Roots::sqrt(&(&scaled * 4 / self.0.denom()));
+        let below: BigInt = &halves / 2;
+        let is_inexact = &below * &below * self.0.denom() < scaled;
+        let root = below + u8::from(rounds_up(is_inexact, halves.is_odd()));
+        Self(if decimals == 0 { Ratio::from(root) } else { Ratio::new(root, power) })
     }
 
     /// Reads a JSON numeral, such as `-12.5e-3`.
@@ -110,27 +122,31 @@ impl Number {
 
 /// Implements an operator for numbers and for references to them.
 macro_rules! operator {
-    ($operator:ident, $method:ident) => {
-        operator!($operator, $method, Number, Number);
-        operator!($operator, $method, Number, &Number);
-        operator!($operator, $method, &Number, Number);
-        operator!($operator, $method, &Number, &Number);
+    ($operator:ident, $method:ident, $keeps_integers:expr) => {
+        operator!($operator, $method, $keeps_integers, Number, Number);
+        operator!($operator, $method, $keeps_integers, Number, &Number);
+        operator!($operator, $method, $keeps_integers, &Number, Number);
+        operator!($operator, $method, $keeps_integers, &Number, &Number);
     };
-    ($operator:ident, $method:ident, $left:ty, $right:ty) => {
+    ($operator:ident, $method:ident, $keeps_integers:expr, $left:ty, $right:ty) => {
         impl $operator<$right> for $left {
             type Output = Number;
 
             fn $method(self, other: $right) -> Number {
+                // An integer needs no reduction, which would take most of the time.
+                if $keeps_integers && self.0.is_integer() && other.0.is_integer() {
+                    return Number($operator::$method(self.0.numer(), other.0.numer()).into());
+                }
                 Number($operator::$method(&self.0, &other.0))
             }
         }
     };
 }
 
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
-operator!(Div, div);
+operator!(Add, add, true);
+operator!(Sub, sub, true);
+operator!(Mul, mul, true);
+operator!(Div, div, false);
 
 impl Sum for Number {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {

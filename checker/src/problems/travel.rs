@@ -4,7 +4,6 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
 use super::{from_json, require_not_negative};
-use crate::int::Int;
 use crate::number::Number;
 use crate::{Checked, require};
 
@@ -28,7 +27,7 @@ pub struct Plane {
     decimals: u32,
 }
 
-#[derive(Deserialize, PartialEq)]
+#[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Rounding {
     Up,
@@ -86,22 +85,14 @@ impl Plane {
     fn distance(&self, from: usize, to: usize) -> Number {
         let [ax, ay] = &self.coordinates[from];
         let [bx, by] = &self.coordinates[to];
-        let square = (ax - bx) * (ax - bx) + (ay - by) * (ay - by);
-        let is_unrounded = self.rounding == Rounding::None;
-        let unit =
-            Number::decimal_unit(if is_unrounded { UNROUNDED_DECIMALS } else { self.decimals });
-        let below = square.floor_sqrt(&unit);
-        let above = &below + &unit;
-        let rounds_up = match self.rounding {
-            Rounding::Up => &below * &below < square,
-            // Halves round up. Both sides are doubled and squared.
-            Rounding::Nearest => {
-                let twice_the_middle = &below + &above;
-                &twice_the_middle * &twice_the_middle <= square * Number::from(Int(4))
-            }
-            Rounding::Down | Rounding::None => false,
-        };
-        if rounds_up { above } else { below }
+        let (width, height) = (ax - bx, ay - by);
+        let square = &width * &width + &height * &height;
+        match self.rounding {
+            Rounding::Up => square.sqrt(self.decimals, |is_inexact, _| is_inexact),
+            Rounding::Nearest => square.sqrt(self.decimals, |_, is_halfway| is_halfway),
+            Rounding::Down => square.sqrt(self.decimals, |_, _| false),
+            Rounding::None => square.sqrt(UNROUNDED_DECIMALS, |_, _| false),
+        }
     }
 }
 

@@ -8,12 +8,12 @@
 //! | `prover` | The checker's model, and the tree that a search records |
 //! | `tree` | That tree, and the choice of the part of it that is written |
 //! | `leaf` | The dual values of one leaf, and their text |
-//! | `degree` | The leaf that every instance has, from the cheapest arc into each request |
+//! | `quick` | The leaves that need no search |
 //! | `search`, `route_lp` | A plain branch and price over the checker's own labeling |
 
-mod degree;
 mod leaf;
 mod prover;
+mod quick;
 mod route_lp;
 mod search;
 mod tree;
@@ -21,6 +21,6 @@ mod tuning;
 
 pub(crate) use leaf::{Leaf, SubsetCut};
 pub(crate) use prover::Prover;
-pub(crate) use route_lp::binding_loads;
+pub(crate) use route_lp::{Route as ModelRoute, binding_loads};
 pub(crate) use search::search_plainly;
 pub(crate) use tree::ROOT;

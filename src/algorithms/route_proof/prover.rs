@@ -13,8 +13,8 @@ use haulproof_checker::proofs::routes::model_of;
 use haulproof_checker::{Checked, Limits};
 
 use super::leaf::Leaf;
-use super::tree::{Record, Tree};
-use super::{degree, tuning};
+use super::tree::{ROOT, Record, Tree};
+use super::{quick, tuning};
 use crate::base::error::{Error, Result};
 use crate::search::Limit;
 
@@ -24,8 +24,8 @@ pub(crate) struct Prover {
     pub limit: Limit,
     cost_decimals: u32,
     resource_decimals: u32,
-    /// The time that the checker has for the leaves, beyond what the search leaves of its limit.
-    checking_time: Duration,
+    /// When the checker must be done with the leaves, if it did not have to derive the model.
+    deadline: Option<Instant>,
     tree: Mutex<Tree>,
 }
 
@@ -42,7 +42,7 @@ pub(super) fn within<T>(limit: &Limit, work: impl FnOnce(&Budget) -> Checked<T>)
 
 impl Prover {
     /// The prover of an instance with so many `visits`, none of whose solutions costs more than the
-    /// `ceiling`. Its root has the bound from the cheapest arcs.
+    /// `ceiling`. Its root has the bounds that need no search.
     pub fn new(
         stated: &StatedInstance,
         visits: usize,
@@ -50,39 +50,31 @@ impl Prover {
         limit: &Limit,
     ) -> Result<Self> {
         let began = Instant::now();
-        let checking_time = limit.remaining().unwrap_or_default().mul_f64(tuning::CHECKING_SHARE);
+        let deadline = limit.remaining().map(|time| time.mul_f64(1.0 + tuning::CHECKING_SHARE));
         let room = tuning::MAX_COST_UNITS / (ceiling * (visits + 1) as f64);
         let cost_decimals = (room.log10() as u32).min(tuning::MAX_COST_DECIMALS);
-        let share = limit.share(tuning::DERIVATION_SHARE);
-        let mut failure = String::new();
-        for resource_decimals in tuning::RESOURCE_DECIMALS {
-            let [cost, resource] = [cost_decimals, resource_decimals].map(Number::decimal_unit);
-            let derived = within(&share, |budget| {
-                let model = model_of(stated, &Units { cost, resource }, budget)?;
-                Ok((degree::leaf(&model), model))
-            });
-            match derived {
-                Ok(((leaf, bound), model)) => {
-                    let reserved = began.elapsed().mul_f64(tuning::DERIVATIONS_PER_CHECK);
-                    let left = limit.remaining().map(|time| time.saturating_sub(reserved));
-                    let tree = Tree::new(value_of(bound, cost_decimals), leaf.to_string());
-                    return Ok(Self {
-                        model,
-                        limit: limit.or_after(left),
-                        cost_decimals,
-                        resource_decimals,
-                        checking_time,
-                        tree: Mutex::new(tree),
-                    });
-                }
-                Err(cause) => failure = cause,
-            }
-            // Only an overflow is mended by coarser units.
-            if int::require_no_overflow().is_ok() {
-                break;
-            }
+        let (model, resource_decimals) = derive(stated, cost_decimals, limit).map_err(refusal)?;
+        let derivation_time = began.elapsed().mul_f64(tuning::DERIVATIONS_PER_CHECK);
+        let (leaf, bound) = within(limit, |_| Ok(quick::degree_leaf(&model))).map_err(refusal)?;
+        // The radial leaf has up to a cut for each visit, which the checker prices on all arcs.
+        let arcs_of_cuts = model.fleets.len() as f64 * (visits as f64).powi(3);
+        let radial_time = Duration::from_secs_f64(arcs_of_cuts * tuning::SECONDS_PER_ARC_OF_CUT);
+        let reserved = derivation_time + radial_time.min(tuning::MAX_RADIAL_TIME);
+        let prover = Self {
+            model,
+            limit: limit.or_after(limit.remaining().map(|time| time.saturating_sub(reserved))),
+            cost_decimals,
+            resource_decimals,
+            deadline: deadline
+                .and_then(|time| began.checked_add(time.saturating_sub(derivation_time))),
+            tree: Mutex::new(Tree::new(value_of(bound, cost_decimals), leaf.to_string())),
+        };
+        if radial_time < tuning::MAX_RADIAL_TIME
+            && let Ok((leaf, bound)) = within(limit, |_| Ok(quick::radial_leaf(&prover.model)))
+        {
+            prover.record(ROOT, prover.cost(bound), radial_time, || leaf);
         }
-        Err(Error::Refused(format!("the routes have no proof, since {failure}")))
+        Ok(prover)
     }
 
     /// A cost of the model in the instance's units.
@@ -142,12 +134,34 @@ impl Prover {
 
     /// The steps of the best proof that the checker has time for. It need only pass the `cutoff`.
     pub fn write(&self, cutoff: f64) -> String {
-        let time = self.limit.remaining().map_or(Duration::MAX, |left| left + self.checking_time);
-        let mut text =
-            format!("proof routes\ndecimals {} {}\n", self.cost_decimals, self.resource_decimals);
-        self.tree().write(cutoff.min(self.ceiling()), time, &mut text);
-        text
+        let time = self
+            .deadline
+            .map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+        let steps = self.tree().write(cutoff.min(self.ceiling()), time);
+        format!("proof routes\ndecimals {} {}\n{steps}", self.cost_decimals, self.resource_decimals)
     }
+}
+
+/// The model with the finest times and loads that fit 64 bits, and the decimals of those.
+fn derive(stated: &StatedInstance, cost_decimals: u32, limit: &Limit) -> Checked<(Model, u32)> {
+    let limit = limit.share(tuning::DERIVATION_SHARE);
+    let mut failure = String::new();
+    for decimals in tuning::RESOURCE_DECIMALS {
+        let [cost, resource] = [cost_decimals, decimals].map(Number::decimal_unit);
+        match within(&limit, |budget| model_of(stated, &Units { cost, resource }, budget)) {
+            Ok(model) => return Ok((model, decimals)),
+            Err(cause) => failure = cause,
+        }
+        // Only an overflow is mended by coarser units.
+        if int::require_no_overflow().is_ok() {
+            break;
+        }
+    }
+    Err(failure)
+}
+
+fn refusal(cause: String) -> Error {
+    Error::Refused(format!("the checker's routing model is not derived: {cause}"))
 }
 
 fn value_of(units: Int, decimals: u32) -> f64 {

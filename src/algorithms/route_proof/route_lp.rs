@@ -12,19 +12,19 @@ use haulproof_checker::proofs::routes::labeling::{
 };
 use haulproof_checker::proofs::routes::lagrangian::{self, Branch, Pattern};
 use haulproof_checker::proofs::routes::model::{Model, STOPS, TIME};
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
 use super::leaf::Leaf;
 use super::prover::{Prover, within};
 use super::tree::ROOT;
 use super::tuning;
-use crate::algorithms::branch_and_price::{Decomposition, PricedRow, Stabilisation};
+use crate::algorithms::branch_and_price::{Decomposition, PricedRow, Relaxation, Stabilisation};
 use crate::base::order::{Order, Ordered};
 use crate::base::safe::{Lagrangian, solver_unit};
 use crate::search::Limit;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Route {
+pub(crate) struct Route {
     pub fleet: usize,
     /// The vertices, with the depot at both ends.
     pub vertices: Vec<usize>,
@@ -61,7 +61,10 @@ pub(super) struct RouteLp<'a> {
     /// The node that is being solved, and the branches that lead to it.
     pub node: usize,
     pub path: Vec<Branch>,
+    /// Whether the root starts from dual values that a solution suggests.
+    pub has_centre: bool,
     resources: Vec<usize>,
+    /// For each visit, the other requests that a path does not forget there. They only grow.
     neighbours: Vec<Vec<usize>>,
     /// The heuristic pricings since the last exact one.
     heuristic_pricings: usize,
@@ -80,9 +83,37 @@ struct Pricing {
 impl<'a> RouteLp<'a> {
     pub fn new(prover: &'a Prover) -> Self {
         let model = &prover.model;
-        let neighbours = (0..model.depot()).map(|visit| nearest_requests(model, visit)).collect();
+        let neighbours = vec![Vec::new(); model.depot()];
         let resources = resources(model);
-        Self { prover, node: ROOT, path: Vec::new(), resources, neighbours, heuristic_pricings: 0 }
+        Self {
+            prover,
+            node: ROOT,
+            path: Vec::new(),
+            has_centre: false,
+            resources,
+            neighbours,
+            heuristic_pricings: 0,
+        }
+    }
+
+    /// Each request that a route serves again, with the visits that it makes in between.
+    fn cycles<'r>(
+        &self,
+        route: &'r Route,
+    ) -> impl Iterator<Item = (usize, &'r [usize])> + use<'a, 'r> {
+        let request_of = &self.prover.model.request_of;
+        (1..route.vertices.len()).filter_map(move |first| {
+            let (request, later) =
+                (request_of[route.vertices[first]], &route.vertices[first + 1..]);
+            let length = later.iter().position(|&vertex| request_of[vertex] == request)?;
+            Some((request, &later[..length]))
+        })
+    }
+
+    /// Those of the `visits` at which a path forgets a request.
+    fn forgetting(&self, request: usize, visits: &[usize]) -> Vec<usize> {
+        let forgets = |visit: &usize| !self.neighbours[*visit].contains(&request);
+        visits.iter().copied().filter(forgets).unique().collect()
     }
 
     /// The leaf with these dual values, and the dual value of each fleet's count.
@@ -199,12 +230,43 @@ impl Decomposition for RouteLp<'_> {
     fn allows(&self, route: &Route) -> bool {
         let forbidding = self.path.iter().filter(|own| !own.is_above && own.limit == Int::ZERO);
         forbidding.flat_map(|branch| &branch.patterns).all(|pattern| route.flow(pattern) == 0)
+            && self
+                .cycles(route)
+                .all(|(request, between)| !self.forgetting(request, between).is_empty())
+    }
+
+    /// Forbids the cycles of the LP's routes, as far as their visits have room for neighbours.
+    fn tighten(&mut self, relaxation: &Relaxation<Route>, history: &[f64]) -> bool {
+        self.has_centre = false;
+        if history.len() >= tuning::MAX_TIGHTENINGS {
+            return false;
+        }
+        let mut has_changed = false;
+        for route in &relaxation.support {
+            for (request, between) in self.cycles(&route.column) {
+                let visits = self.forgetting(request, between);
+                if visits.iter().all(|&visit| self.neighbours[visit].len() < tuning::MAX_NEIGHBOURS)
+                {
+                    has_changed |= !visits.is_empty();
+                    visits.into_iter().for_each(|visit| self.neighbours[visit].push(request));
+                }
+            }
+        }
+        has_changed
     }
 
     fn stabilisation(&self) -> Stabilisation {
         let vehicles = self.prover.model.fleets.iter().map(|fleet| fleet.count).sum::<usize>();
         let columns_in_solution = Some(vehicles.min(self.prover.model.requests.len()) as f64);
-        Stabilisation { columns_in_solution, ..Stabilisation::default() }
+        let penalties =
+            if self.has_centre && self.node == ROOT { &tuning::PENALTIES[..] } else { &[] };
+        Stabilisation {
+            columns_in_solution,
+            keeps_centre: !penalties.is_empty(),
+            penalties: penalties.to_vec(),
+            prices_stages_exactly: true,
+            ..Stabilisation::default()
+        }
     }
 
     fn prefers_heuristic_pricing(&self) -> bool {
@@ -253,7 +315,9 @@ fn resources(model: &Model) -> Vec<usize> {
         let between_visits =
             fleet.arcs[..depot].iter().flat_map(|row| row[..depot].iter().flatten());
         let [opens, closes] = fleet.windows[depot];
-        between_visits.into_iter().any(|arc| arc.time.0 <= (closes.0 - opens.0) / (depot as i64))
+        between_visits
+            .into_iter()
+            .any(|arc| arc.time.0 <= (closes.0 - opens.0) / (tuning::LONGEST_WALK * depot as i64))
     });
     let mut resources = vec![TIME];
     if counts_stops {
@@ -273,16 +337,6 @@ pub(crate) fn binding_loads(model: &Model) -> Vec<usize> {
     };
     let loads = (1..model.demands.len()).filter(|&load| fillings(load) > 1.0);
     loads.ordered_by(|&a, &b| fillings(b).total_cmp(&fillings(a))).take(MAX_RESOURCES - 2).collect()
-}
-
-/// The other requests with which a visit forms the cheapest cycles.
-fn nearest_requests(model: &Model, visit: usize) -> Vec<usize> {
-    let cycles = iproduct!(&model.fleets, 0..model.depot()).filter_map(|(fleet, other)| {
-        let cost = fleet.arcs[visit][other]?.cost.0 + fleet.arcs[other][visit]?.cost.0;
-        Some((cost, model.request_of[other]))
-    });
-    let requests = cycles.ordered_by(Ord::cmp).map(|(_, request)| request);
-    requests.unique().take(tuning::NEIGHBOURS).collect()
 }
 
 /// Leaves each visit its arc to the depot, and so many of the cheapest others.

@@ -14,8 +14,9 @@ use crate::search::Frontier;
 /// A flow this close to a whole number counts as whole.
 const INTEGRALITY_TOLERANCE: f64 = 1e-5;
 
-/// Records a tree until its bound passes the `cutoff`, or can rise no more.
-pub(crate) fn search_plainly(prover: &Prover, cutoff: f64) {
+/// Records a tree until its bound passes the `cutoff`, or can rise no more. The `seeds` are the
+/// routes of the best solution, if there is one.
+pub(crate) fn search_plainly(prover: &Prover, seeds: Vec<Route>, cutoff: f64) {
     let model = &prover.model;
     let cutoff = cutoff.min(prover.ceiling());
     if prover.bound(ROOT) > cutoff || prover.limit.is_cut_short() {
@@ -32,14 +33,26 @@ pub(crate) fn search_plainly(prover: &Prover, cutoff: f64) {
     let requests = (0..model.requests.len()).map(Row::Request);
     let rows = requests.chain((0..model.fleets.len()).map(Row::Fleet));
     let mut master = Master::new(RouteLp::new(prover), settings, rows);
+    if !seeds.is_empty() {
+        master.decomposition.has_centre = true;
+        master.start_from(&shared_costs(prover, &seeds));
+        master.add_columns(seeds);
+    }
+    let (mut last_bound, mut nodes_at_bound) = (0.0, 0);
     let mut open = Frontier::default();
     open.push(0.0, ROOT);
     for _ in 0..tuning::MAX_NODES {
         let Some((inherited, node)) = open.pop_below(cutoff) else { return };
+        nodes_at_bound = if inherited > last_bound { 1 } else { nodes_at_bound + 1 };
+        last_bound = inherited;
+        if nodes_at_bound > tuning::MAX_NODES_AT_ONE_BOUND {
+            return;
+        }
         let path = prover.path(node);
         let restrictions: Vec<_> = path.iter().map(restriction).collect();
         (master.decomposition.node, master.decomposition.path) = (node, path);
-        let relaxation = master.solve(&restrictions, cutoff, &prover.limit, |_| {});
+        let (relaxation, _) =
+            master.solve_with_cuts(&restrictions, || cutoff, &prover.limit, |_| {});
         let bound = prover.bound(node).max(inherited);
         if bound > cutoff {
             continue;
@@ -55,6 +68,25 @@ pub(crate) fn search_plainly(prover: &Prover, cutoff: f64) {
             open.push(bound, child);
         }
     }
+}
+
+/// Dual values under which these routes have no reduced cost. Each request has the arc into it, and
+/// an equal share of its route's fixed cost and way home.
+fn shared_costs(prover: &Prover, routes: &[Route]) -> Vec<(Row, f64)> {
+    let model = &prover.model;
+    let mut duals = Vec::new();
+    for route in routes {
+        let fleet = &model.fleets[route.fleet];
+        let cost = |(tail, head): (usize, usize)| {
+            prover.cost(fleet.arcs[tail][head].unwrap_or_default().cost)
+        };
+        let visits = route.vertices.len() - 2;
+        let shared = prover.cost(fleet.fixed_cost) + route.arcs().last().map_or(0.0, cost);
+        for arc @ (_, head) in route.arcs().take(visits) {
+            duals.push((Row::Request(model.request_of[head]), cost(arc) + shared / visits as f64));
+        }
+    }
+    duals
 }
 
 /// The row of a branch that has one pattern.

@@ -9,6 +9,7 @@ use haulproof_checker::int::Int;
 use haulproof_checker::proofs::routes::lagrangian::{Branch, Pattern};
 use itertools::Itertools;
 
+use super::tuning;
 use crate::base::order::Order;
 
 /// The number of the root.
@@ -83,15 +84,17 @@ impl Tree {
 
     /// The steps of the best bound that the checker can follow in the `time`. All bounds above the
     /// `cutoff` count as equal.
-    pub fn write(&self, cutoff: f64, time: Duration, text: &mut String) {
+    pub fn write(&self, cutoff: f64, time: Duration) -> String {
+        let overdrawn = time.saturating_mul(tuning::OPTIMAL_PROOF_OVERDRAFT);
+        if let Some(steps) = self.steps_for(cutoff.next_up(), overdrawn) {
+            return steps.concat();
+        }
         let records = self.nodes.iter().flat_map(|node| &node.records);
-        let mut bounds = records.map(|record| record.bound.min(cutoff.next_up())).collect_vec();
+        let mut bounds = records.map(|record| record.bound).collect_vec();
         bounds.order_by(f64::total_cmp);
         let provable = bounds.partition_point(|&bound| self.steps_for(bound, time).is_some());
         // The root's first record proves the least of the bounds, so there are such steps.
-        for step in self.steps_for(bounds[provable.max(1) - 1], time).unwrap_or_default() {
-            text.push_str(step);
-        }
+        self.steps_for(bounds[provable.max(1) - 1], time).unwrap_or_default().concat()
     }
 
     /// The steps that prove a bound, if there are any that the checker can follow in the `time`.

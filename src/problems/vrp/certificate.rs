@@ -25,7 +25,7 @@ pub(super) fn write_proof(search: &Search<Vrp>, task: &ProofTask) -> Result<Stri
     }
     let loads = binding_loads(&prover.model);
     let Some(instance) = &restated(given, &prover, &loads) else {
-        search_plainly(&prover, search.cutoff());
+        search_plainly(&prover, Vec::new(), search.cutoff());
         return Ok(prover.write(search.cutoff()));
     };
     let relaxed = Search::new(instance, search.options, &prover.limit);

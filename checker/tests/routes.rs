@@ -184,13 +184,8 @@ fn a_truck_waits_for_the_window_of_a_delivery() {
 
 #[test]
 fn endless_walks_and_huge_numbers_meet_a_limit() {
-    let mut limits = Limits::default();
-    limits.memory = 1 << 20;
     for steps in ["leaf 9 9 9", "leaf 9000000000000000000 9000000000000000000 0"] {
-        let certificate = format!(
-            "haulproof-certificate 1\nsolution none\nproof routes\ndecimals 0 6\n{steps}\nend"
-        );
-        let outcome = verify(&triangle().to_string(), certificate.as_bytes(), &limits);
+        let outcome = check(&triangle(), "0 6", steps);
         assert!(matches!(outcome, Err(Rejection::Limit { .. })), "{outcome:?}");
     }
 }

@@ -369,7 +369,7 @@ fn cheapest_routes(
         vertex.links.iter().for_each(|link| links_into[link.head].push((tail, link)));
     }
     // Labels have no pointer to their parents. Without cuts, a parent's cost is that of its child
-    // less the arc's, and some tracked resource falls at each step back.
+    // less the arc's. Its path is shorter, so the way back ends.
     let parent = |child: &Label| {
         links_into[child.vertex].iter().find_map(|&(tail, link)| {
             let (labels, cost) = (&settled[tail], child.cost - link.cost);

@@ -16,6 +16,8 @@ pub const MAX_RESOURCES: usize = 4;
 pub const MAX_CUTS: usize = Cuts::BITS as usize;
 /// The most neighbours of a visit, with its own request.
 pub const MAX_NEIGHBOURS: usize = Memory::BITS as usize;
+/// The most arcs of a path, for each vertex.
+const MAX_ARCS_PER_VERTEX: usize = 10;
 
 /// A value for each resource.
 pub type Amounts = [Int; MAX_RESOURCES];
@@ -74,6 +76,8 @@ pub struct Label {
     memory: Memory,
     /// The cuts of which the path remembers a member that it has not yet paired.
     unpaired: Cuts,
+    /// The arcs of the path. They are counted only to end a labeling that would circle for ever.
+    length: u32,
 }
 
 /// What labels remember of the requests and of the subset-row cuts.
@@ -171,13 +175,9 @@ impl StateSpace {
         }
         let unpaired = served.unpaired & self.remembers[link.head];
         let cost = served.cost + link.cost;
-        (memory & OWN_REQUEST == 0).then_some(Label {
-            amounts,
-            cost,
-            vertex: link.head,
-            memory,
-            unpaired,
-        })
+        let (vertex, length) = (link.head, served.length + 1);
+        let label = Label { amounts, cost, vertex, memory, unpaired, length };
+        (memory & OWN_REQUEST == 0).then_some(label)
     }
 
     /// Whether all that completes `other`, at the same vertex, completes `label` at no more cost.
@@ -238,6 +238,9 @@ impl<'a> Labeling<'a> {
     }
 
     fn settle(&mut self, label: Label) -> Checked<()> {
+        if label.length as usize > MAX_ARCS_PER_VERTEX * self.settled.len() {
+            return self.budget.exceed("a path circles; the leaf should keep the stops".to_owned());
+        }
         let settled = &mut self.settled[label.vertex];
         self.budget.spend(settled.len() + self.graph.vertices.len())?;
         self.budget.reserve::<Label>(2)?;

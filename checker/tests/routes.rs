@@ -91,7 +91,8 @@ fn a_subset_row_cut_counts_each_member_once() {
 fn a_route_forgets_a_cut_outside_its_memory() {
     // The one route makes the visits in their order, for 4.
     let instance = json!({"problem": "vrp",
-        "distance": [[0, 1, null, null], [null, 0, 1, null], [null, null, 0, 1], [1, null, null, 0]],
+        "distance": [[0, 1, null, null], [null, 0, 1, null], [null, null, 0, 1],
+            [1, null, null, 0]],
         "vehicle_types": [{"count": 1}], "visits": [{"place": 1}, {"place": 2}, {"place": 3}]});
     assert_eq!(bound(&instance, "leaf 7 0 0\nsubset 3 0 2 / 1"), "4");
     assert_eq!(bound(&instance, "leaf 7 0 0\nsubset 3 0 2 /"), "1");

@@ -21,7 +21,6 @@ pub enum Bound {
 /// Checks the step `proof KIND`, and the steps of that kind of proof.
 pub(crate) fn check(instance: &Instance, steps: &mut Steps, budget: &Budget) -> Checked<Bound> {
     let kind = steps.expect("proof")?.rest().to_owned();
-    let _ = budget;
     match (kind.as_str(), instance) {
         ("none", _) => Ok(Bound::AtLeast(instance.trivial_bound())),
 

@@ -18,7 +18,7 @@ const INTEGRALITY_TOLERANCE: f64 = 1e-5;
 /// routes of the best solution, if there is one.
 pub(crate) fn search_plainly(prover: &Prover, seeds: Vec<Route>, cutoff: f64) {
     let model = &prover.model;
-    let cutoff = cutoff.min(prover.ceiling());
+    let mut cutoff = cutoff.min(prover.ceiling());
     if prover.bound(ROOT) > cutoff || prover.limit.is_cut_short() {
         return;
     }
@@ -59,9 +59,10 @@ pub(crate) fn search_plainly(prover: &Prover, seeds: Vec<Route>, cutoff: f64) {
         }
         // If the node is not solved, or its routes are whole, the tree cannot pass its bound.
         let Some((pattern, flow)) = fractional_flow(&relaxation.support, model.depot()) else {
-            if open.least_bound() >= bound || prover.limit.is_spent() {
+            if prover.limit.is_spent() {
                 return;
             }
+            cutoff = bound.next_down();
             continue;
         };
         for child in prover.split(node, vec![pattern], flow.floor()) {

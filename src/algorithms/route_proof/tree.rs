@@ -1,7 +1,7 @@
 //! The tree that a search has recorded, and the choice of the part of it that is written.
 //!
-//! Dual values of a node also bound all its descendants. So the proof of any bound ends each path at
-//! the first node that reaches it, and a lower bound has fewer leaves to check.
+//! Dual values of a node also bound all its descendants. So the proof of any bound ends each path
+//! at the first node that reaches it, and a lower bound has fewer leaves to check.
 
 use std::time::Duration;
 

@@ -34,8 +34,8 @@ pub const MAX_RADIAL_TIME: Duration = Duration::from_secs(10);
 
 /// The most nodes. The search has no cuts, so a tree that is larger seldom ends.
 pub const MAX_NODES: usize = 1_000;
-/// The search ends after so many nodes in a row at one bound. Equal requests can make such a plateau
-/// very wide.
+/// The search ends after so many nodes in a row at one bound. Equal requests can make such a
+/// plateau very wide.
 pub const MAX_NODES_AT_ONE_BOUND: usize = 100;
 /// Labels count their stops unless the time ends every walk within this multiple of the visits.
 pub const LONGEST_WALK: i64 = 4;
@@ -55,7 +55,7 @@ pub const EXACT_PRICING_PERIOD: usize = 10;
 pub const COLUMNS_PER_FLEET: usize = 100;
 /// The weight of the best dual values so far in those that are priced.
 pub const SMOOTHING: f64 = 0.7;
-/// Columns leave the LP once they outnumber its rows by this, and then outnumber them by half of it.
+/// Columns leave the LP once they outnumber its rows by this, until half as many are spare.
 pub const SPARE_COLUMNS: usize = 2_000;
 /// The inactive rows of branches that may stay in the LP.
 pub const SPARE_ROWS: usize = 10;

@@ -27,7 +27,7 @@ fn fleet(instance: &Instance, number: usize, units: &Units, budget: &Budget) -> 
         cost: instance.cost_of_drive(truck, from, to).floor_in(&units.cost),
         time: time(&truck.travel.between(from, to)),
     };
-    // For each vertex: its window, its own cost, and the time from its start until the truck is free.
+    // For each vertex: its window, its own cost, and the time until its truck is free again.
     let (mut windows, mut own_costs, mut durations) = (Vec::new(), Vec::new(), Vec::new());
     for request in requests {
         budget.spend(FRACTION_WORK)?;

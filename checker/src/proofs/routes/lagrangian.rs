@@ -1,8 +1,8 @@
 //! The Lagrangian bound of one leaf.
 //!
-//! Each row that all solutions of the leaf keep may be *priced*: its right side times its dual value
-//! is added to a constant, and its left side times that value is taken off the routes' costs. No
-//! solution then costs less than the constant plus the reduced costs of its routes.
+//! Each row that all solutions of the leaf keep may be *priced*: its right side times its dual
+//! value is added to a constant, and its left side times that value is taken off the routes' costs.
+//! No solution then costs less than the constant plus the reduced costs of its routes.
 
 use super::labeling::{
     Amounts, Graph, Link, MAX_RESOURCES, StateSpace, Vertex, least_reduced_cost,

@@ -4,7 +4,6 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
 use super::{from_json, require_not_negative};
-use crate::int::Int;
 use crate::number::Number;
 use crate::{Checked, require};
 
@@ -28,7 +27,7 @@ pub struct Plane {
     decimals: u32,
 }
 
-#[derive(Deserialize, PartialEq)]
+#[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Rounding {
     Up,
@@ -86,19 +85,14 @@ impl Plane {
     fn distance(&self, from: usize, to: usize) -> Number {
         let [ax, ay] = &self.coordinates[from];
         let [bx, by] = &self.coordinates[to];
-        let (dx, dy) = (ax - bx, ay - by);
-        let square = &dx * &dx + &dy * &dy;
-        let is_unrounded = self.rounding == Rounding::None;
-        let unit =
-            Number::decimal_unit(if is_unrounded { UNROUNDED_DECIMALS } else { self.decimals });
-        let below = square.floor_sqrt(&unit);
-        let rounds_up = match self.rounding {
-            Rounding::Up => &below * &below < square,
-            // Halves round up, so the root is taken again, to half a unit.
-            Rounding::Nearest => square.floor_sqrt(&(&unit / Number::from(Int(2)))) != below,
-            Rounding::Down | Rounding::None => false,
-        };
-        if rounds_up { below + unit } else { below }
+        let (width, height) = (ax - bx, ay - by);
+        let square = &width * &width + &height * &height;
+        match self.rounding {
+            Rounding::Up => square.sqrt(self.decimals, |is_inexact, _| is_inexact),
+            Rounding::Nearest => square.sqrt(self.decimals, |_, is_halfway| is_halfway),
+            Rounding::Down => square.sqrt(self.decimals, |_, _| false),
+            Rounding::None => square.sqrt(UNROUNDED_DECIMALS, |_, _| false),
+        }
     }
 }
 

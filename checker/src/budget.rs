@@ -9,6 +9,8 @@ use crate::{Checked, int};
 const WORK_PER_POLL: usize = 1 << 16;
 /// The work of a few operations on exact fractions.
 pub const FRACTION_WORK: usize = 500;
+/// A list that grows may take this many times the memory of its values.
+const LIST_GROWTH: usize = 2;
 
 /// What a check may take. A certificate that needs more is rejected.
 #[non_exhaustive]
@@ -71,7 +73,7 @@ impl<'a> Budget<'a> {
 
     /// Counts the memory of `count` values of the type `T`, before they are allocated.
     pub fn reserve<T>(&self, count: usize) -> Checked<()> {
-        let bytes = count.saturating_mul(size_of::<T>()) as u64;
+        let bytes = count.saturating_mul(LIST_GROWTH * size_of::<T>()) as u64;
         self.reserved.set(self.reserved.get().saturating_add(bytes));
         if self.reserved.get() > self.limits.memory {
             let limit = self.limits.memory >> 20;
@@ -89,6 +91,16 @@ impl<'a> Budget<'a> {
     /// Whether a limit has been exceeded. The range of the integers is one.
     pub fn is_exceeded(&self) -> bool {
         self.is_exceeded.get() || int::require_no_overflow().is_err()
+    }
+
+    /// The bytes that are counted now.
+    pub fn reserved(&self) -> u64 {
+        self.reserved.get()
+    }
+
+    /// Stops counting bytes that were reserved, and have been freed.
+    pub fn release(&self, bytes: u64) {
+        self.reserved.set(self.reserved.get() - bytes);
     }
 
     /// Runs `work`, whose reserved memory is all freed by the time that it returns.

@@ -2,7 +2,8 @@
 //!
 //! Nothing in a certificate is trusted. The checker derives every constraint from the instance, and
 //! computes the bound itself, in exact arithmetic on the decimals as they are written.
-//! `docs/certificates.md` in haulproof's repository has the format, and a proof of each rule.
+//! `docs/certificates.md` in haulproof's repository has the format, and leads to the proof of each
+//! rule.
 //!
 //! ```
 //! use haulproof_checker::{Limits, verify};

@@ -41,36 +41,36 @@ const NO_CONTRADICTION: &str = "no contradiction";
 #[test]
 fn a_ceiling_proves_nothing_until_it_is_refuted() {
     assert_proves(THREE_ON_TWO, "below 4", "0");
-    assert_proves(THREE_ON_TWO, "below 4\nroot 0 2 4 w 0 3 4", "4");
+    assert_proves(THREE_ON_TWO, "below 4\nroot 0 2 4 window 0 3 4", "4");
     // A later and higher ceiling does not replace the one that was refuted.
-    assert_proves(THREE_ON_TWO, "below 4\nroot 0 2 4 w 0 3 4\nbelow 9", "4");
+    assert_proves(THREE_ON_TWO, "below 4\nroot 0 2 4 window 0 3 4\nbelow 9", "4");
 }
 
 #[test]
 fn a_window_needs_an_overload() {
-    assert_proves(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 w 0 3 4\nroot 20", "4");
-    assert_rejects(THREE_ON_TWO, "lemma 20 3>=5 by 0 2 4 w 0 3 4", NO_CONTRADICTION);
-    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 w 0 3 4", NO_CONTRADICTION);
-    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 w 0 4 3", "must end after");
-    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 w 1 3 4", "no resource 1");
+    assert_proves(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 window 0 3 4\nroot 20", "4");
+    assert_rejects(THREE_ON_TWO, "lemma 20 3>=5 by 0 2 4 window 0 3 4", NO_CONTRADICTION);
+    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 window 0 3 4", NO_CONTRADICTION);
+    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 window 0 4 3", "must end after");
+    assert_rejects(THREE_ON_TWO, "lemma 20 3>=4 by 0 2 4 window 1 3 4", "no resource 1");
     // Two tasks that each overlap a window need not meet in it.
-    assert_rejects(TWO_ON_ONE, "lemma 20 0>=1 1<=3 1>=5 by w 0 0 10", NO_CONTRADICTION);
+    assert_rejects(TWO_ON_ONE, "lemma 20 0>=1 1<=3 1>=5 by window 0 0 10", NO_CONTRADICTION);
 }
 
 #[test]
 fn a_window_counts_energy() {
-    assert_proves(TWO_ON_ONE, "lemma 20 0>=6 1>=4 by w 0 0 9", "0");
-    assert_rejects(TWO_ON_ONE, "lemma 20 0>=7 1>=5 by w 0 0 10", NO_CONTRADICTION);
+    assert_proves(TWO_ON_ONE, "lemma 20 0>=6 1>=4 by window 0 0 9", "0");
+    assert_rejects(TWO_ON_ONE, "lemma 20 0>=7 1>=5 by window 0 0 10", NO_CONTRADICTION);
 }
 
 #[test]
 fn a_supposition_is_negated_only_after_a_contradiction() {
-    assert_proves(THREE_ON_TWO, "root ( 3<=3 0 2 4 w 0 3 4 )", "4");
-    assert_rejects(THREE_ON_TWO, "root ( 3<=4 0 2 4 w 0 3 4 )", NO_CONTRADICTION);
-    assert_rejects(THREE_ON_TWO, "root ( 3<=3 0 2 4 w 0 3 4", "has no `)`");
+    assert_proves(THREE_ON_TWO, "root ( 3<=3 0 2 4 window 0 3 4 )", "4");
+    assert_rejects(THREE_ON_TWO, "root ( 3<=4 0 2 4 window 0 3 4 )", NO_CONTRADICTION);
+    assert_rejects(THREE_ON_TWO, "root ( 3<=3 0 2 4 window 0 3 4", "has no `)`");
     assert_rejects(THREE_ON_TWO, "root )", "has no `(`");
     // What a supposition gave is gone after it.
-    let steps = "root ( 3<=3 0 2 4 w 0 3 4 ) ( 3<=9 w 0 3 4 )";
+    let steps = "root ( 3<=3 0 2 4 window 0 3 4 ) ( 3<=9 window 0 3 4 )";
     assert_rejects(THREE_ON_TWO, steps, NO_CONTRADICTION);
 }
 

@@ -74,3 +74,31 @@ fn an_unknown_field_or_a_wild_numeral_is_no_instance() {
         assert!(matches!(rejection, Rejection::Instance(_)), "{to}: {rejection}");
     }
 }
+
+#[test]
+fn a_schedule_gains_nothing_from_the_tolerance() {
+    let value = |instance: &str, solution: &str| {
+        let certificate = format!("haulproof-certificate 1\nsolution {solution}\nproof none\nend");
+        verify(instance, certificate.as_bytes(), &Limits::default()).unwrap().objective.unwrap()
+    };
+    let job = r#"{"operations": [{"modes": [{"machine": 0, "duration": 1}]}]}"#;
+    let shop = format!(
+        r#"{{"problem": "shop", "machines": [{{}}], "jobs": [{job}, {job}], "makespan_weight": 1e6}}"#
+    );
+    let overlapping =
+        r#"{"jobs": [[{"machine": 0, "start": 0}], [{"machine": 0, "start": 0.999999}]]}"#;
+    assert_eq!(value(&shop, overlapping), "2000000");
+
+    let plant = r#"{"problem": "ptspm", "rate": 1, "capacity": 1, "lifespan": 9, "vehicles": 1,
+        "demands": [1], "travel": [[0, 2], [2, 0]]}"#;
+    let early = r#"{"customers": [1], "vehicle": 0, "production_start": 0, "departure": 0.999999}"#;
+    assert_eq!(value(plant, &format!(r#"{{"jobs": [{early}]}}"#)), "5");
+}
+
+#[test]
+fn a_message_quotes_little_of_a_long_text() {
+    let certificate =
+        format!("haulproof-certificate 1\nsolution {{\"{}\": 1}}", "x".repeat(100_000));
+    let rejection = verify(EVENT, certificate.as_bytes(), &Limits::default()).unwrap_err();
+    assert!(rejection.to_string().len() < 1000);
+}

@@ -190,3 +190,9 @@ fn endless_walks_and_huge_numbers_meet_a_limit() {
         assert!(matches!(outcome, Err(Rejection::Limit { .. })), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_limit_beyond_64_bits_is_no_limit() {
+    let instance = with_vehicle(json!({"capacity": 1e20, "window": [0, 1e20]}));
+    assert_eq!(bound(&instance, "leaf 1 1 1\nresource 2"), "3");
+}

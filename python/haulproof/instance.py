@@ -201,6 +201,13 @@ class Instance:
         flags = search_flags(time_limit, {"memory_limit": memory_limit})
         return wait_for(self._native.verify(certificate, flags), Verification, Progress, None, None)
 
+    def write_drcp(self, certificate: File, stem: File) -> None:
+        """Translates a project's certificate for `pumpkin-checker`, to `STEM.fzn` and `STEM.drcp`.
+
+        The proof must rest on lags and time-tabling alone. Anything else is refused.
+        """
+        self._native.write_drcp(certificate, stem)
+
     def timetable(self, solution: SolutionLike) -> Table:
         """Lays a solution out by job or by vehicle, with its times."""
         return Table(json.loads(self._native.timetable(native_solution(solution))))

@@ -143,6 +143,10 @@ impl Instance {
         without_gil(py, || Job::search(parse::<SearchArguments>(&flags)?.given_options(), verify))
     }
 
+    fn write_drcp(&self, py: Python, certificate: PathBuf, stem: PathBuf) -> PyResult<()> {
+        without_gil(py, || self.0.write_drcp(certificate, stem))
+    }
+
     fn check(&self, py: Python, solution: &Solution) -> PyResult<String> {
         without_gil(py, || {
             let check = self.0.check(&solution.0)?;

@@ -47,3 +47,13 @@ def test_a_campaign_keeps_its_certificates(plant):
     haulproof.bench(plant, out="campaign", certificate=True)
     [certificate] = Path("campaign/certificates").iterdir()
     assert plant.verify(certificate).status == "optimal"
+
+
+def test_the_certificate_of_a_project_becomes_drcp(project, plant):
+    project.solve(certificate="project.cert")
+    project.write_drcp("project.cert", "project")
+    assert "pumpkin_cumulative" in Path("project.fzn").read_text()
+    assert Path("project.drcp").read_text().splitlines()[-1].startswith("c ")
+    plant.solve(certificate="plant.cert")
+    with pytest.raises(haulproof.Error, match="no RTP"):
+        plant.write_drcp("plant.cert", "plant")

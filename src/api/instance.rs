@@ -195,6 +195,15 @@ impl Instance {
         verification::run(&self.to_json(), certificate.as_ref(), options)
     }
 
+    /// Translates the certificate of a project for `pumpkin-checker`, which others wrote: the model
+    /// goes to `STEM.fzn` in FlatZinc, and the proof to `STEM.drcp` in DRCP.
+    ///
+    /// The instance must be an RTP with one mode for each event, and the proof must rest on lags and
+    /// time-tabling alone. Anything else is refused.
+    pub fn write_drcp(&self, certificate: impl AsRef<Path>, stem: impl AsRef<Path>) -> Result<()> {
+        verification::write_drcp(&self.to_json(), self.file(), certificate.as_ref(), stem.as_ref())
+    }
+
     /// Lays a solution out in full: by job or by vehicle, with end times and the parts of its cost.
     pub fn timetable(&self, solution: &Solution) -> Result<Table> {
         self.problem.full_table(solution)

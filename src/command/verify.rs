@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::api::Verification;
+use crate::input::packed::STANDARD_INPUT;
 use crate::search::{Options, parse_size, parse_time_limit};
 
 use super::arguments::InstanceArguments;
@@ -17,6 +18,9 @@ pub struct Arguments {
     /// The certificate, which may be in .gz; - is standard input
     #[arg(help_heading = None)]
     certificate: PathBuf,
+    /// Also write a project's proof for pumpkin-checker, to STEM.fzn and STEM.drcp
+    #[arg(long, help_heading = None, value_name = "STEM")]
+    drcp: Option<PathBuf>,
     /// Wall-clock seconds for the check, or `inf`
     #[arg(long, help_heading = "Limits", value_name = "SECONDS", default_value = "600", value_parser = parse_time_limit)]
     // The full path keeps clap from taking the `Option` for a flag that may be absent.
@@ -27,9 +31,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result {
-    let &Arguments { ref source, ref certificate, time_limit, memory_limit } = arguments;
+    let &Arguments { ref source, ref certificate, ref drcp, time_limit, memory_limit } = arguments;
     let options = Options { time_limit, memory_limit, ..Options::default() };
-    let verification = source.read()?.verify(certificate, &options)?;
+    if drcp.is_some() && certificate.as_os_str() == STANDARD_INPUT {
+        return Err("--drcp needs the certificate as a file".to_owned().into());
+    }
+    let instance = source.read()?;
+    let verification = instance.verify(certificate, &options)?;
+    if let Some(stem) = drcp
+        && verification.accepted
+    {
+        instance.write_drcp(certificate, stem)?;
+    }
     output::report(&verification, json, |verification| Ok(readable(verification)))?;
     Ok(Exit::fault_if(!verification.accepted))
 }

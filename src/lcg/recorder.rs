@@ -144,7 +144,7 @@ impl Recorder {
     }
 
     fn window(&mut self, resource: Source, Window { from, until }: Window) {
-        self.line.push_str(" w");
+        self.line.push_str(" window");
         for number in [resource.0.into(), from, until] {
             self.number(number);
         }

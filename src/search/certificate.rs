@@ -6,6 +6,7 @@
 
 use std::sync::OnceLock;
 
+use haulproof_checker::number::Number;
 use haulproof_checker::problems::Instance as StatedInstance;
 use haulproof_checker::{FORMAT_VERSION, Limits, MAGIC, Rejection, Verdict, verify};
 
@@ -81,6 +82,8 @@ pub(crate) fn certify<P: Solvable>(
         let is_trivial = proof == TRIVIAL_PROOF;
         let is_cancelled = || !is_trivial && limit.is_cut_short();
         let mut limits = Limits::default();
+        limits.time = None;
+        limits.memory = limits.memory.min(options.memory_limit.unwrap_or(u64::MAX));
         limits.is_cancelled = &is_cancelled;
         let text = [&heading, &proof, "end\n"].concat();
         match verify(&native, text.as_bytes(), &limits) {
@@ -97,4 +100,15 @@ pub(crate) fn certify<P: Solvable>(
         }
     }
     Ok(result)
+}
+
+/// A verdict's bound as a double. If that would print above the bound, it is the double before.
+pub(crate) fn bound_of(verdict: &Verdict) -> Option<f64> {
+    let decimal = verdict.lower_bound.as_deref()?;
+    let nearest: f64 = decimal.parse().ok()?;
+    let is_safe = match (Number::parse(&format!("{nearest:e}")), Number::parse(decimal)) {
+        (Some(printed), Some(exact)) => printed <= exact,
+        _ => false,
+    };
+    Some(if is_safe { nearest } else { nearest.next_down() })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::certificate::{Certification, certify};
+use super::certificate::{Certification, bound_of, certify};
 use super::driver::status;
 use super::gap::contradicts;
 use super::limit::Limit;
@@ -50,7 +50,7 @@ pub(crate) fn add_certificate<P: Solvable>(
     let mut notes = Vec::from_iter(note);
     let mut certified_bound = f64::NEG_INFINITY;
     if let Some((text, verdict)) = accepted {
-        let bound = verdict.lower_bound.and_then(|bound| bound.parse().ok());
+        let bound = bound_of(&verdict);
         certified_bound = Status::from(verdict.status).bound_as_number(bound);
         match store::write(file, &text) {
             Ok(()) => {

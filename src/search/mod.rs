@@ -32,6 +32,7 @@ mod trace;
 mod watch;
 
 pub(crate) use bounding::{Bounding, RoutineRun, bound};
+pub(crate) use certificate::bound_of;
 #[cfg(test)]
 pub(crate) use certificate::certify;
 pub(crate) use certified::{add_certificate, first_pass};

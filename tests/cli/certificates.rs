@@ -154,6 +154,32 @@ fn a_campaign_keeps_its_certificates_and_marks_them() {
     assert_eq!([certificates("certificates").len(), certificates("replaced").len()], [0, 1]);
 }
 
+#[test]
+fn the_proof_of_a_project_is_written_for_another_checker() {
+    let folder = Folder::new();
+    let project = "instances/formats/project.sm";
+    let [file, stem] = ["proof.cert", "v1.2"].map(|name| folder.path(name));
+    json(0, &["solve", project, "--certificate", &file]);
+    assert_eq!(json(0, &["verify", project, &file, "--drcp", &stem])["status"], "optimal");
+    let written = |extension| std::fs::read_to_string(format!("{stem}.{extension}")).unwrap();
+    assert!(written("fzn").contains("pumpkin_cumulative") && written("drcp").contains("\nc "));
+
+    let misnamed = folder.file("a.drcp", std::fs::read(&file).unwrap());
+    refuses(&["verify", project, &misnamed, "--drcp", &folder.path("a")], &["overwrite"]);
+    json(0, &["solve", FIGURE, "--certificate", &file]);
+    refuses(&["verify", FIGURE, &file, "--drcp", &stem], &["no RTP"]);
+}
+
+#[test]
+fn a_bound_that_no_double_holds_is_reported_below_itself() {
+    let folder = Folder::new();
+    // The double nearest to the sum of these costs prints as 1000000000.0000001.
+    let events = r#"[{"modes": [{"cost": 1e9}]}, {"modes": [{"cost": 0.00000009}]}]"#;
+    let instance = folder.file("a.json", format!(r#"{{"problem": "rtp", "events": {events}}}"#));
+    let file = folder.file("a.cert", "haulproof-certificate 1\nsolution none\nproof none\nend");
+    assert_eq!(number(&json(0, &["verify", &instance, &file])["lower_bound"]), 1e9);
+}
+
 /// Each file in `tests/stored/certificates-1` was written by the first release with certificates.
 #[test]
 fn stored_certificates_still_verify() {

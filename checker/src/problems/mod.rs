@@ -19,6 +19,9 @@ use crate::number::Number;
 use crate::steps::{BYTE_ORDER_MARK, quoted};
 use crate::{Checked, require};
 
+/// An error in JSON is reported with at most this many characters.
+const MAX_MESSAGE_LENGTH: usize = 400;
+
 /// A valid instance.
 pub enum Instance {
     Rcpspr(rcpspr::Instance),
@@ -84,7 +87,9 @@ impl Instance {
 }
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Checked<T> {
-    serde_json::from_str(text).map_err(|error| error.to_string().escape_debug().to_string())
+    // The error may quote any part of a stranger's text.
+    serde_json::from_str(text)
+        .map_err(|error| error.to_string().escape_debug().take(MAX_MESSAGE_LENGTH).collect())
 }
 
 /// The item at `index`, which a failure calls `noun`.
@@ -103,6 +108,23 @@ fn require_not_negative<'a>(
 /// Whether a list of the indices that are allowed has `index`. An absent list allows all.
 pub fn allows(list: &Option<Vec<usize>>, index: usize) -> bool {
     list.as_ref().is_none_or(|list| list.contains(&index))
+}
+
+/// The time that a schedule gains from the tolerance, over all its precedences.
+///
+/// A bound on a makespan is for times that follow each other exactly. Making them do so delays
+/// nothing by more than this sum, so a schedule is valued as if it ended that much later.
+#[derive(Default)]
+struct ToleranceGain(Number);
+
+impl ToleranceGain {
+    /// Whether `earlier` is at most `later` within the tolerance. It counts the excess.
+    fn accepts(&mut self, earlier: &Number, later: &Number) -> bool {
+        if earlier > later {
+            self.0 = &self.0 + (earlier - later);
+        }
+        earlier.is_nearly_at_most(later)
+    }
 }
 
 /// A time in which a loader or a dock serves one stop.

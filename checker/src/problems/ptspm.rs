@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::require_not_negative;
 use super::travel::Travel;
+use super::{ToleranceGain, require_not_negative};
 use crate::budget::{Budget, FRACTION_WORK};
 use crate::number::Number;
 use crate::{Checked, require};
@@ -52,13 +52,14 @@ impl Instance {
         self.travel.validate_complete(self.demands.len() + 1)
     }
 
-    /// The time at which the last vehicle is back.
+    /// The time at which the last vehicle is back, plus what the schedule gains from the tolerance.
     pub(super) fn objective_of(&self, solution: &Solution, budget: &Budget) -> Checked<Number> {
         let mut served: Vec<_> = solution.jobs.iter().flat_map(|job| &job.customers).collect();
         served.sort();
         let is_partition = served.into_iter().copied().eq(1..=self.demands.len());
         require!(is_partition, "each customer must be in exactly one job");
 
+        let mut gain = ToleranceGain::default();
         let mut plant_free = Number::zero();
         let mut vehicle_free: BTreeMap<usize, Number> = BTreeMap::new();
         for (number, job) in solution.jobs.iter().enumerate() {
@@ -75,20 +76,19 @@ impl Instance {
             }
             require!(load.is_nearly_at_most(&self.capacity), "job {number} exceeds the capacity");
             require!(
-                plant_free.is_nearly_at_most(&job.production_start),
+                gain.accepts(&plant_free, &job.production_start),
                 "job {number} is made while the plant is busy"
             );
             plant_free = &job.production_start + load / &self.rate;
             let back = vehicle_free.entry(job.vehicle).or_default();
             require!(
-                plant_free.is_nearly_at_most(&job.departure)
-                    && back.is_nearly_at_most(&job.departure),
+                gain.accepts(&plant_free, &job.departure) && gain.accepts(back, &job.departure),
                 "job {number} leaves before it is made, or before its vehicle is back"
             );
             let expiry = &plant_free + &self.lifespan;
             require!(arrival.is_nearly_at_most(&expiry), "job {number} exceeds the lifespan");
             *back = arrival + self.travel.between(place, PLANT);
         }
-        Ok(vehicle_free.into_values().max().unwrap_or_default())
+        Ok(vehicle_free.into_values().max().unwrap_or_default() + gain.0)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::travel::Travel;
-use super::{item, require_not_negative};
+use super::{ToleranceGain, item, require_not_negative};
 use crate::budget::{Budget, FRACTION_WORK};
 use crate::number::Number;
 use crate::{Checked, require};
@@ -129,6 +129,7 @@ struct Usage<'a> {
     /// The stays on each machine.
     stays: Vec<Vec<Stay>>,
     operations_so_far: usize,
+    gain: ToleranceGain,
 }
 
 impl Job {
@@ -172,7 +173,7 @@ impl Instance {
         Ok(())
     }
 
-    /// The weighted makespan and tardiness.
+    /// The weighted makespan and tardiness, if each job ends later by the gain from the tolerance.
     pub(super) fn objective_of(&self, solution: &Solution, budget: &Budget) -> Checked<Number> {
         require!(solution.jobs.len() == self.jobs.len(), "each job needs one entry");
         let trips = solution.routes.iter().flatten();
@@ -181,17 +182,23 @@ impl Instance {
             trips: BTreeMap::new(),
             stays: vec![Vec::new(); self.machines.len()],
             operations_so_far: 0,
+            gain: ToleranceGain::default(),
         };
+        let mut completions = Vec::new();
+        for (j, chosen) in solution.jobs.iter().enumerate() {
+            completions.push(self.follow_job(j, chosen, &mut usage, budget)?);
+        }
+        self.check_machines(&mut usage, budget)?;
+        self.check_routes(&solution.routes, &mut usage, budget)?;
+
         let mut makespan = Number::zero();
         let mut tardiness_cost = Number::zero();
-        for (j, (job, chosen)) in self.jobs.iter().zip(&solution.jobs).enumerate() {
-            let completion = self.follow_job(j, chosen, &mut usage, budget)?;
+        for (job, completion) in self.jobs.iter().zip(completions) {
+            let completion = completion + &usage.gain.0;
             let lateness = &completion - job.due.clone().unwrap_or_default();
             tardiness_cost = tardiness_cost + job.weight() * lateness.max(Number::zero());
             makespan = makespan.max(completion);
         }
-        self.check_machines(&mut usage.stays, budget)?;
-        self.check_routes(&solution.routes, &usage, budget)?;
         Ok(&self.makespan_weight * makespan + tardiness_cost)
     }
 
@@ -216,9 +223,9 @@ impl Instance {
             if place != machine + 1 {
                 ready = self.carry([j, o], [place, machine + 1], ready, usage)?;
             }
-            require!(ready.is_nearly_at_most(start), "{name} starts too early");
+            require!(usage.gain.accepts(&ready, start), "{name} starts too early");
             let may_wait = o == 0 || self.waiting != Waiting::None;
-            require!(may_wait || start.is_nearly_at_most(&ready), "{name} must not wait");
+            require!(may_wait || usage.gain.accepts(start, &ready), "{name} must not wait");
             place = machine + 1;
             ready = start + &mode.duration;
             let breaks = &self.machines[*machine].breaks;
@@ -253,14 +260,15 @@ impl Instance {
         let mut departure = &ready;
         if transport.vehicles.is_some() {
             departure = usage.departures.get(&trip).ok_or(format!("job {j} lacks its trip {o}"))?;
-            require!(ready.is_nearly_at_most(departure), "trip {o} of job {j} leaves too early");
+            require!(usage.gain.accepts(&ready, departure), "trip {o} of job {j} leaves too early");
             usage.trips.insert(trip, places);
         }
         Ok(departure + transport.travel.between(from, to))
     }
 
     /// Checks that each machine runs one operation at a time, with setups in between.
-    fn check_machines(&self, stays: &mut [Vec<Stay>], budget: &Budget) -> Checked<()> {
+    fn check_machines(&self, usage: &mut Usage, budget: &Budget) -> Checked<()> {
+        let Usage { stays, gain, .. } = usage;
         for (k, (machine, stays)) in self.machines.iter().zip(&mut *stays).enumerate() {
             stays.sort();
             for (first, second) in stays.iter().zip(stays.iter().skip(1)) {
@@ -270,7 +278,7 @@ impl Instance {
                     free = free + &machine.setups[first.family][second.family];
                 }
                 require!(
-                    free.is_nearly_at_most(&second.start),
+                    gain.accepts(&free, &second.start),
                     "operations overlap on machine {k}"
                 );
             }
@@ -289,7 +297,7 @@ impl Instance {
     fn check_routes(
         &self,
         routes: &[Vec<TimedTrip>],
-        usage: &Usage,
+        usage: &mut Usage,
         budget: &Budget,
     ) -> Checked<()> {
         // Each needed trip has been found in the routes, so equal counts leave room for no other.
@@ -309,7 +317,7 @@ impl Instance {
                 if place != from {
                     free = free + empty_travel.between(place, from);
                 }
-                require!(free.is_nearly_at_most(departure), "no vehicle is there for job {job}");
+                require!(usage.gain.accepts(&free, departure), "no vehicle is there for job {job}");
                 place = to;
                 free = departure + transport.travel.between(from, to);
             }

@@ -1,5 +1,5 @@
 //! Writes clause proofs: the engine searches the checker's own model, and records what it learns.
-//! See "The prover" in `models/certificate_clauses.md`.
+//! See "How haulproof finds the steps" in `models/certificate_clauses.md`.
 //!
 //! `declarations` chooses the optional parts of that model, helped by `chains` and `weights`.
 //! `loading` copies the model into an engine, and `workers` runs a copy of that on each thread.

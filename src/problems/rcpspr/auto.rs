@@ -6,6 +6,9 @@
 //! 1. All threads run the beam search, while one first raises the bounds `transfer` and `visits`.
 //! 2. The labeling raises the bound, and on a small project closes the gap.
 //! 3. The beam search takes whatever time is left.
+//!
+//! A large project first gets a brief trial of the labeling, which closes it if its precedences
+//! leave little choice.
 
 use super::bounds::fleet::FleetParameters;
 use super::bounds::visits::VisitsParameters;
@@ -56,6 +59,10 @@ pub(super) fn solve(search: &Search<Rcpspr>) -> Result<()> {
     // Without a limit only the labeling can end the search, whatever the project's size.
     let size = search.instance.inner().len();
     let is_large = size > tuning::MAX_MEDIUM && search.limit.is_finite();
+    if is_large {
+        let trial = search.within(search.limit.share(tuning::TRIAL_SHARE));
+        passes::deepen(&trial, rules, Beams::With);
+    }
     let (share, rounds) = if is_large {
         (tuning::LARGE_FIRST_SHARE, u64::MAX)
     } else if size <= tuning::MAX_SMALL {

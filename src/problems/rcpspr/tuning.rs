@@ -12,6 +12,10 @@ pub(super) mod auto {
     /// Beyond this many, the labeling adds little to its LP, and the beam search needs the time.
     pub const MAX_MEDIUM: usize = 20;
 
+    /// The share of the time for the trial of the labeling on a large project. It is lost unless
+    /// the project is close to a chain.
+    pub const TRIAL_SHARE: f64 = 0.02;
+
     /// The share of the time for the first phase, which finds solutions and raises the bound. A
     /// better incumbent lets the labeling prune more, but leaves it less time.
     pub const SMALL_FIRST_SHARE: f64 = 0.15;

@@ -21,7 +21,7 @@ mod tuning;
 
 pub use crate::search::ConsistencyTest;
 pub use builder::{Budget, Good, Mode, Resource, RtpBuilder, Stock, Task, Vehicle};
-pub use certificate::DrcpProof;
+pub(crate) use certificate::DrcpProof;
 pub use definition::by_modes::ByModes;
 pub use definition::data::{
     Capacity, Data, Event, Inclusion, Incompatibility, Lag, Mode as EventMode, Transfer,

@@ -61,6 +61,16 @@ fn a_row_has_the_means_and_counts_of_its_instances() {
 }
 
 #[test]
+fn a_mean_over_some_instances_says_how_many() {
+    let folder = with_instances(&["far1", "far2"]);
+    let partial = "case {instance} in */far1.json) echo [[2],[1]];; *) exit 1;; esac";
+    run(&["bench", &folder.path("in"), "--out", &folder.path("out"), "--external", partial]);
+    let words = arguments(&folder, &["out"], &["a=external:best", "b=auto:best"], &["--format=md"]);
+    let text = run(&borrowed(&words)).out;
+    assert!(text.contains("| all | 14 (1/2) | 12 |"), "{text}");
+}
+
+#[test]
 fn campaigns_share_what_is_known_only_of_the_same_instance() {
     let folder = with_instances(&["far1"]);
     bench(0, &folder, &[]);

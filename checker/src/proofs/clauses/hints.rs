@@ -91,7 +91,7 @@ impl<'a, 'b> Deduction<'a, 'b> {
                     self.discharge(checkpoint)?;
                     self.set(!supposed);
                 }
-                "w" => self.is_refuted |= self.is_overloaded(&mut hints)?,
+                "window" => self.is_refuted |= self.is_overloaded(&mut hints)?,
                 "cycle" => self.is_refuted |= self.is_positive_cycle(&mut hints)?,
                 "clique" => self.is_refuted |= self.is_heavy_clique(&mut hints)?,
                 word => {

@@ -55,7 +55,7 @@ fn of_project(project: &rcpspr::Instance, budget: &Budget) -> Checked<rtp::Insta
             continue;
         }
         rtp.lags.extend([lag(0, i, times[0][i]), lag(i, end, times[i][end])]);
-        budget.reserve::<[Transfer; 2]>(end)?;
+        budget.reserve::<Transfer>(end)?;
         for to in (0..end).filter(|&to| to != i && is_user(to)) {
             let time = ByModes::Same(times[i][to]);
             rtp.transfers.push(Transfer { from: i, to, time, resources: None });

@@ -243,7 +243,7 @@ impl<'a> Labeling<'a> {
         }
         let settled = &mut self.settled[label.vertex];
         self.budget.spend(settled.len() + self.graph.vertices.len())?;
-        self.budget.reserve::<Label>(2)?;
+        self.budget.reserve::<Label>(1)?;
         settled.insert(settled.partition_point(|other| other.cost <= label.cost), label);
         self.settled_count += 1;
         let served = self.space.serve(&label);
@@ -252,7 +252,7 @@ impl<'a> Labeling<'a> {
             if next.vertex == self.graph.vertices.len() - 1 {
                 self.least_cost = self.least_cost.min(next.cost);
             } else if !self.is_dominated(&next)? {
-                self.budget.reserve::<Label>(2)?;
+                self.budget.reserve::<Label>(1)?;
                 self.queue.push(Reverse(next));
             }
         }

@@ -20,7 +20,7 @@ use crate::budget::Budget;
 use crate::int::Int;
 use crate::number::Number;
 use crate::problems::Instance;
-use crate::steps::{Steps, Words};
+use crate::steps::{Steps, Words, quoted};
 use crate::{Checked, require};
 use lagrangian::{Branch, Lagrangian, Pattern};
 use model::{Model, Units};
@@ -79,11 +79,11 @@ fn check_tree(model: &Model, steps: &mut Steps, budget: &Budget) -> Checked<Int>
 
 /// Reads `LIMIT`, and then `TYPE TAIL HEAD` for each pattern. It returns the first child's side.
 fn read_branch(model: &Model, mut words: Words, budget: &Budget) -> Checked<Branch> {
-    budget.reserve::<Branch>(2)?;
+    budget.reserve::<Branch>(1)?;
     let limit = words.int()?;
     let mut patterns = Vec::new();
     while !words.is_empty() {
-        budget.reserve::<Pattern>(2)?;
+        budget.reserve::<Pattern>(1)?;
         let mut index_or_all = |count: usize, noun: &str| {
             if words.rest().starts_with('*') {
                 require!(words.next_word() == "*", "a `*` must stand alone");
@@ -129,7 +129,7 @@ fn check_leaf(model: &Model, path: &[Branch], steps: &mut Steps, budget: &Budget
                 }
             }
             "resource" => leaf.track(words.index(model.resource_count(), "resource")?)?,
-            _ => return Err(format!("a leaf has no step {}", crate::steps::quoted(keyword))),
+            _ => return Err(format!("a leaf has no step {}", quoted(keyword))),
         }
         words.finish()?;
     }

@@ -71,7 +71,12 @@ impl Units {
     /// route of so many visits.
     pub(super) fn window(&self, [opens, closes]: &[Number; 2], visits: usize) -> [Int; 2] {
         let widening = Number::tolerance() * Number::from(Int::from(2 * visits + 2));
-        [opens.floor_in(&self.resource), (closes + widening).floor_in(&self.resource)]
+        [opens.floor_in(&self.resource), self.limit(closes + widening)]
+    }
+
+    /// An upper limit on a time or a load, rounded down. One beyond 64 bits is dropped.
+    pub(super) fn limit(&self, limit: Number) -> Int {
+        limit.min(Number::from(NO_LIMIT) * &self.resource).floor_in(&self.resource)
     }
 }
 

@@ -60,7 +60,7 @@ pub(super) fn derive(instance: &Instance, units: &Units, budget: &Budget) -> Che
         let capacity = |load: usize| match &vehicle.capacity {
             Some(capacity) => {
                 let per_trip = capacity.in_dimension(load / 2) + Number::tolerance();
-                (per_trip * &trips).floor_in(&units.resource)
+                units.limit(per_trip * &trips)
             }
             None => NO_LIMIT,
         };

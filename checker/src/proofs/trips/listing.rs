@@ -66,7 +66,8 @@ pub fn list_trips(
                 let delivery = arrivals.min().unwrap_or_default();
                 if delivery <= model.max_delivery && delivery + model.homeward[next] < too_long {
                     budget.spend(PATH_WORK)?;
-                    budget.reserve::<(Trip, Route, Path)>(1)?;
+                    // The spare words pay for the trip's entries in the map and in a node.
+                    budget.reserve::<(Trip, Route, Path, [usize; 8])>(1)?;
                     budget.reserve::<usize>(set.len())?;
                     let larger = [&set[..position], &[next], &set[position..]].concat();
                     larger_sets.entry(larger).or_default().push(Path { last: next, delivery });

@@ -30,6 +30,8 @@ struct Node {
     allowed: Vec<usize>,
     /// The bound so far on the node's solutions that end before the goal.
     bound: Int,
+    /// The bytes that the budget counts for the node.
+    reserved: u64,
 }
 
 /// Checks the steps after `proof trips`.
@@ -73,7 +75,8 @@ fn check_tree(model: &Model, steps: &mut Steps, budget: &Budget) -> Checked<Prov
 
     let mut proven = Proven { bound: goal, sequenced_jobs: 0 };
     // The steps are about the last of these nodes, and the others wait for their turn.
-    let mut open = vec![Node { allowed: (0..trips.len()).collect(), bound: Int::ZERO }];
+    let root = Node { allowed: (0..trips.len()).collect(), bound: Int::ZERO, reserved: 0 };
+    let mut open = vec![root];
     while let Some(node) = open.last_mut() {
         budget.spend(node.allowed.len() + model.places())?;
         let (keyword, mut words) = steps.next_step()?;
@@ -95,19 +98,22 @@ fn check_tree(model: &Model, steps: &mut Steps, budget: &Budget) -> Checked<Prov
                 let sequencing = Sequencing::new(model, direction, Some(allowed));
                 let jobs = budget.with_temporary_memory(|| sequencing.refute(goal, budget))?;
                 proven.sequenced_jobs = proven.sequenced_jobs.max(jobs);
+                budget.release(node.reserved);
                 open.pop();
             }
             "branch" => {
                 let pair = [read_customer(&mut words, model)?, read_customer(&mut words, model)?];
+                let before = budget.reserved();
                 budget.reserve::<Node>(1)?;
                 budget.reserve::<usize>(node.allowed.len())?;
                 let [together, apart] = split(&trips, &node.allowed, pair);
                 let bound = node.bound;
                 node.allowed = apart;
-                open.push(Node { allowed: together, bound });
+                open.push(Node { allowed: together, bound, reserved: budget.reserved() - before });
             }
             "leaf" => {
                 proven.bound = proven.bound.min(node.bound);
+                budget.release(node.reserved);
                 open.pop();
             }
             other => return Err(format!("expected a step of a node, but found {}", quoted(other))),

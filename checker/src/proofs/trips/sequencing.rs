@@ -152,6 +152,7 @@ impl<'a> Sequencing<'a> {
         goal: Int,
         budget: &Budget,
     ) -> Checked<()> {
+        let before = budget.reserved();
         let listed;
         let trips = if let Some(allowed) = &self.allowed {
             allowed
@@ -162,10 +163,10 @@ impl<'a> Sequencing<'a> {
                 // The job leaves only after the production of all customers that are left.
                 too_long -= left.iter().map(|&customer| self.model.production[customer]).sum();
             }
-            listed =
-                budget.with_temporary_memory(|| list_trips(self.model, &left, too_long, budget))?;
+            listed = list_trips(self.model, &left, too_long, budget)?;
             &listed.iter().collect()
         };
+        let listed_bytes = budget.reserved() - before;
         for trip in trips {
             budget.spend(trip.customers.len())?;
             if trip.customers.iter().any(|&customer| is_served[customer]) {
@@ -180,6 +181,7 @@ impl<'a> Sequencing<'a> {
                 }
             }
         }
+        budget.release(listed_bytes);
         Ok(())
     }
 

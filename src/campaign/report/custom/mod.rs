@@ -97,7 +97,8 @@ impl TableRequest {
 
         let figures = formulas.iter().flat_map(Formula::figures).collect_vec();
         let mut caption = format!(
-            "A row has the means or counts over those of its instances that have the figure. {}",
+            "A row has the means or counts over those of its instances that have the figure. \
+             Brackets after a mean say how many those are, unless they are all. {}",
             pooled.caption
         );
         let unknown_stats = figures
@@ -156,23 +157,31 @@ fn column(heading: &str, formula: &Formula, rows: &[TableRow]) -> Column {
     let is_whole = |mean: &Option<f64>| mean.is_none_or(|mean| mean.fract() == 0.0);
     // The mean of the last row does not make whole numbers above it show decimals.
     let are_whole = means.iter().rev().skip(1).all(is_whole);
-    let entry = |(values, mean): (&Vec<f64>, &Option<f64>)| match formula.unit() {
-        Unit::Number if are_whole && is_whole(mean) => Entry::number(*mean, 0),
-        Unit::Number => Entry::number(*mean, DECIMALS),
-        Unit::Seconds => Entry::number(*mean, SECONDS_DECIMALS),
-        Unit::Percent => Entry::percent(*mean),
-        Unit::Count if values.is_empty() => Entry::default(),
-        Unit::Count => {
-            let count = values.iter().filter(|&&value| value > 0.0).count();
-            Entry { text: format!("{count}/{}", values.len()), ..Entry::count(count) }
+    let mut entries = Vec::new();
+    for ((row, values), mean) in rows.iter().zip(&values).zip(&means) {
+        let mut entry = match formula.unit() {
+            Unit::Number if are_whole && is_whole(mean) => Entry::number(*mean, 0),
+            Unit::Number => Entry::number(*mean, DECIMALS),
+            Unit::Seconds => Entry::number(*mean, SECONDS_DECIMALS),
+            Unit::Percent => Entry::percent(*mean),
+            Unit::Count if values.is_empty() => Entry::default(),
+            Unit::Count => {
+                let count = values.iter().filter(|&&value| value > 0.0).count();
+                Entry { text: format!("{count}/{}", values.len()), ..Entry::count(count) }
+            }
+        };
+        // Means over different instances must not be taken for comparable.
+        if formula.unit() != Unit::Count && mean.is_some() && values.len() < row.instances.len() {
+            entry.text += &format!(" ({}/{})", values.len(), row.instances.len());
         }
-    };
+        entries.push(entry);
+    }
     let (group, heading) = heading.split_once(GROUP_SEPARATOR).unwrap_or(("", heading));
     Column {
         group: one_line(group.trim()),
         heading: one_line(heading.trim()),
         is_numeric: true,
-        entries: values.iter().zip(&means).map(entry).collect(),
+        entries,
     }
 }
 

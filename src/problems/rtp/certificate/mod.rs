@@ -10,7 +10,7 @@ use super::schedules::units::Timed;
 use crate::base::error::Result;
 use crate::lcg::write_clause_proof;
 use crate::search::{ProofTask, Search};
-pub use drcp::DrcpProof;
+pub(crate) use drcp::DrcpProof;
 
 /// The steps of a proof. A better schedule that the prover meets gets its units, and is offered.
 pub(super) fn write_proof(search: &Search<Rtp>, task: &ProofTask) -> Result<String> {

@@ -64,7 +64,7 @@ fn a_certificate_of_a_project_becomes_drcp() {
             format!("haulproof-certificate 1\nsolution none\nproof clauses\n{steps}\nend");
         DrcpProof::translate(&instance.to_string(), &certificate)
     };
-    let proof = translate("below 4\nroot 0 2 4 w 0 3 4").unwrap();
+    let proof = translate("below 4\nroot 0 2 4 window 0 3 4").unwrap();
     assert!(proof.flatzinc.contains("pumpkin_cumulative([x0, x1, x2], [4, 4, 4], [1, 1, 1], 2)"));
     assert!(proof.drcp.contains("c:4 l:time_table") && proof.drcp.contains("[x3 >= 4]\nc "));
     assert!(matches!(translate("workload 1\nroot ( 3<=1 6 )"), Err(Error::Refused(_))));

@@ -100,6 +100,8 @@ pub(crate) fn over_given_flow(search: &Search<Rcpspr>) -> Result<()> {
 
 /// The method `dp`. It keeps to the instance's flow if there is one.
 pub(crate) fn over_any_flow(search: &Search<Rcpspr>) -> Result<()> {
+    // The `stats` show the counts even if no pass is needed.
+    report::PassReport::EMPTY.add_to_stats(search);
     quick::all(search)?;
     anneal::first_solution(search);
     let parameters = LabelingParameters::of(search.options)?;

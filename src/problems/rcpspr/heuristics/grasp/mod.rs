@@ -35,7 +35,7 @@ define_parameters! {
         starts: Option<u64> = options.iterations,
         /// Unless `starts` is given, the number of starts for each possible amount of the resource
         /// in use; 100 gives the paper's rule.
-        starts_per_amount: Option<u64> = None,
+        starts_per_amount: Option<u64> = None => 1.0..=1e18,
         /// The starts in a row without a gain that end the method, for each of up to ten amounts of
         /// the resource in use.
         patience: u64 = 100,

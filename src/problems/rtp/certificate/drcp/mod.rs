@@ -20,9 +20,7 @@ use flatzinc::FlatZinc;
 use replay::Replay;
 
 /// A certificate of a project in the formats that `pumpkin-checker` reads.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct DrcpProof {
+pub(crate) struct DrcpProof {
     /// The model, in FlatZinc.
     pub flatzinc: String,
     /// The proof of the certified bound, or of infeasibility, in DRCP.
@@ -31,9 +29,6 @@ pub struct DrcpProof {
 
 impl DrcpProof {
     /// Translates the text of a certificate, given the native JSON of its RTP.
-    ///
-    /// Each event must have one mode, and the proof must rest on lags and time-tabling alone, as
-    /// that of a project does if haulproof soon proves its optimum. Anything else is refused.
     pub fn translate(instance: &str, certificate: &str) -> Result<Self> {
         let limits = Limits::default();
         let verdict = verify(instance, certificate.as_bytes(), &limits).map_err(Error::input)?;

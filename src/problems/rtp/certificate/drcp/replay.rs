@@ -140,7 +140,7 @@ impl<'a> Replay<'a> {
                     supposed = Some(self.encoding.model.literal(hints.next_word())?);
                 }
                 ")" => supposed = None,
-                "w" => self.time_table(&mut hints, supposed)?,
+                "window" => self.time_table(&mut hints, supposed)?,
                 "cycle" if supposed.is_none() => {
                     let cycle: Vec<_> =
                         (0..hints.natural()?).map(|_| hints.natural()).try_collect()?;

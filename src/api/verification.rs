@@ -79,7 +79,10 @@ pub(super) fn write_drcp(
     for output in [&model, &proof] {
         let is_same = |input| same_file::is_same_file(output, input).unwrap_or(false);
         if is_same(certificate) || source.is_some_and(is_same) {
-            return Err(Error::Usage(format!("{}: this would overwrite an input", output.display())));
+            return Err(Error::Usage(format!(
+                "{}: this would overwrite an input",
+                output.display()
+            )));
         }
         store::probe(output)?;
     }

@@ -277,10 +277,7 @@ impl Instance {
                 if !machine.setups.is_empty() {
                     free = free + &machine.setups[first.family][second.family];
                 }
-                require!(
-                    gain.accepts(&free, &second.start),
-                    "operations overlap on machine {k}"
-                );
+                require!(gain.accepts(&free, &second.start), "operations overlap on machine {k}");
             }
         }
         if self.permutation {

@@ -31,7 +31,7 @@ pub(crate) struct Certification<S> {
     pub solution: Option<S>,
     /// The certificate's text and the checker's verdict on it, if it accepts one.
     pub accepted: Option<(String, Verdict)>,
-    /// Why the certificate has no more than the trivial proof, or why there is none.
+    /// Why the certificate has a weaker proof than it might, or why there is none.
     pub note: Option<String>,
     /// The checker's objection to a step that haulproof wrote.
     pub contradiction: Option<String>,
@@ -61,9 +61,10 @@ pub(crate) fn certify<P: Solvable>(
     if let Some(solution) = result.solution.take() {
         search.offer(solution);
     }
-    let proof = OnceLock::new();
+    let [fallback, proof] = [OnceLock::new(), OnceLock::new()];
     let run = |search: &Search<P>| {
-        let text = P::write_proof(search, &ProofTask { stated: &stated, known_bound })?;
+        let task = ProofTask { stated: &stated, known_bound, fallback: &fallback };
+        let text = P::write_proof(search, &task)?;
         proof.get_or_init(|| text);
         Ok(())
     };
@@ -77,29 +78,46 @@ pub(crate) fn certify<P: Solvable>(
     let solution =
         result.solution.as_ref().map_or("none".into(), |best| json::untyped(best).to_string());
     let heading = format!("{MAGIC} {FORMAT_VERSION}\nsolution {solution}\n");
-    for proof in proof.into_inner().into_iter().chain([TRIVIAL_PROOF.to_owned()]) {
+    for steps in [fallback, proof].into_iter().filter_map(OnceLock::into_inner) {
+        result.check(&native, [&heading, &steps], options, &|| limit.is_cut_short());
+    }
+    if result.accepted.is_none() {
         // The trivial proof takes no time, so it is checked even after the limit.
-        let is_trivial = proof == TRIVIAL_PROOF;
-        let is_cancelled = || !is_trivial && limit.is_cut_short();
+        result.check(&native, [&heading, TRIVIAL_PROOF], options, &|| false);
+    }
+    Ok(result)
+}
+
+impl<S> Certification<S> {
+    /// Has the checker verify a certificate, which replaces the one so far if it is accepted. After
+    /// a contradiction none is kept.
+    fn check(
+        &mut self,
+        native: &str,
+        [heading, steps]: [&str; 2],
+        options: &Options,
+        is_cancelled: &dyn Fn() -> bool,
+    ) {
+        if self.contradiction.is_some() {
+            return;
+        }
         let mut limits = Limits::default();
         limits.time = None;
         limits.memory = limits.memory.min(options.memory_limit.unwrap_or(u64::MAX));
-        limits.is_cancelled = &is_cancelled;
-        let text = [&heading, &proof, "end\n"].concat();
-        match verify(&native, text.as_bytes(), &limits) {
-            Ok(verdict) => {
-                result.accepted = Some((text, verdict));
-                break;
-            }
+        limits.is_cancelled = is_cancelled;
+        let text = [heading, steps, "end\n"].concat();
+        match verify(native, text.as_bytes(), &limits) {
+            Ok(verdict) => self.accepted = Some((text, verdict)),
             Err(rejection @ Rejection::Step { .. }) => {
-                result.contradiction =
+                self.accepted = None;
+                self.contradiction =
                     Some(format!("the checker rejects our certificate, at {rejection}"));
-                break;
             }
-            Err(rejection) => result.note = Some(format!("the proof was not checked: {rejection}")),
+            Err(rejection) => {
+                self.note = Some(format!("the best proof was not checked: {rejection}"));
+            }
         }
     }
-    Ok(result)
 }
 
 /// A verdict's bound as a double. If that would print above the bound, it is the double before.

@@ -1,6 +1,7 @@
 //! The methods and bounds of a problem, by name.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use haulproof_checker::problems::Instance as StatedInstance;
 use itertools::Itertools;
@@ -34,6 +35,9 @@ pub(crate) struct ProofTask<'a> {
     /// The bound of the first pass. It is only a guide to what may be provable: infinity says that
     /// there is no solution, and minus infinity that nothing is known.
     pub known_bound: f64,
+    /// Takes a weaker proof that is quick to check, where the check of the written one may not end
+    /// in time.
+    pub fallback: &'a OnceLock<String>,
 }
 
 /// A method or a bound. It reports solutions and bounds to the search as it finds them.

@@ -16,7 +16,7 @@ use super::leaf::Leaf;
 use super::tree::{ROOT, Record, Tree};
 use super::{quick, tuning};
 use crate::base::error::{Error, Result};
-use crate::search::Limit;
+use crate::search::{Limit, ProofTask};
 
 pub(crate) struct Prover {
     pub model: Model,
@@ -132,13 +132,26 @@ impl Prover {
         self.tree().path(node)
     }
 
-    /// The steps of the best proof that the checker has time for. It need only pass the `cutoff`.
-    pub fn write(&self, cutoff: f64) -> String {
+    /// The steps of the best proof that the checker may have time for. It need only pass the
+    /// `cutoff`. If that time is in doubt, the `task` also gets a quicker proof.
+    pub fn write(&self, cutoff: f64, task: &ProofTask) -> String {
         let time = self
             .deadline
             .map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
-        let steps = self.tree().write(cutoff.min(self.ceiling()), time);
-        format!("proof routes\ndecimals {} {}\n{steps}", self.cost_decimals, self.resource_decimals)
+        let heading =
+            format!("proof routes\ndecimals {} {}\n", self.cost_decimals, self.resource_decimals);
+        let tree = self.tree();
+        if let Some(steps) = tree.closing_steps(cutoff.min(self.ceiling()), time) {
+            return heading + &steps;
+        }
+        let overdrawn = time.saturating_mul(tuning::OPTIMAL_PROOF_OVERDRAFT);
+        let best = tree.closing_steps(cutoff.min(self.ceiling()), overdrawn);
+        let best = best.unwrap_or_else(|| tree.best_steps(time));
+        let quick = tree.best_steps(time / tuning::FALLBACK_DIVISOR);
+        if quick != best {
+            task.fallback.get_or_init(|| heading.clone() + &quick);
+        }
+        heading + &best
     }
 }
 

@@ -9,7 +9,6 @@ use haulproof_checker::int::Int;
 use haulproof_checker::proofs::routes::lagrangian::{Branch, Pattern};
 use itertools::Itertools;
 
-use super::tuning;
 use crate::base::order::Order;
 
 /// The number of the root.
@@ -82,13 +81,13 @@ impl Tree {
         path
     }
 
-    /// The steps of the best bound that the checker can follow in the `time`. All bounds above the
-    /// `cutoff` count as equal.
-    pub fn write(&self, cutoff: f64, time: Duration) -> String {
-        let overdrawn = time.saturating_mul(tuning::OPTIMAL_PROOF_OVERDRAFT);
-        if let Some(steps) = self.steps_for(cutoff.next_up(), overdrawn) {
-            return steps.concat();
-        }
+    /// The steps of a bound above the `cutoff`, if the checker can follow any in the `time`.
+    pub fn closing_steps(&self, cutoff: f64, time: Duration) -> Option<String> {
+        Some(self.steps_for(cutoff.next_up(), time)?.concat())
+    }
+
+    /// The steps of the best bound that the checker can follow in the `time`.
+    pub fn best_steps(&self, time: Duration) -> String {
         let records = self.nodes.iter().flat_map(|node| &node.records);
         let mut bounds = records.map(|record| record.bound).collect_vec();
         bounds.order_by(f64::total_cmp);

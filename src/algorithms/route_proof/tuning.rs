@@ -24,6 +24,8 @@ pub const CHECKING_SHARE: f64 = 0.15;
 /// The estimates of the checker's time are cautious, since a proof that it cannot finish is lost. A
 /// proof of optimality is worth that risk, and may be estimated at so many times the time left.
 pub const OPTIMAL_PROOF_OVERDRAFT: u32 = 10;
+/// The proof that stands in for a lost one is estimated at the time left over this.
+pub const FALLBACK_DIVISOR: u32 = 4;
 
 /// The checker's time for a cut of the radial leaf, for each arc of the model.
 pub const SECONDS_PER_ARC_OF_CUT: f64 = 2e-9;

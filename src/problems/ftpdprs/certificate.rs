@@ -19,5 +19,5 @@ pub(super) fn write_proof(search: &Search<Ftpdprs>, task: &ProofTask) -> Result<
         }
     }
     search_plainly(&prover, seeds, search.cutoff());
-    Ok(prover.write(search.cutoff()))
+    Ok(prover.write(search.cutoff(), task))
 }

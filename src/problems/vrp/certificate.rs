@@ -21,12 +21,12 @@ pub(super) fn write_proof(search: &Search<Vrp>, task: &ProofTask) -> Result<Stri
     let prover = Prover::new(task.stated, given.visit_count(), given.ceiling, &search.limit)?;
     let is_open = prover.bound(ROOT) <= search.cutoff().min(prover.ceiling());
     if !is_open || prover.limit.is_cut_short() || price::refusal(given).is_some() {
-        return Ok(prover.write(search.cutoff()));
+        return Ok(prover.write(search.cutoff(), task));
     }
     let loads = binding_loads(&prover.model);
     let Some(instance) = &restated(given, &prover, &loads) else {
         search_plainly(&prover, Vec::new(), search.cutoff());
-        return Ok(prover.write(search.cutoff()));
+        return Ok(prover.write(search.cutoff(), task));
     };
     let relaxed = Search::new(instance, search.options, &prover.limit);
     offer_routes(&relaxed, search.incumbent());
@@ -40,7 +40,7 @@ pub(super) fn write_proof(search: &Search<Vrp>, task: &ProofTask) -> Result<Stri
     if relaxed.upper() < search.upper() {
         offer_routes(search, relaxed.incumbent());
     }
-    Ok(prover.write(relaxed.cutoff()))
+    Ok(prover.write(relaxed.cutoff(), task))
 }
 
 /// Offers the routes of another instance's solution without their reloads, if they can be timed.

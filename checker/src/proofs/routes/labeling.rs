@@ -18,6 +18,8 @@ pub const MAX_CUTS: usize = Cuts::BITS as usize;
 pub const MAX_NEIGHBOURS: usize = Memory::BITS as usize;
 /// The most arcs of a path, for each vertex.
 const MAX_ARCS_PER_VERTEX: usize = 10;
+/// The most labels of a vertex that are tried first in a test of dominance.
+const RECENTLY_DOMINANT: usize = 8;
 
 /// A value for each resource.
 pub type Amounts = [Int; MAX_RESOURCES];
@@ -199,6 +201,9 @@ pub struct Labeling<'a> {
     /// For each vertex, the labels that have been extended, the cheapest first.
     pub settled: Vec<Vec<Label>>,
     settled_count: usize,
+    /// For each vertex, the settled labels that last dominated another. They are tried first, which
+    /// saves most of the search.
+    recently_dominant: Vec<Vec<Label>>,
     /// The least cost of a path that has returned to the depot, or zero if that is less.
     pub least_cost: Int,
 }
@@ -207,6 +212,7 @@ impl<'a> Labeling<'a> {
     /// A labeling in which the empty path is settled.
     pub fn new(graph: &'a Graph, space: &'a StateSpace, budget: &'a Budget<'a>) -> Checked<Self> {
         let depot = graph.vertices.len() - 1;
+        budget.reserve::<[Label; RECENTLY_DOMINANT]>(depot + 1)?;
         let mut labeling = Self {
             graph,
             space,
@@ -214,6 +220,7 @@ impl<'a> Labeling<'a> {
             queue: BinaryHeap::new(),
             settled: vec![Vec::new(); depot + 1],
             settled_count: 0,
+            recently_dominant: vec![Vec::new(); depot + 1],
             least_cost: Int::ZERO,
         };
         labeling.settle(Label {
@@ -259,11 +266,19 @@ impl<'a> Labeling<'a> {
         Ok(())
     }
 
-    fn is_dominated(&self, label: &Label) -> Checked<bool> {
+    fn is_dominated(&mut self, label: &Label) -> Checked<bool> {
         let settled = &self.settled[label.vertex];
         self.budget.spend(settled.len())?;
+        let dominates = |other: &&Label| self.space.dominates(other, label);
+        let recent = &mut self.recently_dominant[label.vertex];
+        if recent.iter().any(|other| dominates(&other)) {
+            return Ok(true);
+        }
         let mut cheaper = settled.iter().take_while(|other| other.cost <= label.cost);
-        Ok(cheaper.any(|other| self.space.dominates(other, label)))
+        let Some(&dominant) = cheaper.find(dominates) else { return Ok(false) };
+        recent.insert(0, dominant);
+        recent.truncate(RECENTLY_DOMINANT);
+        Ok(true)
     }
 }
 

@@ -275,9 +275,9 @@ pub const REPAIR_PERIOD: u64 = 32;
 
 // Recording the tree for a certificate.
 
-/// The checker takes up to about so many times as long for a leaf as its pricing took. It took 42
-/// times as long on the long routes of X-n120-k6.
-pub const CHECKING_SLOWDOWN: f64 = 50.0;
+/// The checker takes up to about so many times as long for a leaf as its pricing took. Long routes
+/// with many cuts take the most.
+pub const CHECKING_SLOWDOWN: f64 = 25.0;
 /// Once a solution of the relaxation shows that the optimum cannot be certified, no node after so
 /// many is split. More raise the certified bound a little.
 pub const NODES_SHORT_OF_GOAL: u64 = 32;

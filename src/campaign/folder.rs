@@ -126,8 +126,7 @@ impl CampaignFolder {
     }
 
     /// Moves a record that does not fit the plan to the replaced ones, with its certificate. The
-    /// hash of its content
-    /// keeps it from overwriting an earlier record of the same run.
+    /// hash of its content keeps it from overwriting an earlier record of the same run.
     fn set_aside_unless_fitting(&self, file: &Path, planned: &Provenance) -> Result<()> {
         let record: Record = read(file)?;
         if planned.difference(&record).is_none() {

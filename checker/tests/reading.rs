@@ -3,6 +3,9 @@
 use std::io::{BufReader, Read, repeat};
 use std::time::Duration;
 
+use haulproof_checker::budget::Budget;
+use haulproof_checker::problems::Instance;
+use haulproof_checker::proofs::clauses::relaxations::as_rtp;
 use haulproof_checker::{Limits, Rejection, verify};
 
 /// The value of the one round trip to a visit at `point`, under this rule of rounding.
@@ -101,4 +104,34 @@ fn a_message_quotes_little_of_a_long_text() {
         format!("haulproof-certificate 1\nsolution {{\"{}\": 1}}", "x".repeat(100_000));
     let rejection = verify(EVENT, certificate.as_bytes(), &Limits::default()).unwrap_err();
     assert!(rejection.to_string().len() < 1000);
+}
+
+#[test]
+fn a_shop_may_list_vehicles_that_it_does_not_use() {
+    let shop = r#"{"problem": "shop", "machines": [{}], "transport": {"travel": [[0, 1], [1, 0]]},
+        "jobs": [{"operations": [{"modes": [{"machine": 0, "duration": 1}]}]}]}"#;
+    let solution = r#"{"jobs": [[{"machine": 0, "start": 1}]], "routes": [[]]}"#;
+    let certificate = format!("haulproof-certificate 1\nsolution {solution}\nproof none\nend");
+    let verdict = verify(shop, certificate.as_bytes(), &Limits::default()).unwrap();
+    assert_eq!(verdict.objective.as_deref(), Some("2"));
+}
+
+#[test]
+fn jobs_may_wait_in_a_proof_if_the_tolerance_can_gain_a_tick() {
+    // The job of this duration fits between two operations of the other, within the tolerance.
+    let lags = |duration: &str| {
+        let on = |machine: usize, time: &str| {
+            format!(r#"{{"modes": [{{"machine": {machine}, "duration": {time}}}]}}"#)
+        };
+        let (long, short) = ([on(0, "1"), on(1, "1"), on(0, "1")].join(","), on(0, duration));
+        let shop = format!(
+            r#"{{"problem": "shop", "waiting": "none", "machines": [{{}}, {{}}],
+            "jobs": [{{"operations": [{long}]}}, {{"operations": [{short}]}}]}}"#
+        );
+        let (instance, limits) = (Instance::read(&shop).unwrap(), Limits::default());
+        let mut relaxation = None;
+        let rtp = as_rtp(&instance, &mut relaxation, &Budget::new(&limits)).unwrap();
+        rtp.lags.iter().filter(|lag| lag.to < lag.from).count()
+    };
+    assert_eq!([lags("1"), lags("1.000001")], [2, 0]);
 }

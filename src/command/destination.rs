@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::exit::Result;
 use crate::base::store::extension;
+use crate::input::packed::STANDARD_INPUT;
 
 /// Extensions that promise a certain format. Any other name may hold anything.
 const FORMATS: &[&str] = &[
@@ -72,6 +73,9 @@ impl<'a> Destination<'a> {
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         output: Option<&Path>,
     ) -> Result<()> {
+        if path.as_os_str() == STANDARD_INPUT {
+            return Err("--certificate needs the name of a file, and not `-`".to_owned().into());
+        }
         let absolute = |path| std::path::absolute(path).ok();
         if output.is_some_and(|output| absolute(output) == absolute(path)) {
             return Err(

@@ -82,6 +82,9 @@ pub(crate) fn certify<P: Solvable>(
         result.check(&native, [&heading, &steps], options, &|| limit.is_cut_short());
     }
     if result.accepted.is_none() {
+        if let Some(cause) = &mut result.note {
+            cause.insert_str(0, "the certificate has only the trivial bound: ");
+        }
         // The trivial proof takes no time, so it is checked even after the limit.
         result.check(&native, [&heading, TRIVIAL_PROOF], options, &|| false);
     }

@@ -62,7 +62,9 @@ pub(crate) fn add_certificate<P: Solvable>(
         }
     }
     match outcome.certified_status {
-        None => notes.push("no certificate is written".to_owned()),
+        None => {
+            notes.push("no certificate is written, and any earlier file is as it was".to_owned())
+        }
         Some(Status::Infeasible) => {
             notes.push(
                 "the certificate proves that there is no solution, and has no bound".to_owned(),

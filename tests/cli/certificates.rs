@@ -117,6 +117,7 @@ fn a_certificate_replaces_no_other_file() {
     refuses(&["solve", &instance, "--certificate", &same, "-o", &same], &["different files"]);
     refuses(&["solve", &instance, "--certificate", &folder.path("a.json")], &[".cert"]);
     refuses(&["solve", &instance, "--certificate", &folder.path("no/a.cert")], &["cannot write"]);
+    refuses(&["solve", &instance, "--certificate", "-"], &["name of a file"]);
     refuses(&["verify", &instance, &folder.path("none.cert")], &["none.cert"]);
 }
 
@@ -178,6 +179,18 @@ fn a_bound_that_no_double_holds_is_reported_below_itself() {
     let instance = folder.file("a.json", format!(r#"{{"problem": "rtp", "events": {events}}}"#));
     let file = folder.file("a.cert", "haulproof-certificate 1\nsolution none\nproof none\nend");
     assert_eq!(number(&json(0, &["verify", &instance, &file])["lower_bound"]), 1e9);
+}
+
+#[test]
+fn a_time_just_below_a_whole_number_loses_no_tick() {
+    let folder = Folder::new();
+    let instance = folder.file(
+        "hourly.json",
+        r#"{"problem": "ptspm", "rate": 0.0002777777777777778, "capacity": 10, "lifespan": 100,
+            "vehicles": 1, "demands": [1], "travel": [[0, 0], [12, 0]]}"#,
+    );
+    let result = json(0, &["solve", &instance, "--certificate", &folder.path("proof.cert")]);
+    assert_eq!(result["certified_status"], "optimal");
 }
 
 /// Each file in `tests/stored/certificates-1` was written by the first release with certificates.

@@ -113,7 +113,8 @@ pub fn allows(list: &Option<Vec<usize>>, index: usize) -> bool {
 /// The time that a schedule gains from the tolerance, over all its precedences.
 ///
 /// A bound on a makespan is for times that follow each other exactly. Making them do so delays
-/// nothing by more than this sum, so a schedule is valued as if it ended that much later.
+/// nothing by more than this sum, as far as the proofs model them. So a schedule is valued as if it
+/// ended that much later.
 #[derive(Default)]
 struct ToleranceGain(Number);
 

@@ -303,7 +303,8 @@ impl Instance {
             "a route has a needless trip"
         );
         let Some(transport) = &self.transport else { return Ok(()) };
-        require!(routes.len() <= transport.vehicles.unwrap_or(0), "there are too many routes");
+        let used = routes.iter().filter(|route| !route.is_empty()).count();
+        require!(used <= transport.vehicles.unwrap_or(0), "there are too many routes");
         let empty_travel = transport.empty_travel.as_ref().unwrap_or(&transport.travel);
         for route in routes {
             let mut place = STATION;

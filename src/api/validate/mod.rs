@@ -89,7 +89,9 @@ pub(crate) fn run<P: Formulated>(
     }
 
     let mut report = Validation::new(submitted, runner.runs, runner.skipped, bounds.bounds);
-    report.note = instance.warning();
+    // The note of the certificate's run begins with the instance's warning, if there is one.
+    let certifying = report.runs.iter().find(|run| run.method == CERTIFICATE_RUN);
+    report.note = certifying.and_then(|run| run.note.clone()).or(instance.warning());
     report.rounding = bounds.rounding;
     let disagreements = contradictions::between_back_ends(&report.bounds, searched_step(instance));
     report.contradictions.extend(disagreements);

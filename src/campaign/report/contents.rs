@@ -292,7 +292,8 @@ pub(super) fn caption(report: &Report) -> String {
         caption += " A star marks a new best value, below every published one.";
     }
     if report.methods.iter().any(|column| column.certified.is_some()) {
-        caption += " Certified means that the checker has accepted the proof.";
+        caption += " Certified means that the checker has accepted the proof. A run with a \
+                    certificate includes the better solutions and bounds that certifying found.";
     }
     if !report.comparisons.is_empty() {
         caption += " The test is Wilcoxon's, two-sided, on each instance's mean values.";

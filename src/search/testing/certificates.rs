@@ -11,6 +11,8 @@ use crate::search::{Limit, Options, PROOF_TOLERANCE, Solvable, certify, solve};
 
 /// The forgeries that are made of each certificate.
 const FORGERIES: usize = 20;
+/// The two checks of a solution are compared only on changed numbers with at most so many decimals.
+const MAX_CHANGED_DECIMALS: usize = 6;
 /// Each proof is also tried on this many of the instances before it.
 const OTHER_INSTANCES: usize = 3;
 
@@ -74,6 +76,11 @@ fn assert_checkers_agree<P: Solvable>(
     for _ in 0..FORGERIES {
         let position = random.random_range(0..parts.len());
         let changed = with_another_number(parts[position], random);
+        // A change in the last decimals can hit the tolerance exactly, where floats may err.
+        let decimals = changed.rsplit_once('.').map_or(0, |(_, decimals)| decimals.len());
+        if decimals > MAX_CHANGED_DECIMALS {
+            continue;
+        }
         let line = [&parts[..position], &[&changed], &parts[position + 1..]].concat().concat();
         let Ok(json) = serde_json::from_str(&line["solution".len()..]) else { continue };
         let ours =

@@ -12,6 +12,8 @@ use crate::problems::{Instance, rcpspr, shop};
 
 /// The ticks of a shop have at most this many decimals.
 const MAX_TICK_DECIMALS: u32 = 6;
+/// Without waiting, an operation is held to its job from both sides, and to its machine.
+const CONSTRAINTS_PER_OPERATION: usize = 3;
 
 /// The instance itself if it is an RTP, and else its relaxation, which is kept in `relaxation`.
 pub fn as_rtp<'a>(
@@ -75,6 +77,12 @@ fn of_shop(shop: &shop::Instance, budget: &Budget) -> Checked<rtp::Instance> {
     let mut rtp = rtp::Instance { makespan_weight, ..Default::default() };
     rtp.renewable.resize_with(shop.machines.len(), || Resource { name: None, capacity: Int::ONE });
     let returns = shop.transport.as_ref().is_some_and(|transport| transport.returns);
+    // The tolerance can admit an order that exact times cannot keep without waiting, but only if a
+    // schedule can gain a whole tick from it. The relaxation then lets jobs wait.
+    let operations: usize = shop.jobs.iter().map(|job| job.operations.len()).sum();
+    let constraints = Int::from(CONSTRAINTS_PER_OPERATION * operations);
+    let forbids_waiting =
+        shop.waiting == Waiting::None && Number::tolerance() * Number::from(constraints) < tick;
     let plain_event = || Event { modes: vec![Mode::default()], ..Event::default() };
 
     // The lag from the last event to the next. Each mode of the first is a place and the time until
@@ -102,7 +110,7 @@ fn of_shop(shop: &shop::Instance, budget: &Budget) -> Checked<rtp::Instance> {
             let last = rtp.events.len() - 1;
             let places: Vec<_> = operation.modes.iter().map(|own| Some(own.machine + 1)).collect();
             rtp.lags.push(lag(last, &stays, &places)?);
-            if o > 0 && shop.waiting == Waiting::None {
+            if o > 0 && forbids_waiting {
                 let back = stays.iter().map(|&(_, time)| ByModes::Same(-time.ceil_in(&tick)));
                 let rows = places.iter().map(|_| ByModes::List(back.clone().collect()));
                 rtp.lags.push(Lag { from: last + 1, to: last, min: ByModes::List(rows.collect()) });

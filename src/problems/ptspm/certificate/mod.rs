@@ -32,7 +32,8 @@ pub(super) fn write_proof(search: &Search<Ptspm>, task: &ProofTask) -> Result<St
         return Err(Error::Refused("the checker reads the instance as another problem".into()));
     };
     let search = &search.within(search.limit.share(tuning::PROVER_SHARE));
-    let [tick, load_unit] = [Unit::of_time, Unit::of_load].map(|unit| unit(search.instance));
+    let [tick, load_unit] =
+        [Unit::of_time, Unit::of_load].map(|unit| unit(search.instance, stated));
     let model = with_budget(&search.limit, u64::MAX, |budget| {
         Model::new(stated, &tick.exact(), &load_unit.exact(), budget)
     });

@@ -14,6 +14,8 @@ use itertools::Itertools;
 use super::flatzinc::FlatZinc;
 use super::stages::{Inference, Origin, Rule, Stages};
 
+/// About the memory for the text of one step around a cycle.
+const BYTES_PER_STEP: usize = 512;
 const LINEAR: &str = "linear_bounds";
 const NEEDS_ENERGY: &str = "it reasons about energy or about sets of events, which DRCP cannot";
 
@@ -148,6 +150,7 @@ impl<'a> Replay<'a> {
                     while self.conflict.is_none() {
                         let before = self.encoding.model.lower.clone();
                         self.encoding.model.budget.spend(before.len())?;
+                        self.encoding.model.budget.reserve::<u8>(BYTES_PER_STEP * cycle.len())?;
                         cycle.iter().try_for_each(|&number| self.apply(number, None))?;
                         if before == self.encoding.model.lower {
                             break;
